@@ -1,0 +1,37 @@
+"""A disk cache of arrays, keyed by the content of what they were computed from."""
+
+import hashlib
+import os
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import platformdirs
+
+from flexbuoy._arrays import Array
+from flexbuoy._errors import InputError
+from flexbuoy._files import atomic_path
+
+
+def cache_folder() -> Path:
+    """FLEXBUOY_CACHE_DIR if that is set, and otherwise the user's cache folder."""
+    return Path(os.environ.get("FLEXBUOY_CACHE_DIR") or platformdirs.user_cache_dir("flexbuoy"))
+
+
+def cached_array(key: Iterable[object], compute: Callable[[], Array]) -> Array:
+    """`compute()`, or its stored result. `key` holds every array, number and word it depends on."""
+    digest = hashlib.sha256()
+    for part in key:
+        array = np.asarray(part)
+        digest.update(f"{array.dtype}{array.shape}".encode() + array.tobytes())
+    name = digest.hexdigest()[:40]
+    path = cache_folder() / f"{name}.npz"
+    # The archive's checksum exposes damage, which surfaces as many kinds of exception.
+    with suppress(Exception), path.open("rb") as file:
+        return np.load(file, allow_pickle=False)[name]
+    array = compute()
+    # A cache that cannot be written costs time, not results.
+    with suppress(InputError), atomic_path(path) as scratch:
+        np.savez(scratch, **{name: array})  # type: ignore[arg-type]
+    return array

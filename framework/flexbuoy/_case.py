@@ -1,0 +1,220 @@
+"""Case files: TOML tables to components, and back."""
+
+from __future__ import annotations
+
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import tomli_w
+
+from flexbuoy._errors import InputError, located, suggest
+from flexbuoy._files import read_text
+from flexbuoy._interfaces import KINDS
+from flexbuoy._registry import registry
+from flexbuoy._simulation import Simulation, type_name
+from flexbuoy._values.timing import Timing
+from flexbuoy._values.water import Water
+
+if TYPE_CHECKING:
+    from flexbuoy._results.result import Result
+
+_TABLES = ("water", *KINDS, "time")
+
+
+@attrs.frozen(kw_only=True)
+class Case:
+    """A Simulation with its [time] table: all that a case file holds."""
+
+    simulation: Simulation
+    timing: Timing = attrs.field(factory=Timing)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> Case:
+        """Read a case file. `changes` maps keys such as "shell.thickness" to new values."""
+        path = Path(path)
+        text = read_text(path, megabytes=1)
+        with located(f"{path}: "):
+            return cls.from_tables(_changed(_parse(text), changes or {}), path.parent)
+
+    @classmethod
+    def from_tables(cls, tables: Mapping[str, Any], folder: Path = Path()) -> Case:
+        """From the tables as dictionaries. Paths are relative to `folder`."""
+        for name in tables:
+            if name not in _TABLES:
+                raise InputError(f"[{name}]: unknown table. {suggest(name, _TABLES)}")
+        if "sea" not in tables:
+            raise InputError('[sea]: the table is missing. Add it, with type = "regular" for one.')
+        parts: dict[str, Any] = {}
+        for name, table in tables.items():
+            if name == "forces":
+                parts[name] = [
+                    _component(name, force, f"forces.{index}", folder)
+                    for index, force in enumerate(table if isinstance(table, list) else [table])
+                ]
+            else:
+                parts[name] = _component(name, table, name, folder)
+        timing = parts.pop("time", Timing())
+        return cls(simulation=Simulation(**parts), timing=timing)
+
+    def tables(self) -> dict[str, Any]:
+        """Every table, with every value that is set."""
+        tables: dict[str, Any] = {}
+        for name in _TABLES:
+            part = self.timing if name == "time" else getattr(self.simulation, name)
+            if part is not None:
+                tables[name] = list(map(_table, part)) if name == "forces" else _table(part)
+        return tables
+
+    def to_toml(self) -> str:
+        return tomli_w.dumps(_plain(self.tables()))
+
+    def changed(self, changes: Mapping[str, Any]) -> Case:
+        """A copy with new values for keys such as "forces.0.damping"."""
+        own = {
+            type_name(part): type(part)
+            for name in KINDS
+            for part in (
+                self.simulation.forces if name == "forces" else [getattr(self.simulation, name)]
+            )
+        }
+        tables = _changed(self.tables(), changes)
+        # Components made in code need not be installed: keep their classes.
+        for table in [*tables.values(), *tables.get("forces", [])]:
+            if isinstance(table, dict) and isinstance(table.get("type"), str):
+                table["type"] = own.get(table["type"], table["type"])
+        return Case.from_tables(tables)
+
+    def run(self, resume: Result | None = None) -> Result:
+        return self.simulation.run(**attrs.asdict(self.timing), resume=resume)
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return _lowered(tomllib.loads(text))
+    except (ValueError, RecursionError) as error:
+        found = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(found[1]) - 1].strip()[:80] if found else ""
+        remedy = "Write key = value, with text in straight quotes and comments after #."
+        if re.search(r"=\s*[-+]?\d+,\d", line):
+            remedy = "Use a decimal point, not a decimal comma."
+        elif "\\" in line:
+            remedy = "Write a path with forward slashes, or in single quotes."
+        raise InputError(f"not valid TOML: {error}{line and ': ' + repr(line)}. {remedy}") from None
+
+
+def _lowered(value: Any) -> Any:
+    """Keys in any letter case."""
+    if isinstance(value, list):
+        return list(map(_lowered, value))
+    if not isinstance(value, dict):
+        return value
+    lowered = {key.lower(): _lowered(item) for key, item in value.items()}
+    if len(lowered) < len(value):
+        raise ValueError(f"one of the keys {', '.join(value)} is given twice")
+    return lowered
+
+
+def _changed(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    result = {name: _copied(table) for name, table in tables.items()}
+    # Types first, since a new type drops the fields that it does not have.
+    for key in sorted(changes, key=lambda key: not key.endswith(".type")):
+        parts = re.sub(r"\[(\d+)\]", r".\1", key.lower()).split(".")
+        name, field = parts[0], parts[-1]
+        if name not in _TABLES:
+            raise InputError(f"{key}: unknown table. {suggest(name, _TABLES)}")
+        if len(parts) != 2 and (name != "forces" or len(parts) != 3):
+            raise InputError(f"{key}: write a key as table.field, or as forces.0.field.")
+        table = (
+            _force(result, key, parts[1:-1]) if name == "forces" else result.setdefault(name, {})
+        )
+        if not isinstance(table, dict):
+            raise InputError(f"{name} = {table!r}: write this as a table, under [{name}].")
+        if field == "type" and name in KINDS:
+            with located(f"{name}."):
+                kept = attrs.fields_dict(registry().find(name, changes[key]))
+            for stale in set(table) - set(kept):
+                del table[stale]
+        table[field] = changes[key]
+    return result
+
+
+def _force(tables: dict[str, Any], key: str, selector: list[str]) -> Any:
+    """The force that a key means: by index, by type, or the only one. A next index adds one."""
+    forces = tables.setdefault("forces", [])
+    forces = tables["forces"] = forces if isinstance(forces, list) else [forces]
+    if selector == [str(len(forces))]:
+        forces.append({})
+    matches = [
+        force
+        for index, force in enumerate(forces)
+        if not selector
+        or selector[0] in (str(index), isinstance(force, dict) and force.get("type"))
+    ]
+    if len(matches) != 1:
+        raise InputError(
+            f"{key}: this names {len(matches)} of the case's {len(forces)} forces. "
+            "Give an index from 0, as in forces.0.damping."
+        )
+    return matches[0]
+
+
+def _component(name: str, table: Any, label: str, folder: Path) -> Any:
+    if not isinstance(table, dict):
+        raise InputError(f"{label}: write this as one table, under [{name}].")
+    values = dict(table)
+    with located(f"{label}."):
+        kind = _kind(name, values)
+        known = {field.alias: field for field in attrs.fields(kind) if field.init}
+        for key, value in values.items():
+            if key not in known:
+                remedy = suggest(key, known) if known else "This type takes no other keys."
+                raise InputError(f"{key} = {value!r}: unknown key. {remedy}")
+            if known[key].metadata.get("unit") == "path" and isinstance(value, str):
+                values[key] = folder / os.path.expanduser(value.replace("\\", "/"))
+        for key, field in known.items():
+            if field.default is attrs.NOTHING and key not in values:
+                meaning = field.metadata.get("description", "required")
+                raise InputError(f"{key}: the key is missing ({meaning}). Add it.")
+        return kind(**values)
+
+
+def _kind(name: str, values: dict[str, Any]) -> Any:
+    if name not in KINDS:
+        return Water if name == "water" else Timing
+    if "type" in values:
+        kind = values.pop("type")
+        return kind if isinstance(kind, type) else registry().find(name, kind)
+    default: Any = attrs.fields_dict(Simulation)[name].default
+    if isinstance(default, attrs.Factory):  # type: ignore[arg-type]
+        return type(default.factory())
+    raise InputError(f"type: the key is missing. {suggest('', registry().components[name])}")
+
+
+def _table(part: Any) -> dict[str, Any]:
+    table: dict[str, Any] = {} if isinstance(part, Water | Timing) else {"type": type_name(part)}
+    for field in attrs.fields(type(part)):
+        if field.init and (value := getattr(part, field.name)) is not None:
+            table[field.alias] = value
+    return table
+
+
+def _plain(value: Any) -> Any:
+    """A value that TOML can hold. Code is recorded by its description, and cannot be reloaded."""
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, list | tuple):
+        return list(map(_plain, value))
+    return value if isinstance(value, bool | int | float | str) else str(value)
+
+
+def _copied(table: Any) -> Any:
+    if isinstance(table, list):
+        return list(map(_copied, table))
+    return dict(table) if isinstance(table, dict) else table

@@ -1,0 +1,36 @@
+"""`flexbuoy modes`: natural frequencies."""
+
+import argparse
+import json
+from itertools import zip_longest
+from math import tau
+from typing import Any
+
+from flexbuoy._cli.arguments import add_case_arguments, load_case
+from flexbuoy._errors import located
+
+
+def add_to(commands: Any) -> None:
+    parser = commands.add_parser("modes", help="list dry and wet natural frequencies")
+    add_case_arguments(parser)
+    parser.set_defaults(handler=_modes)
+
+
+def _modes(arguments: argparse.Namespace) -> str:
+    case = load_case(arguments)
+    with located(f"{arguments.case}: "):
+        frequencies = case.simulation.natural_frequencies()
+    if arguments.json:
+        lists = {name: values.tolist() for name, values in frequencies.items()}
+        return json.dumps(lists | {"units": "rad/s"}, indent=2)
+    lines = [
+        "Dry: the shell in vacuum. Wet: afloat, with heave, gas, prestress and springs.",
+        "Each column ascends by itself.",
+        f"{'':>4}{'dry rad/s':>12}{'dry Hz':>12}{'wet rad/s':>12}{'wet Hz':>12}",
+    ]
+    for number, pair in enumerate(zip_longest(frequencies["dry"], frequencies["wet"]), 1):
+        cells = [
+            " " * 24 if value is None else f"{value:12.5g}{value / tau:12.5g}" for value in pair
+        ]
+        lines.append(f"{number:>4}{''.join(cells)}")
+    return "\n".join(lines)

@@ -1,0 +1,43 @@
+"""`flexbuoy plugins`: every component with its fields."""
+
+import argparse
+import inspect
+from typing import Any
+
+import attrs
+
+from flexbuoy._errors import InputError, suggest
+from flexbuoy._registry import registry
+
+
+def add_to(commands: Any) -> None:
+    parser = commands.add_parser("plugins", help="list every component with its fields")
+    parser.add_argument("name", nargs="?", help="show one table or one type")
+    parser.set_defaults(handler=_list)
+
+
+def describe_field(field: Any) -> str:
+    unit = field.metadata.get("unit")
+    return field.metadata.get("description", "") + (f" ({unit})" if unit else "")
+
+
+def _list(arguments: argparse.Namespace) -> str:
+    lines, components = [], registry().components
+    for table, known in components.items():
+        for name, component in sorted(known.items()):
+            if arguments.name not in (None, table, name):
+                continue
+            lines.append(f'[{table}] type = "{name}"')
+            lines.append("  " + (inspect.getdoc(component) or "").split("\n")[0])
+            for field in attrs.fields(component):
+                default = f" = {field.default!r}".replace("True", "true").replace("False", "false")
+                states = {id(attrs.NOTHING): " (required)", id(None): " (optional)"}
+                setting = field.name + states.get(id(field.default), default)
+                lines.append(f"    {setting:<32} {describe_field(field)}")
+            lines.append("")
+    if not lines:
+        names = [*components, *(name for known in components.values() for name in known)]
+        raise InputError(
+            f"{arguments.name}: no such table or type. {suggest(arguments.name, names)}"
+        )
+    return "\n".join(lines).rstrip()

@@ -1,0 +1,70 @@
+"""`flexbuoy run` and `flexbuoy resume`."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from flexbuoy._case import Case
+from flexbuoy._cli.arguments import add_case_arguments, load_case
+from flexbuoy._errors import InputError, RunError, located
+from flexbuoy._files import atomic_path
+from flexbuoy._results.result import Result
+
+
+def add_to(commands: Any) -> None:
+    parser = commands.add_parser("run", help="simulate a case and write its results")
+    add_case_arguments(parser)
+    parser.add_argument("--out", type=Path, metavar="DIR", help="default: CASE-results, here")
+    parser.set_defaults(handler=_run)
+
+    parser = commands.add_parser(
+        "resume", help="go on with a run that was stopped, or lengthen one"
+    )
+    parser.add_argument("result", type=Path, help="the run's folder, or its result.nc")
+    parser.add_argument("--duration", type=float, metavar="SECONDS", help="a new total duration")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.set_defaults(handler=_resume)
+
+
+def _run(arguments: argparse.Namespace) -> str:
+    folder = arguments.out or Path(f"{arguments.case.stem}-results")
+    return _finish(load_case(arguments), None, arguments.case, folder, arguments.json)
+
+
+def _resume(arguments: argparse.Namespace) -> str:
+    path = arguments.result
+    earlier = Result.load(path)
+    if "state" not in earlier.dataset:
+        raise InputError(f"{path}: a steady state cannot be resumed. Use `flexbuoy run` on it.")
+    changes = {} if arguments.duration is None else {"time.duration": arguments.duration}
+    folder = path if path.is_dir() else path.parent
+    return _finish(earlier.case.changed(changes), earlier, path, folder, arguments.json)
+
+
+def _finish(case: Case, earlier: Result | None, source: Path, folder: Path, as_json: bool) -> str:
+    _require_writable(folder)
+    try:
+        with located(f"{source}: "):
+            result = case.run(earlier)
+    except (RunError, KeyboardInterrupt) as error:
+        partial = getattr(error, "partial", None)
+        if partial is None:
+            raise
+        partial.save(folder)
+        advice = str(error) or f"interrupted. Go on with `flexbuoy resume {folder}`."
+        raise RunError(
+            f"{advice} The first {partial.summary['duration']:g} s are saved in {folder}."
+        ) from None
+    result.save(folder)
+    return result.dataset.attrs["summary"] if as_json else f"{result}\nResults are in {folder}"
+
+
+def _require_writable(folder: Path) -> None:
+    """Find out before the run, not after it, and leave nothing behind."""
+    existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not existing.is_dir():
+        raise InputError(f"--out {folder}: {existing} is a file. Give a folder.")
+    probe = existing / ".flexbuoy-probe"
+    with atomic_path(probe) as scratch:
+        scratch.touch()
+    probe.unlink(missing_ok=True)

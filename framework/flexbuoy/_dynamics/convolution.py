@@ -1,0 +1,101 @@
+"""Radiation memory as a convolution of the kernel with the past motion."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from flexbuoy._arrays import Array
+from flexbuoy._errors import warn
+from flexbuoy._values.hydrodynamics import interpolation_matrix
+
+
+def extension_matrix(frequencies: Array, targets: Array) -> Array:
+    """Weights (target, frequency) that give B from zero to twice the top frequency.
+
+    Past the top it falls as w^-3, as for a wavemaker, and is tapered to nothing: an abrupt end
+    would make the kernel ring.
+    """
+    top = frequencies[-1]
+    weights = interpolation_matrix(frequencies, targets)
+    low, high = targets < frequencies[0], targets > top
+    weights[low | high] = 0
+    weights[low, 0] = (targets[low] / frequencies[0]) ** 2
+    ratio = np.minimum(targets[high] / top, 2)
+    weights[high, -1] = ratio**-3 * np.cos(np.pi / 2 * (ratio - 1)) ** 2
+    return weights
+
+
+class Convolution:
+    """The kernel (2/pi) integral(B cos(w t) dw), kept as weights on the values of B.
+
+    So B may change with the buoy's shape at no extra cost. The past enters as displacement
+    increments, which filters out any vibration that is too fast for the samples. The step under
+    way enters as a stiffness, so that an integrator sees a smooth equation within it.
+    """
+
+    def __init__(
+        self, frequencies: Array, damping: Array, spacing: float, duration: float | None
+    ) -> None:
+        self.frequencies = frequencies
+        top = frequencies[-1]
+        longest = min(duration or np.inf, 3000 / top)
+        grid = np.linspace(0, 2 * top, 2049 if duration else 513 if len(frequencies) < 99 else 2049)
+        cosines = extension_matrix(frequencies, grid) * grid[1] * 2 / np.pi
+        if duration is None:
+            longest = _decay_time(cosines @ np.einsum("fii->fi", damping), grid)
+        self.length = max(2, round(longest / spacing))
+        self.duration = self.length * spacing
+        self._spacing = spacing
+        ages = spacing / 2 * np.arange(2 * self.length + 2)
+        blocks = np.array_split(ages, 1 + len(ages) // 1024)
+        kernel = np.concatenate([np.cos(np.outer(block, grid)) @ cosines for block in blocks])
+        self._initial = kernel[0]
+        self._midpoints = kernel[1:-1:2]
+        # Seen from the start, the middle and the end of a step, oldest increment first
+        shifted = [kernel[1 + shift :: 2][: self.length][::-1].T for shift in range(3)]
+        self._weights = np.concatenate(shifted)
+
+    def stiffness(self, damping: Array) -> Array:
+        """The kernel at time zero."""
+        return np.tensordot(self._initial, damping, 1)
+
+    def past_force(self, damping: Array, increments: Array) -> Array:
+        """The past's force at the start, middle and end of the coming step: (3, coordinate)."""
+        recent = increments[-self.length :]
+        projected = self._weights[:, self.length - len(recent) :] @ recent
+        projected = projected.reshape(3, len(damping), -1).transpose(1, 2, 0)
+        return -(damping @ projected).sum(axis=0).T
+
+    def impedance_weights(self, frequencies: Array) -> Array:
+        """Weights (frequency, value of B) that give B - i w (A - A_inf) of this finite memory."""
+        ages = self._spacing * (np.arange(self.length) + 0.5)
+        return np.exp(1j * np.outer(frequencies, ages)) @ self._midpoints * self._spacing
+
+    def check(self, damping: Array, names: Sequence[str], inertia: Array) -> None:
+        """Warn of the modes whose damping this memory is too short to hold."""
+        diagonal = np.einsum("fii->fi", damping)
+        held = (self.impedance_weights(self.frequencies) @ diagonal).real
+        floor = 1e-3 * self.frequencies[-1] * inertia  # a mode that barely radiates cannot matter
+        errors = np.abs(held - diagonal).max(axis=0) / np.maximum(diagonal.max(axis=0), floor)
+        if errors.max() > 0.03:
+            warn(
+                f"A radiation memory of {self.duration:.3g} s is too short for "
+                f"{list_modes(names, errors, 0.03)}: damping is off by up to {errors.max():.0%} "
+                "of its peak. Raise coupler.memory_duration, or check the coefficients for spikes."
+            )
+
+
+def _decay_time(weighted: Array, grid: Array) -> float:
+    """When what is left of every mode's kernel can change its damping by only 0.3 %."""
+    count = 4 * len(grid)
+    step = 2 * np.pi / (count * grid[1])
+    envelope = np.abs(np.fft.fft(weighted, count, axis=0))[: count // 4]
+    left = np.cumsum(envelope[::-1], axis=0)[::-1] * step / 2
+    peak = weighted.max(axis=0) / (grid[1] * 2 / np.pi)
+    return step * float((left > 3e-3 * np.maximum(peak, 1e-12 * peak.max())).sum(axis=0).max())
+
+
+def list_modes(names: Sequence[str], errors: Array, threshold: float) -> str:
+    """The worst few modes above a threshold, for a message."""
+    worst = [names[index] for index in np.argsort(-errors) if errors[index] > threshold]
+    return ", ".join(worst[:4]) + (f" and {len(worst) - 4} more" if len(worst) > 4 else "")

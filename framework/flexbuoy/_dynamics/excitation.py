@@ -1,0 +1,46 @@
+"""The force of the waves in time."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from flexbuoy._arrays import Array
+from flexbuoy._dynamics.model import Model
+from flexbuoy._values.hydrodynamics import interpolation_matrix
+
+
+class Excitation:
+    """Turns Ex(frequency) into a function of time, as a sum over the sea's components."""
+
+    def __init__(self, model: Model, frequencies: Array) -> None:
+        self._model, self._frequencies = model, frequencies
+        self._weights = interpolation_matrix(frequencies, model.waves.frequencies)
+
+    def __call__(self, coefficients: Array) -> Callable[[Array], Array]:
+        # Seen as pairs of reals, the product needs no complex copy of the weights.
+        transfer = (self._weights @ np.ascontiguousarray(coefficients).view(float)).view(complex)
+        waves, envelope = self._model.waves, self._model.timing.envelope
+        return lambda times: waves.synthesize(transfer, times) * envelope(times)[:, None]
+
+
+class ImpulseResponseExcitation(Excitation):
+    """The elevation convolved with Ex's impulse response, which looks a little ahead in time."""
+
+    def __call__(self, coefficients: Array) -> Callable[[Array], Array]:
+        from scipy.signal import fftconvolve
+
+        model, frequencies = self._model, self._frequencies
+        top = frequencies[-1]
+        step, reach = 0.25 / top, 800  # samples on each side of the kernel
+        grid = np.linspace(0, 1.2 * top, 1201)
+        transfer = interpolation_matrix(frequencies, np.clip(grid, frequencies[0], top))
+        taper = np.cos(np.pi / 2 * np.clip((grid / top - 1) / 0.2, 0, 1)) ** 2
+        taper[0] /= 2  # the trapezoidal rule
+        lags = step * np.arange(-reach, reach + 1)
+        spectrum = transfer @ coefficients * taper[:, None]
+        kernel = (np.exp(-1j * np.outer(lags, grid)) @ spectrum).real * grid[1] / np.pi
+        times = step * np.arange(-reach, model.timing.duration / step + reach + 4)
+        elevation = model.waves.elevation(times)[:, None]
+        force = CubicSpline(times[reach:-reach], fftconvolve(elevation, kernel, "valid", 0) * step)
+        return lambda times: force(times) * model.timing.envelope(times)[:, None]

@@ -1,0 +1,177 @@
+"""Solving the fluid on a shape, and turning the answer into terms of the equation of motion."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from flexbuoy._arrays import Array
+from flexbuoy._dynamics.convolution import Convolution, list_modes
+from flexbuoy._dynamics.model import Model
+from flexbuoy._dynamics.state_space import fit_state_space
+from flexbuoy._errors import InputError, warn
+from flexbuoy._values.equation import LinearSystem, StateSpace
+from flexbuoy._values.hydrodynamics import Coefficients, interpolation_matrix
+
+
+class Fluid(NamedTuple):
+    """The fluid's terms for one shape. Each is linear in the coefficients, so shapes blend."""
+
+    added_mass: Array
+    damping: Array  # the part that acts at once
+    stiffness: Array
+    memory: Array  # B(frequency) for a convolution; otherwise it has no frequencies
+    excitation: Array  # (frequency, coordinate), complex
+
+    @staticmethod
+    def blend(fluids: Sequence["Fluid"], weights: Sequence[float] | Array) -> "Fluid":
+        return Fluid(*(np.tensordot(weights, terms, 1) for terms in zip(*fluids, strict=True)))
+
+
+class FluidSolver:
+    """One way of treating radiation, applied to any shape of a model's buoy.
+
+    `radiation` is "peak-frequency", "state-space", "convolution" or "auto". With `reshaping`,
+    the shape will change, which rules out a state-space model: it is fitted to one shape.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        spacing: float,
+        *,
+        radiation: str = "auto",
+        memory_duration: float | None = None,
+        reshaping: bool = False,
+    ) -> None:
+        self.model = model
+        self.state_space: StateSpace | None = None
+        self.convolution: Convolution | None = None
+        waves = model.waves
+        if radiation == "peak-frequency" and waves.still:
+            raise InputError(
+                "coupler.radiation = 'peak-frequency': still water has no peak, and a free decay "
+                "needs memory. Use 'auto'."
+            )
+        harmonic = waves.regular and model.linear and not model.timing.initial_heave
+        if radiation == "auto" and harmonic and not memory_duration and self._stable_at_peak():
+            radiation = "peak-frequency"
+        single = radiation == "peak-frequency" and waves.regular
+        self.frequencies = waves.frequencies if single else model.frequencies
+        reference = model.coefficients(self.frequencies)
+
+        # Added mass and instant damping are weighted sums over the frequencies, plus a constant.
+        self._mass_weights = self._memory_weights = self._damping_weights = 0 * self.frequencies
+        self._mass_offset: Array | float = 0.0
+        if radiation == "peak-frequency":
+            self._mass_weights = self._damping_weights = self._weights_at(waves.peak_frequency)
+        else:
+            fixed = not reshaping and model.formulation.conservative
+            if radiation == "state-space" and not fixed:
+                raise InputError(
+                    "coupler.radiation = 'state-space': a passive fit needs one fixed shape and "
+                    "symmetric damping. Use 'convolution'."
+                )
+            radiation = "convolution" if memory_duration and radiation == "auto" else radiation
+            self._add_memory(
+                reference, radiation if fixed else "convolution", spacing, memory_duration
+            )
+            radiation = "convolution" if self.convolution else "state-space"
+        if (frequency := model.formulation.inertia_frequency(waves)) is not None:
+            self._mass_weights = self._weights_at(min(frequency, self.frequencies[-1]))
+            self._memory_weights = 0 * self.frequencies
+        self.radiation = radiation
+        self.floating = self._terms(reference, model.fluid_stiffness)
+
+    def solve(self, shape: Array) -> Fluid:
+        """The fluid's terms with the coordinates at `shape`, from a real solve."""
+        model, surface = self.model, self.model.structure.surface
+        coefficients = model.solve(self.frequencies, shape)
+        moved = surface and surface.displaced(shape)
+        return self._terms(
+            coefficients, model.formulation.stiffness(model.structure, moved, model.water)
+        )
+
+    def _terms(self, coefficients: Coefficients, stiffness: Array) -> Fluid:
+        damping = coefficients.damping
+        added_mass = np.tensordot(self._mass_weights, coefficients.added_mass, 1)
+        return Fluid(
+            added_mass=added_mass
+            + np.tensordot(self._memory_weights, damping, 1)
+            + self._mass_offset,
+            damping=np.tensordot(self._damping_weights, damping, 1),
+            stiffness=stiffness,
+            memory=damping if self.convolution else damping[:0],
+            excitation=coefficients.excitation,
+        )
+
+    def _weights_at(self, frequency: float) -> Array:
+        return interpolation_matrix(self.frequencies, np.array([frequency]))[0]
+
+    def _stable_at_peak(self) -> bool:
+        """Added mass at one frequency can be negative enough to destabilise a light mode."""
+        model = self.model
+        fluid = model.coefficients(model.waves.frequencies)
+        system = LinearSystem(
+            mass=model.structure.mass + fluid.added_mass[0],
+            damping=model.damping + fluid.damping[0],
+            stiffness=model.stiffness,
+            freedom=model.freedom,
+        )
+        return growth_rate(system) * model.timing.duration < 0.1
+
+    def _add_memory(
+        self, reference: Coefficients, radiation: str, spacing: float, duration: float | None
+    ) -> None:
+        model, frequencies, damping = self.model, self.frequencies, reference.damping
+        if len(frequencies) < 6:
+            raise InputError(
+                f"hydro: {len(frequencies)} frequencies are too few for radiation memory. Solve a "
+                "sweep, or use a regular wave with coupler.radiation = 'peak-frequency'."
+            )
+        names = model.structure.names
+        inertia = np.diag(model.structure.mass) + np.abs(np.diag(reference.added_mass[-1]))
+        # Ogilvie's relation gives the infinite-frequency added mass that suits this memory. It is
+        # averaged where the buoy moves, so that a truncated sweep does least harm.
+        shares = () if model.waves.still else (0.25, 0.5, 0.75)
+        targets = [0.8 * model.heave_frequency, *map(model.waves.frequency_below, shares)]
+        targets_array = np.clip(targets, frequencies[1], frequencies[-1])
+        weights = targets_array**2 / np.sum(targets_array**2)
+        self._mass_weights = weights @ interpolation_matrix(frequencies, targets_array)
+        _check_top_frequency(model, reference, inertia, float(weights @ targets_array))
+
+        if radiation != "convolution":
+            fit, error = fit_state_space(frequencies, damping, inertia)
+            if error < 0.01 or radiation == "state-space":
+                if error > 0.02:
+                    warn(
+                        f"The state-space fit misses the radiation damping by {error:.0%} of its "
+                        "peak. Check the coefficients for spikes, or use 'convolution'."
+                    )
+                self.state_space = fit
+                reactance = fit.impedance(targets_array).imag
+                self._mass_offset = np.tensordot(weights / targets_array, reactance, 1)
+                return
+        self.convolution = Convolution(frequencies, damping, spacing, duration)
+        self.convolution.check(damping, names, inertia)
+        reactance = self.convolution.impedance_weights(targets_array).imag
+        self._memory_weights = (weights / targets_array) @ reactance
+
+
+def growth_rate(system: LinearSystem) -> float:
+    """The fastest exponential growth (1/s) that is not round-off."""
+    values = system.eigenvalues
+    return float((values.real - 1e-12 * np.abs(values).max()).max())
+
+
+def _check_top_frequency(model: Model, sweep: Coefficients, inertia: Array, driven: float) -> None:
+    """Warn of modes for which the damping beyond the sweep, which is a guess, would matter."""
+    top = sweep.frequencies[-1]
+    guessed_mass = np.diag(sweep.damping[-1]) / (2 * np.pi * top)  # of a tail that falls as w^-3
+    shares = guessed_mass / np.maximum(inertia, np.diag(model.stiffness) / driven**2)
+    if shares.max() > 0.01:
+        warn(
+            f"The top frequency, {top:.3g} rad/s, is too low for "
+            f"{list_modes(model.structure.names, shares, 0.01)}: radiation damping has not died "
+            "away there, and the memory assumes a tail. Solve higher frequencies."
+        )

@@ -1,0 +1,65 @@
+"""Forces and powers along a stretch of motion, from which the energy balance is drawn."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from flexbuoy._arrays import Array
+from flexbuoy._dynamics.model import Model
+from flexbuoy._values.action import Action
+
+# Unit and meaning of each series; reactions come in addition.
+SERIES = {
+    "power": ("W", "harvested power"),
+    "pto_force": ("N", "vertical force of the power take-off"),
+    "excitation_force": ("N", "vertical force of the incident and diffracted waves"),
+    "radiation_force": ("N", "vertical force of the radiated waves, added mass included"),
+    "excitation_power": ("W", "power that the waves put in"),
+    "radiation_power": ("W", "power taken by radiation"),
+    "damping_power": ("W", "power lost in the shell"),
+    "other_power": ("W", "power taken by other forces, and by nonlinear or one-sided stiffness"),
+    "stored_energy": ("J", "kinetic energy of the buoy, and its linear potential energy"),
+}
+
+
+class Loads(NamedTuple):
+    """Histories, each (time, coordinate)."""
+
+    times: Array
+    displacement: Array
+    velocity: Array
+    acceleration: Array
+    excitation: Array
+    radiation: Array
+    restoring: Array  # all but the linear elastic force
+
+
+def account(model: Model, actions: Sequence[Action], loads: Loads) -> dict[str, Array]:
+    """The SERIES, and the reaction of each constraint."""
+    structure, displacement, velocity = model.structure, loads.displacement, loads.velocity
+    harvest, other = np.zeros_like(velocity), np.zeros_like(velocity)
+    for action in actions:
+        total = harvest if action.harvests else other
+        total += action.force(loads.times, displacement, velocity)
+    conservative = displacement @ (model.fluid_stiffness + model.fluid_stiffness.T) / 2
+    elastic, damping = displacement @ structure.elastic_stiffness, velocity @ structure.damping.T
+    stored = np.vecdot(velocity @ structure.mass, velocity)
+    series = {
+        "power": -np.vecdot(harvest, velocity),
+        "pto_force": harvest[:, 0],
+        "excitation_force": loads.excitation[:, 0],
+        "radiation_force": loads.radiation[:, 0],
+        "excitation_power": np.vecdot(loads.excitation, velocity),
+        "radiation_power": -np.vecdot(loads.radiation, velocity),
+        "damping_power": np.vecdot(damping, velocity),
+        "other_power": -np.vecdot(other + loads.restoring + conservative, velocity),
+        "stored_energy": (stored + np.vecdot(elastic + conservative, displacement)) / 2,
+    }
+    if model.constraints:
+        applied = harvest + other + loads.excitation + loads.radiation + loads.restoring
+        unbalanced = loads.acceleration @ structure.mass + damping + elastic - applied
+        rows = np.array(list(model.constraints.values()))
+        reactions = unbalanced @ np.linalg.pinv(rows, rtol=1e-13)
+        series |= dict(zip(model.constraints, reactions.T, strict=True))
+    return series

@@ -1,0 +1,184 @@
+"""Advancing a model in time, one trial stretch after another."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from types import TracebackType
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from flexbuoy._arrays import Array
+from flexbuoy._dynamics.excitation import Excitation, ImpulseResponseExcitation
+from flexbuoy._dynamics.fluid import Fluid, FluidSolver
+from flexbuoy._dynamics.ledger import Loads, account
+from flexbuoy._dynamics.model import Model
+from flexbuoy._dynamics.stepping import Stepper
+from flexbuoy._errors import RunError
+from flexbuoy._progress import progress
+from flexbuoy._values.action import Action
+from flexbuoy._values.equation import State
+from flexbuoy._values.trajectory import Trajectory
+
+_BLOCK = 1024  # samples in one call of the integrator
+
+
+class Stretch(NamedTuple):
+    """A trial advance, from the last accepted sample to its own end."""
+
+    displacement: Array  # (sample, coordinate), both ends included
+    state: State
+    actions: tuple[Action, ...]
+    loads: list[tuple[int, tuple[Action, ...], Loads]]  # first sample's index, and what acted
+
+
+class March:
+    """The time loop that a Coupler steers: solve the fluid, advance on trial, accept.
+
+    Use it in a `with` block, so that a failure or Ctrl-C keeps the part already computed.
+    Give `interval` when the shape will be updated that often. `large_motion` adds the
+    formulation's nonlinear forces. `excitation` is "components" or "impulse-response".
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        *,
+        interval: float | None = None,
+        radiation: str = "auto",
+        memory_duration: float | None = None,
+        excitation: str = "components",
+        large_motion: bool = False,
+    ) -> None:
+        self.model = model
+        self._times = times = model.times(interval)
+        self._samples = round(interval / times[1]) if interval else _BLOCK
+        self.fluid = FluidSolver(
+            model,
+            times[1],
+            radiation=radiation,
+            memory_duration=memory_duration,
+            reshaping=interval is not None,
+        )
+        route = ImpulseResponseExcitation if excitation == "impulse-response" else Excitation
+        self._stepper = Stepper(
+            self.fluid,
+            route(model, self.fluid.frequencies),
+            model.formulation.large_motion_force(model) if large_motion else None,
+            times[1],
+            transient=interval is not None,
+        )
+        size = model.structure.size
+        self._displacement, self._velocity = np.zeros((2, len(times), size))
+        self._increments = np.zeros((len(times) - 1, size))
+        self._series: dict[str, Array] = {}
+        self._report: Callable[[float], None] = lambda done: None
+        self._exits = ExitStack()
+        # One tuple, so that Ctrl-C cannot come between its parts
+        self._now = self._start() if model.previous is None else self._resume(model.previous)
+
+    def _start(self) -> tuple[int, State, tuple[Action, ...]]:
+        values = np.zeros(self._stepper.state_size)
+        values[0] = self._displacement[0, 0] = self.model.timing.initial_heave
+        return 0, State(0.0, values), self.model.actions
+
+    def _resume(self, previous: Trajectory) -> tuple[int, State, tuple[Action, ...]]:
+        count = len(previous.times)
+        if previous.state is None or len(previous.state.values) != self._stepper.state_size:
+            raise RunError("The stored run does not fit this model. Run the case afresh.")
+        self._displacement[:count], self._velocity[:count] = (
+            previous.displacement,
+            previous.velocity,
+        )
+        self._increments[: count - 1] = np.diff(previous.displacement, axis=0)
+        self._store(0, previous.series)
+        actions = self.model.actions
+        # Controllers hold no state that their inputs do not rebuild.
+        for sample in zip(
+            previous.times[1:], previous.displacement[1:], previous.velocity[1:], strict=True
+        ):
+            actions = _switched(actions, *sample)
+        return count - 1, previous.state, actions
+
+    def __enter__(self) -> Self:
+        self._report = self._exits.enter_context(progress("Simulating", len(self._times)))
+        return self
+
+    def __exit__(
+        self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
+    ) -> None:
+        self._exits.close()
+        if isinstance(error, RunError | KeyboardInterrupt) and self._now[0] > 0:
+            error.trajectory = self.trajectory()  # type: ignore[union-attr]
+
+    @property
+    def finished(self) -> bool:
+        return self._now[0] == len(self._times) - 1
+
+    @property
+    def time(self) -> float:
+        return float(self._times[self._now[0]])
+
+    @property
+    def displacement(self) -> Array:
+        return self._displacement[self._now[0]]
+
+    @property
+    def velocity(self) -> Array:
+        return self._velocity[self._now[0]]
+
+    def advance(self, fluid: Fluid) -> Stretch:
+        """Try the next interval with these fluid terms. Nothing changes until `accept`."""
+        index, state, actions = self._now
+        end = min(index + self._samples, len(self._times) - 1)
+        displacement, recorded = [self._displacement[index : index + 1]], []
+        while index < end:
+            stepwise = self.fluid.convolution or any(action.switch for action in actions)
+            count = 1 if stepwise else end - index
+            state, loads = self._stepper.advance(
+                fluid, actions, state, count, self._increments[:index], first=index == 0
+            )
+            recorded.append((index + (index > 0), actions, loads))
+            displacement.append(loads.displacement[-count:])
+            self._increments[index] = displacement[-1][0] - displacement[-2][-1]
+            index += count
+            state = state._replace(time=self._times[index])
+            actions = _switched(actions, state.time, loads.displacement[-1], loads.velocity[-1])
+        return Stretch(np.concatenate(displacement), state, actions, recorded)
+
+    def accept(self, stretch: Stretch) -> None:
+        start = self._now[0]
+        end = start + len(stretch.displacement) - 1
+        self._displacement[start : end + 1] = stretch.displacement
+        self._increments[start:end] = np.diff(stretch.displacement, axis=0)
+        for first, actions, loads in stretch.loads:
+            self._velocity[first : first + len(loads.times)] = loads.velocity
+            self._store(first, account(self.model, actions, loads))
+        self._now = end, stretch.state, stretch.actions
+        self._report(end)
+
+    def _store(self, first: int, series: dict[str, Array]) -> None:
+        for name, values in series.items():
+            if name not in self._series:
+                self._series[name] = np.zeros(len(self._times))
+            self._series[name][first : first + len(values)] = values
+
+    def trajectory(self, **figures: Any) -> Trajectory:
+        """The accepted part. `figures` go into the result's summary."""
+        count = self._now[0] + 1
+        return Trajectory(
+            times=self._times[:count],
+            displacement=self._displacement[:count],
+            velocity=self._velocity[:count],
+            series={name: values[:count] for name, values in self._series.items()},
+            state=self._now[1],
+            figures={"radiation": self.fluid.radiation, **figures},
+        )
+
+
+def _switched(
+    actions: tuple[Action, ...], time: float, displacement: Array, velocity: Array
+) -> tuple[Action, ...]:
+    changes = [action.switch and action.switch(time, displacement, velocity) for action in actions]
+    if not any(changes):
+        return actions
+    return tuple(change or action for change, action in zip(changes, actions, strict=True))

@@ -1,0 +1,155 @@
+"""Everything that a Coupler is given."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import attrs
+import numpy as np
+import scipy.linalg
+
+from flexbuoy._arrays import Array
+from flexbuoy._errors import InputError
+from flexbuoy._interfaces import Formulation, HydroSolver, Integrator
+from flexbuoy._values.action import Action
+from flexbuoy._values.hydrodynamics import Coefficients, HydroProblem
+from flexbuoy._values.structure import Structure
+from flexbuoy._values.timing import Timing
+from flexbuoy._values.trajectory import Trajectory
+from flexbuoy._values.water import Water
+from flexbuoy._values.waves import Waves
+
+_MEMORY_LIMIT = 4e9  # bytes, for the histories and the copies made while saving them
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Model:
+    """A built buoy in its sea. Fluid solves happen on demand and are kept."""
+
+    structure: Structure
+    water: Water
+    waves: Waves
+    actions: tuple[Action, ...]
+    solver: HydroSolver
+    formulation: Formulation
+    integrator: Integrator
+    timing: Timing
+    frequencies: Array  # of a sweep, rad/s
+    previous: Trajectory | None = None  # a run to go on from
+    # Solves of the floating shape, by their frequencies; the rigid twin inherits them
+    _solved: dict[bytes, Coefficients] = attrs.field(factory=dict)
+
+    def solve(self, frequencies: Array, shape: Array | None = None) -> Coefficients:
+        """A fluid solve: of the floating shape, or with the coordinates at `shape`."""
+        key = frequencies.tobytes()
+        if shape is None and key in self._solved:
+            return self._solved[key]
+        surface = self.structure.surface
+        problem = HydroProblem(
+            names=self.structure.names,
+            surface=surface if shape is None or surface is None else surface.displaced(shape),
+            water=self.water,
+            frequencies=frequencies,
+            transient=shape is not None,
+        )
+        coefficients = self.formulation.coefficients(self.solver, problem)
+        if shape is None:
+            self._solved[key] = coefficients
+        return coefficients
+
+    @property
+    def swept(self) -> bool:
+        """Whether a sweep is at hand, or cheap."""
+        return not self.solver.costly or self.frequencies.tobytes() in self._solved
+
+    def coefficients(self, frequencies: Array) -> Coefficients:
+        """Coefficients of the floating shape, by the cheapest route."""
+        if len(frequencies) == 1 and not self.swept:
+            return self.solve(frequencies)
+        return self.solve(self.frequencies).at(frequencies)
+
+    @cached_property
+    def fluid_stiffness(self) -> Array:
+        """All stiffness of the floating shape but the elastic."""
+        return self.formulation.stiffness(self.structure, self.structure.surface, self.water)
+
+    @cached_property
+    def stiffness(self) -> Array:
+        """Of the floating buoy with its forces."""
+        own = self.structure.elastic_stiffness + self.fluid_stiffness
+        return add(own, [action.stiffness for action in self.actions])
+
+    @property
+    def damping(self) -> Array:
+        """Of the shell and its forces, without radiation."""
+        return add(self.structure.damping, [action.damping for action in self.actions])
+
+    @property
+    def linear(self) -> bool:
+        return all(action.linear for action in self.actions)
+
+    @cached_property
+    def constraints(self) -> dict[str, Array]:
+        """Constraint rows, by the name of their reaction."""
+        held = [action.constraints for action in self.actions if action.constraints]
+        return {
+            f"reaction_{number}_{name}": row
+            for number, rows in enumerate(held, 1)
+            for name, row in rows.items()
+        }
+
+    @cached_property
+    def freedom(self) -> Array | None:
+        """Orthonormal columns that span the motion that the constraints allow."""
+        rows = np.array(list(self.constraints.values()))
+        return scipy.linalg.null_space(rows, rcond=1e-13) if rows.any() else None
+
+    def reduced(self, matrix: Array) -> Array:
+        """`matrix`, or a stack of them, on the motion that the constraints allow."""
+        return matrix if self.freedom is None else self.freedom.T @ matrix @ self.freedom
+
+    @cached_property
+    def heave_frequency(self) -> float:
+        """An upper bound (rad/s), since it leaves out added mass."""
+        stiffness = max(self.stiffness[0, 0], self.fluid_stiffness[0, 0], 0)
+        return math.sqrt(stiffness / self.structure.mass[0, 0])
+
+    def times(self, interval: float | None = None) -> Array:
+        """The sample times. `interval`, if given, is a whole number of samples."""
+        duration, step = self.timing.duration, self.integrator.fixed_step
+        spacing = self.timing.sample_interval or self._default_spacing()
+        if step and not self.timing.sample_interval:
+            spacing = step * max(1, math.floor(spacing / step + 1e-9))
+        whole = interval or duration
+        spacing = whole / math.ceil(whole / min(spacing, duration / 8) - 1e-9)
+        if self.previous is not None:
+            spacing = float(self.previous.times[1])
+        count = math.ceil(duration / spacing - 1e-6) + 1
+        size = 3 * 8 * count * (2 * self.structure.size + 30)
+        if size > _MEMORY_LIMIT:
+            raise InputError(
+                f"time.duration = {duration:g}: {count:.3g} samples, {spacing:.3g} s apart, need "
+                f"{size / 1e9:.3g} GB of memory, past the limit of {_MEMORY_LIMIT / 1e9:g} GB. "
+                f"Keep it below {duration * _MEMORY_LIMIT / size:.3g} s, or sample less often."
+            )
+        return spacing * np.arange(count)
+
+    def _default_spacing(self) -> float:
+        sea = 0 if self.waves.still else self.waves.frequency_below(0.5)
+        longest = 2 * math.pi / max(sea, self.heave_frequency, self.frequencies[-1] / 20) / 40
+        decade = 10.0 ** math.floor(math.log10(longest))
+        return decade * max(step for step in (1, 2, 2.5, 4, 5) if step * decade <= longest * 1.001)
+
+    def rigid(self, actions: Sequence[Action]) -> "Model":
+        """The rigid twin, with `actions` made for its one coordinate."""
+        return attrs.evolve(
+            self,
+            structure=self.structure.rigid(),
+            actions=tuple(actions),
+            solved={key: solved.select([0]) for key, solved in self._solved.items()},
+        )
+
+
+def add(matrix: Array, others: Sequence[Array | None]) -> Array:
+    """The sum of a matrix and of those others that are present."""
+    return sum((other for other in others if other is not None), matrix)

@@ -1,0 +1,135 @@
+"""The linear steady state, frequency by frequency."""
+
+import attrs
+import numpy as np
+import scipy.linalg
+
+from flexbuoy._arrays import Array
+from flexbuoy._dynamics.ledger import Loads, account
+from flexbuoy._dynamics.model import Model, add
+from flexbuoy._errors import InputError
+from flexbuoy._geometry.mesh import PanelMesh
+from flexbuoy._values.hydrodynamics import Coefficients
+from flexbuoy._values.trajectory import Trajectory
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Response:
+    """Per metre of wave amplitude. Outside the solved band there is no force and no motion."""
+
+    frequencies: Array  # rad/s
+    motion: Array  # (frequency, coordinate), complex
+    excitation: Array  # (frequency, coordinate), complex
+    radiation: Array  # the force of the radiated waves, likewise
+    power: Array  # W/m2, harvested
+    limit: Array  # W/m2, the most that any control could harvest
+
+
+def in_band(model: Model, frequencies: Array) -> Array:
+    """Which frequencies the sweep covers."""
+    lowest, highest = model.frequencies[[0, -1]]
+    return (frequencies >= lowest * (1 - 1e-5)) & (frequencies <= highest * (1 + 1e-5))
+
+
+def respond(model: Model, frequencies: Array) -> Response:
+    """The response of the floating shape, with the linear part of every force."""
+    shape = (len(frequencies), model.structure.size)
+    motion, excitation, radiation = (np.zeros(shape, complex) for _ in range(3))
+    limit = model.water.energy_flux(frequencies) / model.water.wavenumber(frequencies)
+    covered = np.flatnonzero(in_band(model, frequencies))
+    for start in range(0, len(covered), 512):
+        block = covered[start : start + 512]
+        fluid = model.coefficients(frequencies[block])
+        rate = -1j * fluid.frequencies[:, None, None]
+        radiated = rate * (rate * fluid.added_mass + fluid.damping)
+        own = model.stiffness + rate * (model.damping + rate * model.structure.mass)
+        free = np.eye(shape[1]) if model.freedom is None else model.freedom
+        solved = np.linalg.solve(
+            model.reduced(own + radiated), (fluid.excitation @ free)[..., None]
+        )
+        motion[block] = solved[..., 0] @ free.T
+        excitation[block] = fluid.excitation
+        radiation[block] = -np.einsum("fij,fj->fi", radiated, motion[block])
+        if model.structure.surface is None or isinstance(model.structure.surface, PanelMesh):
+            limit[block] = np.maximum(limit[block], _general_limit(fluid))
+    harvest = _harvesting_force(model, frequencies, motion)
+    power = (harvest.conj() * 1j * frequencies[:, None] * motion).sum(axis=1).real / 2
+    return Response(
+        frequencies=frequencies,
+        motion=motion,
+        excitation=excitation,
+        radiation=radiation,
+        power=power,
+        limit=limit,
+    )
+
+
+def _general_limit(fluid: Coefficients) -> Array:
+    """Ex^H B^+ Ex / 8, over the ways of radiating that stand clear of the solver's noise."""
+    scale = np.sqrt(np.abs(np.einsum("fii->fi", fluid.damping)))
+    scale = np.maximum(scale, 1e-6 * scale.max(axis=1, keepdims=True) + 1e-150)
+    scaled = fluid.damping / scale[:, :, None] / scale[:, None]
+    force = fluid.excitation / scale
+    inverse = np.linalg.pinv(scaled, rtol=3e-3, hermitian=True)
+    return np.einsum("fi,fij,fj->f", force.conj(), inverse, force).real / 8
+
+
+def _harvesting_force(model: Model, frequencies: Array, motion: Array) -> Array:
+    chosen = [action for action in model.actions if action.harvests]
+    zero = np.zeros_like(model.structure.mass)
+    damping = add(zero, [action.damping for action in chosen])
+    stiffness = add(zero, [action.stiffness for action in chosen])
+    return 1j * frequencies[:, None] * (motion @ damping.T) - motion @ stiffness.T
+
+
+def require_linear(model: Model, what: str) -> None:
+    if not model.linear:
+        raise InputError(
+            f"{what} needs linear forces, and this case has a nonlinear or switching one. "
+            "Use the 'one-way' or 'two-way' coupler, or take that force out."
+        )
+
+
+def steady_state(model: Model) -> Trajectory:
+    """The motion once every transient has died, sampled in time."""
+    require_linear(model, "coupler: the frequency domain")
+    waves, times = model.waves, model.times()
+    response = respond(model, waves.frequencies)
+    rate = -1j * waves.frequencies[:, None]
+    motion = response.motion
+    transfer = [motion, rate * motion, rate**2 * motion, response.excitation, response.radiation]
+    pieces = []
+    for start in range(0, len(times), 4096):
+        block = times[start : start + 4096]
+        histories = np.split(waves.synthesize(np.hstack(transfer), block), 5, axis=1)
+        loads = Loads(block, *histories, restoring=-histories[0] @ model.fluid_stiffness.T)
+        pieces.append((loads.displacement, loads.velocity, account(model, model.actions, loads)))
+    return Trajectory(
+        times=times,
+        displacement=np.concatenate([piece[0] for piece in pieces]),
+        velocity=np.concatenate([piece[1] for piece in pieces]),
+        series={name: np.concatenate([p[2][name] for p in pieces]) for name in pieces[0][2]},
+        steady=True,
+    )
+
+
+def wet_frequencies(model: Model) -> Array:
+    """Undamped natural frequencies afloat (rad/s), each with the added mass at that frequency."""
+    sweep = model.solve(model.frequencies)
+    stiffness = model.reduced(model.stiffness)
+
+    def natural(added_mass: Array) -> Array:
+        squares = scipy.linalg.eigvals(stiffness, model.reduced(model.structure.mass + added_mass))
+        return np.sqrt(np.maximum(np.sort(squares.real), 0))
+
+    grid = np.linspace(sweep.frequencies[0], sweep.frequencies[-1], 120)
+    curves = np.array([natural(added_mass) for added_mass in sweep.at(grid).added_mass])
+    infinite = sweep.infinite_added_mass
+    result = curves[-1] if infinite is None else np.maximum(natural(infinite), grid[-1])
+    for mode, curve in enumerate(curves.T):
+        excess = grid - curve
+        if excess.max() >= 0:
+            last = int(np.argmax(excess >= 0)) + 1
+            crossing = slice(max(last - 2, 0), last)
+            result[mode] = np.interp(0, excess[crossing], curve[crossing])
+    return np.sort(result)

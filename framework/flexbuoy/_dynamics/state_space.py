@@ -1,0 +1,80 @@
+"""Radiation memory as a state-space model that is passive by construction.
+
+Write B = R R^T, and fit the factor R with a stable rational function H = C (sI - A)^-1 b in an
+orthonormal (Laguerre) basis, for which A + A^T = -b b^T. Then K(s) = 2 C (sI - A)^-1 C^T has
+the real part H H^*: it is stable, passive and strictly proper whatever the fit's error. A body
+of revolution has one column in R, so a few dozen states serve any number of modes.
+"""
+
+import numpy as np
+
+from flexbuoy._arrays import Array
+from flexbuoy._dynamics.convolution import extension_matrix
+from flexbuoy._values.equation import StateSpace
+
+_ORDERS = (16, 24, 32, 48, 64, 96)
+_MOST_STATES = 400
+_AIM = 1e-3
+
+
+def fit_state_space(frequencies: Array, damping: Array, inertia: Array) -> tuple[StateSpace, float]:
+    """The model, and its largest error in B as a share of B's peak.
+
+    Modes are weighed by `inertia`, so the fit does not depend on how they are scaled.
+    """
+    top, scale = frequencies[-1], np.sqrt(inertia)
+    grid = np.concatenate([np.linspace(0, top, 241)[1:], np.linspace(top, 2 * top, 31)[1:]])
+    target = np.tensordot(extension_matrix(frequencies, grid), damping, 1) / np.outer(scale, scale)
+    # A damping ratio is B / w, so an error counts for less at high frequency; below the first
+    # peak nothing resonates.
+    strength = np.trace(target, axis1=1, axis2=2)
+    pole = float(np.clip(grid[np.argmax(strength / grid)] * 1.5, top / 12, top / 2))
+    weights = np.where(grid <= top, 1, 0.03) / np.maximum(grid / pole, 1) ** 2
+    weighted = target * weights[:, None, None]
+    peak = max(np.abs(weighted).max(), 1e-300)
+    factor = _smooth_factor(weighted / peak) * np.sqrt(peak / weights)[:, None, None]
+    columns = factor.shape[-1]
+
+    best: tuple[float, int, Array] | None = None
+    for order in _ORDERS:
+        if best and (best[0] < _AIM or order * columns > _MOST_STATES):
+            break
+        basis, combinations = _real_basis(order, pole, grid)
+        root = np.sqrt(weights)[:, None]
+        amounts = np.linalg.lstsq(basis * root, factor.reshape(len(grid), -1) * root)[0]
+        fitted = (basis @ amounts).reshape(factor.shape)
+        miss = (fitted @ fitted.transpose(0, 2, 1) - target) * weights[:, None, None]
+        error = float(np.abs(miss).max() / peak)
+        if best is None or error < 0.8 * best[0]:
+            best = error, order, (combinations @ amounts).reshape(order, -1, columns)
+    assert best is not None
+    error, order, outputs = best
+    dynamics = -pole * (np.eye(order) + 2 * np.tri(order, k=-1))
+    output = np.sqrt(2) * scale[:, None] * outputs.transpose(1, 2, 0).reshape(len(scale), -1)
+    return StateSpace(np.kron(np.eye(columns), dynamics), output), error
+
+
+def _smooth_factor(damping: Array) -> Array:
+    """R (frequency, coordinate, column), turned so that it varies smoothly with frequency."""
+    values, vectors = np.linalg.eigh(damping)
+    columns = max(1, int((values.max(axis=0) > 4e-3).sum()))
+    factor = (vectors * np.sqrt(np.maximum(values, 0))[:, None])[..., -columns:]
+    for index in range(1, len(factor)):
+        # Extrapolating, rather than repeating, lets a column pass through zero.
+        expected = 2 * factor[index - 1] - factor[max(index - 2, 0)]
+        left, _, right = np.linalg.svd(factor[index].T @ expected)
+        factor[index] = factor[index] @ left @ right
+    return factor
+
+
+def _real_basis(order: int, pole: float, grid: Array) -> tuple[Array, Array]:
+    """Real functions on `grid`, and the mixes of Laguerre functions that equal them up to a phase.
+
+    All share one phase, so that H H^* is real, and all vanish at zero frequency.
+    """
+    # Laguerre function k is a common factor times (-1)^k exp(i (order - 1 - 2k) angle).
+    half = np.arange(order // 2)
+    angle = np.arctan(grid / pole)
+    sines = np.sin(np.outer(angle, order - 1 - 2 * half))
+    signs = np.diag((-1.0) ** half)
+    return 2 * np.sqrt(2 / pole) * np.cos(angle)[:, None] * sines, np.vstack([signs, signs[::-1]])

@@ -1,0 +1,155 @@
+"""Assembling the equation of motion for the integrator, and reading the loads back."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from flexbuoy._arrays import Array
+from flexbuoy._dynamics.excitation import Excitation
+from flexbuoy._dynamics.fluid import Fluid, FluidSolver, growth_rate
+from flexbuoy._dynamics.ledger import Loads
+from flexbuoy._dynamics.model import add
+from flexbuoy._errors import InputError, RunError
+from flexbuoy._values.action import Action
+from flexbuoy._values.equation import Equation, LinearSystem, State
+
+# A parabola's coefficients from its values at 0, 1/2 and 1
+_PARABOLA = np.array([[1.0, 0, 0], [-3, 4, -1], [2, -4, 2]])
+
+
+class Stepper:
+    """Keeps the assembled equation for as long as the fluid and the forces stay the same."""
+
+    def __init__(
+        self,
+        solver: FluidSolver,
+        excitation: Excitation,
+        large_motion: Callable[[float, Array], Array] | None,
+        spacing: float,
+        *,
+        transient: bool,
+    ) -> None:
+        self._model = model = solver.model
+        self._solver, self._excitation, self._large_motion = solver, excitation, large_motion
+        self._spacing, self._transient = spacing, transient
+        self._fluid: Fluid | None = None
+        self._assemble(solver.floating, model.actions)
+        self.state_size = len(self._system.matrix)
+        if (rate := growth_rate(self._system)) * model.timing.duration > 1:
+            raise InputError(
+                f"This buoy is dynamically unstable with radiation '{solver.radiation}': its "
+                f"motion doubles every {np.log(2) / rate:.3g} s. Stiffen or damp the shell, check "
+                "the forces, or use the 'consistent' formulation with radiation memory."
+            )
+        self._longest_step = self._feedback_step()
+        # Far beyond any real motion, in units of each mode's largest displacement
+        surface = model.structure.surface
+        reach = 1.0 if surface is None else np.abs(surface.modes).max(axis=(1, 2))
+        length = 100.0 if surface is None else surface.draft + surface.radius
+        self._bounds = 100 * (length + model.waves.height + abs(model.timing.initial_heave)) / reach
+
+    def _assemble(self, fluid: Fluid, actions: tuple[Action, ...]) -> None:
+        if fluid is not self._fluid:
+            self._waves = self._excitation(fluid.excitation)
+        self._fluid, self._actions = fluid, actions
+        structure, convolution = self._model.structure, self._solver.convolution
+        self._kernel = convolution.stiffness(fluid.memory) if convolution else 0 * fluid.stiffness
+        stiffness = structure.elastic_stiffness + fluid.stiffness + self._kernel
+        self._system = LinearSystem(
+            mass=structure.mass + fluid.added_mass,
+            damping=add(structure.damping + fluid.damping, [action.damping for action in actions]),
+            stiffness=add(stiffness, [action.stiffness for action in actions]),
+            memory=self._solver.state_space,
+            freedom=self._model.freedom,
+            transient=self._transient,
+        )
+        self._nonlinear = [action.nonlinear for action in actions if action.nonlinear]
+
+    def _feedback_step(self) -> float:
+        """The step within which the steepest nonlinear force acts only mildly."""
+        size = self._system.size
+        mobility, zero = self._system.input_matrix[size : 2 * size], np.zeros((size, size))
+        damping = add(zero, [action.peak_damping for action in self._actions])
+        stiffness = add(zero, [action.peak_stiffness for action in self._actions])
+        rate = (
+            1.5 * abs(np.trace(mobility @ damping)) + 3 * abs(np.trace(mobility @ stiffness)) ** 0.5
+        )
+        if rate * self._spacing > 1000:
+            raise InputError(
+                f"forces: a nonlinear force is so steep that it needs steps of {1 / rate:.2g} s. "
+                "Soften it."
+            )
+        return min(self._spacing, 1 / rate) if rate else self._spacing
+
+    def _feedback(self, time: float, displacement: Array, velocity: Array) -> Array:
+        total = np.zeros(len(displacement))
+        if self._large_motion:
+            total += self._large_motion(time, displacement)
+        for force in self._nonlinear:
+            total += force(time, displacement, velocity)
+        return total
+
+    def advance(
+        self,
+        fluid: Fluid,
+        actions: tuple[Action, ...],
+        state: State,
+        count: int,
+        increments: Array,
+        *,
+        first: bool,
+    ) -> tuple[State, Loads]:
+        """`count` samples on (one, with a convolution). With `first`, loads include the start."""
+        if fluid is not self._fluid or actions is not self._actions:
+            self._assemble(fluid, actions)
+        system, size, waves = self._system, self._system.size, self._waves
+        forcing, past = waves, None
+        if self._solver.convolution:
+            nodes = self._solver.convolution.past_force(fluid.memory, increments)
+            parabola = _PARABOLA @ (nodes + self._kernel @ state.values[:size])
+
+            def past(times: Array) -> Array:
+                share = ((times - state.time) / self._spacing)[:, None]
+                return parabola[0] + share * (parabola[1] + share * parabola[2])
+
+            def forcing(times: Array) -> Array:
+                return waves(times) + past(times)
+
+        equation = Equation(
+            system=system,
+            forcing=forcing,
+            feedback=self._feedback if self._nonlinear or self._large_motion else None,
+            longest_step=self._longest_step,
+        )
+        with np.errstate(all="ignore"):
+            states = self._model.integrator.advance(equation, state, self._spacing, count)
+        states = [state, *states] if first else states
+        times, values = np.array([s.time for s in states]), np.array([s.values for s in states])
+        sound = (np.abs(values[:, :size]) < self._bounds).all(axis=1) & np.isfinite(values).all(
+            axis=1
+        )
+        if not sound.all():
+            raise RunError(
+                f"The run diverged at t = {times[np.argmin(sound)]:.4g} s. Shorten the step or "
+                "the coupling interval, or stiffen or damp the shell."
+            )
+        return states[-1], self._loads(times, values, 0.0 if past is None else past(times))
+
+    def _loads(self, times: Array, values: Array, past: Array | float) -> Loads:
+        system, size, fluid = self._system, self._system.size, self._fluid
+        assert fluid is not None
+        displacement, velocity = values[:, :size], values[:, size : 2 * size]
+        excitation = self._waves(times)
+        if self._large_motion:
+            excitation = excitation + list(map(self._large_motion, times, displacement))
+        force = excitation + past
+        for nonlinear in self._nonlinear:
+            force = force + list(map(nonlinear, times, displacement, velocity))
+        rows = slice(size, 2 * size)
+        acceleration = values @ system.matrix[rows].T + force @ system.input_matrix[rows].T
+        radiation = past - displacement @ self._kernel.T
+        radiation -= acceleration @ fluid.added_mass.T + velocity @ fluid.damping.T
+        if system.memory:
+            radiation -= values[:, 2 * size :] @ system.memory.output.T
+        restoring = -displacement @ fluid.stiffness.T
+        return Loads(times, displacement, velocity, acceleration, excitation, radiation, restoring)

@@ -1,0 +1,60 @@
+"""Errors and warnings that are addressed to the user."""
+
+import difflib
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+
+class InputError(ValueError):
+    """Bad input or an impossible design. The command line exits with status 2."""
+
+
+class RunError(RuntimeError):
+    """A run that could not finish. The command line exits with status 1.
+
+    `partial` is the Result up to the time of failure, where there is one.
+    """
+
+    partial: Any = None
+
+
+_collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
+
+
+def warn(message: str) -> None:
+    """Attach a warning to the run under way; outside a run, issue a Python warning."""
+    collected = _collected.get()
+    if collected is None:
+        warnings.warn(message, stacklevel=2)
+    elif message not in collected:
+        collected.append(message)
+
+
+@contextmanager
+def collect_warnings() -> Iterator[list[str]]:
+    """Gather what `warn` is given inside the block."""
+    collected: list[str] = []
+    token = _collected.set(collected)
+    try:
+        yield collected
+    finally:
+        _collected.reset(token)
+
+
+@contextmanager
+def located(prefix: str) -> Iterator[None]:
+    """Put `prefix` (a file or a table) before the message of any InputError in the block."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{prefix}{error}") from None
+
+
+def suggest(word: object, known: Iterable[str]) -> str:
+    """The remedy for an unknown name: the nearest known one, or else all of them."""
+    names = sorted(known)
+    nearest = difflib.get_close_matches(str(word).lower(), names, n=1)
+    return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(names)}."

@@ -1,0 +1,1 @@
+"""Surfaces that carry mode shapes, and integrals over them."""

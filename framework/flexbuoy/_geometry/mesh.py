@@ -1,0 +1,103 @@
+"""A surface of flat panels, of any shape."""
+
+import attrs
+import numpy as np
+
+from flexbuoy._arrays import Array
+from flexbuoy._errors import InputError
+from flexbuoy._geometry.surface import Quadrature, Surface
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class PanelMesh(Surface):
+    """Points (x, y, z) and panels, anticlockwise seen from the water."""
+
+    faces: Array  # (panel, 4) point indices; a triangle repeats a corner
+
+    @property
+    def triangles(self) -> Array:
+        """Two for each panel: all the first halves, then all the second."""
+        return np.concatenate([self.faces[:, [0, 1, 2]], self.faces[:, [0, 2, 3]]])
+
+    def area_vectors(self) -> Array:
+        """Each panel's area times its outward normal."""
+        corners = self.points[self.faces]
+        return np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1]) / 2
+
+    def panel_means(self, values: Array) -> Array:
+        """The mean over each panel of `values` (..., point, component)."""
+        triangles = self.triangles
+        areas = np.linalg.norm(_area_vectors(self.points[triangles]), axis=1).reshape(2, -1, 1)
+        means = values[..., triangles, :].mean(axis=-2)
+        count = len(self.faces)
+        weighted = areas[0] * means[..., :count, :] + areas[1] * means[..., count:, :]
+        return weighted / np.maximum(areas.sum(axis=0), 1e-300)
+
+    def quadrature(self) -> Quadrature:
+        corners, modes = self.points[self.triangles], self.modes[:, self.triangles]
+        opposite = np.roll(corners, -1, axis=1) - np.roll(corners, 1, axis=1)
+        rates = np.cross(modes, opposite).sum(axis=2) / 2
+        # The edges' midpoints, with equal weights, integrate quadratics exactly.
+        heights = (corners[..., 2] + np.roll(corners[..., 2], 1, axis=1)) / 2
+        modes = (modes + np.roll(modes, 1, axis=2)) / 2
+        return Quadrature(
+            heights.ravel(),
+            modes.reshape(len(modes), -1, 3),
+            np.repeat(_area_vectors(corners) / 3, 3, axis=0),
+            np.repeat(rates / 3, 3, axis=1),
+        )
+
+    def wetted(self) -> "PanelMesh":
+        # Each point's position and modes travel together through the cut.
+        data = np.concatenate([self.points[None], self.modes]).transpose(1, 0, 2).copy()
+        heights = data[:, 0, 2]
+        heights[np.abs(heights) < 1e-6 * np.ptp(heights)] = 0.0
+        lowest, highest = heights[self.faces].min(axis=1), heights[self.faces].max(axis=1)
+        faces = self.faces[(lowest < 0) & (highest <= 0)].tolist()
+        added: list[Array] = []
+        for face in self.faces[(lowest < 0) & (highest > 0)]:
+            outline = []
+            for here, there in zip(face, np.roll(face, -1), strict=True):
+                if heights[here] <= 0 and here != there:
+                    outline.append(here)
+                if heights[here] * heights[there] < 0:
+                    share = heights[here] / (heights[here] - heights[there])
+                    outline.append(len(data) + len(added))
+                    added.append(data[here] + share * (data[there] - data[here]))
+                    added[-1][0, 2] = 0.0
+            for start in range(1, len(outline) - 1, 2):
+                faces.append([outline[0], *outline[start : start + 3], outline[-1]][:4])
+        if not faces:
+            raise InputError("the hull does not reach the water. Change its mass or its position.")
+        used, renumbered = np.unique(faces, return_inverse=True)
+        data = np.concatenate([data, np.reshape(added, (-1, *data.shape[1:]))])[used]
+        mesh = PanelMesh(
+            points=data[:, 0], modes=data[:, 1:].transpose(1, 0, 2), faces=renumbered.reshape(-1, 4)
+        )
+        areas = np.linalg.norm(mesh.area_vectors(), axis=1)
+        return attrs.evolve(mesh, faces=mesh.faces[areas > 1e-9 * areas.max()])
+
+    def modes_at(self, points: Array) -> Array:
+        """Displacements (coordinate, point, 3) of the panels nearest to some (x, y, z)."""
+        from scipy.spatial import KDTree
+
+        nearest = KDTree(self.panel_means(self.points)).query(points)[1]
+        return self.panel_means(self.modes)[:, nearest]
+
+    def motion_at(self, angle: float) -> Array:
+        """Mean radial and vertical displacement, (coordinate, 2), `angle` rad from the top."""
+        radii = np.hypot(self.points[:, 0], self.points[:, 1])
+        middle = (self.freeboard - self.draft) / 2
+        misses = np.abs(np.arctan2(radii, self.points[:, 2] - middle) - angle)
+        near = misses <= misses.min() + np.radians(1)
+        outward = self.points[near, :2] / np.maximum(radii[near], 1e-9 * self.radius)[:, None]
+        radial = (self.modes[:, near, :2] * outward).sum(-1)
+        return np.column_stack([radial.mean(axis=1), self.modes[:, near, 2].mean(axis=1)])
+
+    def folded(self) -> bool:
+        """Whether the surface has turned inside out. Local self-contact is not looked for."""
+        return self.volume() <= 0
+
+
+def _area_vectors(corners: Array) -> Array:
+    return np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) / 2

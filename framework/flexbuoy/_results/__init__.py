@@ -1,0 +1,1 @@
+"""From a trajectory to figures, warnings, files and plots."""

@@ -1,0 +1,120 @@
+"""The stored form of a run: an xarray dataset with units, and the way back from it."""
+
+import json
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from scipy.integrate import cumulative_trapezoid
+
+from flexbuoy._arrays import Array
+from flexbuoy._dynamics.ledger import SERIES
+from flexbuoy._dynamics.model import Model
+from flexbuoy._dynamics.response import respond
+from flexbuoy._geometry.mesh import PanelMesh
+from flexbuoy._values.equation import State
+from flexbuoy._values.trajectory import Trajectory
+
+FORMAT_VERSION = 1
+
+
+def _variable(dimensions: str, values: Any, units: str, meaning: str) -> tuple[Any, ...]:
+    return dimensions.split(), values, {"units": units, "long_name": meaning}
+
+
+def _history(trajectory: Trajectory, prefix: str, count: int) -> dict[str, Any]:
+    """One buoy's histories. A twin that was cut short has a time axis of its own."""
+    axis = "time" if len(trajectory.times) == count else f"{prefix}time"
+    energy = cumulative_trapezoid(trajectory.series["power"], trajectory.times, initial=0)
+    variables = {
+        "heave": _variable(axis, trajectory.displacement[:, 0], "m", "heave of the centre of mass"),
+        "heave_velocity": _variable(axis, trajectory.velocity[:, 0], "m/s", "heave velocity"),
+        "energy": _variable(axis, energy, "J", "energy harvested so far"),
+    }
+    for name, values in trajectory.series.items():
+        variables[name] = _variable(axis, values, *SERIES.get(name, ("N", "constraint force")))
+    if trajectory.state is not None:
+        for name, values in (("state", trajectory.state.values), ("carry", trajectory.state.carry)):
+            if values is not None:
+                variables[name] = _variable(f"{prefix}{name}_index", values, "1", "for resuming")
+    return {prefix + name: variable for name, variable in variables.items()}
+
+
+def _curves(model: Model, prefix: str) -> dict[str, Any]:
+    frequencies = np.linspace(model.frequencies[0], model.frequencies[-1], 240)
+    response = respond(model, frequencies)
+    heave, flux = response.motion[:, 0], model.water.energy_flux(frequencies)
+    curves = {
+        "heave_response": (np.abs(heave), "m/m", "linear heave per wave amplitude"),
+        "heave_lag": (np.angle(heave), "rad", "lag of heave behind the wave"),
+        "capture_width_response": (response.power / flux, "m", "linear capture width"),
+    }
+    variables = {prefix + name: _variable("frequency", *curve) for name, curve in curves.items()}
+    if not prefix:
+        variables["frequency"] = _variable("frequency", frequencies, "rad/s", "wave frequency")
+        variables["capture_width_limit"] = _variable(
+            "frequency", response.limit / flux, "m", "greatest possible capture width"
+        )
+    return variables
+
+
+def _geometry(model: Model, envelope: Array | None) -> dict[str, Any]:
+    surface, stress = model.structure.surface, model.structure.stress
+    variables = {}
+    if surface is not None:
+        variables["surface"] = _variable("point axis", surface.points, "m", "(r, z) or (x, y, z)")
+        variables["mode_shape"] = _variable(
+            "coordinate point axis", surface.modes, "m/m", "displacement per unit coordinate"
+        )
+    if isinstance(surface, PanelMesh):
+        variables["faces"] = _variable("face corner", surface.faces, "1", "points of each panel")
+    if stress is not None and envelope is not None:
+        variables["station_position"] = _variable("station xyz", stress.points, "m", "position")
+        variables["peak_stress"] = _variable("station", envelope, "Pa", "peak von Mises stress")
+    return variables
+
+
+def build_dataset(
+    run: tuple[Model, Trajectory],
+    twin: tuple[Model, Trajectory] | None,
+    elevation: Array,
+    envelope: Array | None,
+    attributes: dict[str, Any],
+) -> xr.Dataset:
+    model, trajectory = run
+    count = len(trajectory.times)
+    variables = {
+        "time": _variable("time", trajectory.times, "s", "time"),
+        "coordinate": ("coordinate", list(model.structure.names)),
+        "elevation": _variable("time", elevation, "m", "incident wave on the buoy's axis"),
+        **_history(trajectory, "", count),
+        "displacement": _variable("time coordinate", trajectory.displacement, "m", "coordinates"),
+        "velocity": _variable("time coordinate", trajectory.velocity, "m/s", "their rates"),
+        **_geometry(model, envelope),
+    }
+    if twin:
+        variables |= _history(twin[1], "rigid_", count)
+    if model.swept and len(model.frequencies) > 1:
+        variables |= _curves(model, "") | (_curves(twin[0], "rigid_") if twin else {})
+    return xr.Dataset(variables, attrs={"format_version": FORMAT_VERSION, **attributes})
+
+
+def stored_trajectory(dataset: xr.Dataset, prefix: str = "") -> Trajectory | None:
+    """The buoy's run, or with the prefix "rigid_" its twin's, if it can be resumed."""
+    if f"{prefix}state" not in dataset:
+        return None
+    count = dataset[f"{prefix}heave"].size
+    times = dataset["time"].values[:count]
+    names = ("rigid_heave", "rigid_heave_velocity") if prefix else ("displacement", "velocity")
+    displacement, velocity = (dataset[name].values.reshape(count, -1) for name in names)
+    series = [*SERIES, *(str(name) for name in dataset if str(name).startswith("reaction_"))]
+    carry = dataset[f"{prefix}carry"].values if f"{prefix}carry" in dataset else None
+    summary = json.loads(dataset.attrs["summary"])
+    return Trajectory(
+        times=times,
+        displacement=displacement,
+        velocity=velocity,
+        series={name: dataset[prefix + name].values for name in series},
+        state=State(float(times[-1]), dataset[f"{prefix}state"].values, carry),
+        figures=(summary["rigid"] if prefix else summary) or {},
+    )

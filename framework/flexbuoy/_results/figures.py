@@ -1,0 +1,136 @@
+"""The figures of a run: power, motion, capture width, energy balance and stress."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from flexbuoy._arrays import Array
+from flexbuoy._dynamics.model import Model
+from flexbuoy._dynamics.response import Response, respond
+from flexbuoy._values.structure import StressField
+from flexbuoy._values.trajectory import Trajectory
+
+
+def settled_from(model: Model, trajectory: Trajectory) -> float:
+    """The start of the window over which a run counts as settled."""
+    waves, end = model.waves, float(trajectory.times[-1])
+    ramp = model.timing.ramp if model.timing.ramp < end else 0.0
+    if waves.regular:
+        period = 2 * math.pi / waves.peak_frequency
+        available = end if trajectory.steady else (end - ramp) / 2
+        return end - (period * math.floor(available / period + 1e-9) or available)
+    if waves.still or trajectory.steady:
+        return 0.0
+    return ramp + min((end - ramp) / 4, 16 * math.pi / max(model.heave_frequency, 1e-9))
+
+
+def mean_between(times: Array, values: Array, start: float, end: float) -> float:
+    inside = np.concatenate([[start], times[(times > start) & (times < end)], [end]])
+    return float(np.trapezoid(np.interp(inside, times, values), inside) / (end - start))
+
+
+def _peak_to_peak(values: Array) -> float:
+    def crest(series: Array) -> float:
+        # A true crest falls between samples.
+        index = int(series.argmax())
+        if not 2 <= index < len(series) - 2:
+            return float(series[index])
+        return float(
+            CubicSpline(range(-2, 3), series[index - 2 : index + 3])(np.linspace(-1, 1, 81)).max()
+        )
+
+    return crest(values) + crest(-values)
+
+
+def spectral_figures(model: Model, response: Response) -> dict[str, float]:
+    """Expected values of the linear model, from its response to the sea's components."""
+    waves = model.waves
+    squared = np.abs(waves.amplitudes) ** 2
+    flux = float(model.water.energy_flux(waves.frequencies) @ squared)
+    return {
+        "expected_power": float(response.power @ squared),
+        "power_limit": float(response.limit @ squared),
+        "wave_power": flux,
+    }
+
+
+def _sampling_error(model: Model, response: Response, window: float) -> float:
+    """The standard deviation of mean power between seeds: beats that the window does not cancel."""
+    waves = model.waves
+    powers = response.power * np.abs(waves.amplitudes) ** 2
+    # Components are evenly spaced, so pairs can be summed by the gap between them.
+    pairs = np.correlate(powers, powers, "full")[len(powers) :]
+    gaps = waves.frequencies[1:] - waves.frequencies[0]
+    return math.sqrt(max(0.0, 2 * pairs @ np.sinc(gaps * window / (2 * np.pi)) ** 2))
+
+
+def _energy_balance(trajectory: Trajectory) -> dict[str, float]:
+    series = trajectory.series
+    names = {
+        "excitation": "excitation_power",
+        "harvested": "power",
+        "radiated": "radiation_power",
+        "shell_damping": "damping_power",
+        "other": "other_power",
+    }
+    terms = {
+        key: float(np.trapezoid(series[name], trajectory.times)) for key, name in names.items()
+    }
+    terms["stored"] = float(series["stored_energy"][-1] - series["stored_energy"][0])
+    scale = max(*map(abs, terms.values()), float(series["stored_energy"].max()))
+    return terms | {"residual": (2 * terms["excitation"] - sum(terms.values())) / (scale or 1)}
+
+
+def run_figures(model: Model, trajectory: Trajectory) -> dict[str, Any]:
+    """Everything that is reported for a buoy and for its rigid twin alike."""
+    times, power, waves = trajectory.times, trajectory.series["power"], model.waves
+    start, end = settled_from(model, trajectory), float(times[-1])
+    settled = times >= min(start, times[-2])
+    figures: dict[str, Any] = {
+        "mean_power": mean_between(times, power, start, end),
+        "energy": float(np.trapezoid(power, times)),
+        "heave_peak_to_peak": _peak_to_peak(trajectory.displacement[settled, 0]),
+        "velocity_peak_to_peak": _peak_to_peak(trajectory.velocity[settled, 0]),
+        "settled_from": start,
+        "energy_balance": _energy_balance(trajectory),
+    }
+    if not waves.still:
+        response = respond(model, waves.frequencies)
+        spectral = spectral_figures(model, response)
+        if trajectory.steady:
+            figures["mean_power"] = spectral["expected_power"]
+            figures["energy"] = spectral["expected_power"] * end
+        elif waves.repeat_period:
+            figures["mean_power_sampling_error"] = _sampling_error(model, response, end - start)
+        figures["expected_power"] = spectral["expected_power"] if model.linear else None
+        figures["capture_width"] = figures["mean_power"] / spectral["wave_power"]
+        figures["capture_width_limit"] = spectral["power_limit"] / spectral["wave_power"]
+    reactions = {name: float(np.abs(trajectory.series[name]).max()) for name in model.constraints}
+    if reactions and model.structure.size > 1:
+        figures["peak_reactions"] = reactions
+    return figures | trajectory.figures
+
+
+def stress_figures(field: StressField, displacement: Array) -> tuple[dict[str, float], Array]:
+    """Peak figures over some displacements, and each station's peak von Mises stress."""
+    envelope = np.zeros(len(field.points))
+    figures: dict[str, float] = {}
+
+    def record(name: str, value: float) -> None:
+        figures[name] = max(figures.get(name, 0.0), float(value))
+
+    count = max(1, 200_000 // field.stress[0].size)
+    for start in range(0, len(displacement), count):
+        block = displacement[start : start + count]
+        envelope = np.maximum(envelope, field.von_mises(block).max(axis=0))
+        if field.strain is not None:
+            dynamic = np.tensordot(block, field.strain[1:], 1)
+            extremes = np.stack([dynamic.min(axis=0), dynamic.max(axis=0)])
+            record("peak_dynamic_strain", np.abs(extremes).max())
+            record("peak_strain", np.abs(extremes + field.strain[0]).max())
+        if field.buckling is not None:
+            least = np.tensordot(block, field.buckling[1:], 1).min(axis=0)
+            record("buckling_ratio", -(field.buckling[0] + least).min())
+    return figures | {"peak_stress": float(envelope.max())}, envelope

@@ -1,0 +1,115 @@
+"""A finished run."""
+
+from __future__ import annotations
+
+import json
+import os
+import tomllib
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+from flexbuoy._errors import InputError, located
+from flexbuoy._files import atomic_path
+from flexbuoy._results.table import describe
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.figure import Figure
+
+    from flexbuoy._case import Case
+
+_LEADING_COLUMNS = ("time", "elevation", "heave", "heave_velocity", "power", "energy")
+
+
+@attrs.frozen(eq=False, repr=False)
+class Result:
+    """Histories, figures and warnings, all held in one dataset beside the complete case."""
+
+    dataset: xr.Dataset
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """What summary.json holds."""
+        return json.loads(self.dataset.attrs["summary"])
+
+    @property
+    def mean_power(self) -> float:
+        """Harvested power once settled (W)."""
+        return self.summary["mean_power"]
+
+    @property
+    def energy(self) -> float:
+        """Harvested over the whole run (J)."""
+        return self.summary["energy"]
+
+    @property
+    def heave_peak_to_peak(self) -> float:
+        """Once settled (m)."""
+        return self.summary["heave_peak_to_peak"]
+
+    @property
+    def gain(self) -> float | None:
+        """Mean power over the rigid twin's, less one. None if the twin harvests nothing."""
+        return self.summary["gain"]
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.summary["warnings"]
+
+    @property
+    def case(self) -> Case:
+        """The case that was run; `result.case.run()` repeats it."""
+        from flexbuoy._case import Case
+
+        with located("the stored case: "):
+            return Case.from_tables(tomllib.loads(self.dataset.attrs["case"]))
+
+    def __repr__(self) -> str:
+        return describe(self.summary)
+
+    def plot(self) -> Figure:
+        """An overview: motion, power, response and stress."""
+        from flexbuoy._results.plot import overview
+
+        return overview(self.dataset, self.summary)
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write result.nc, summary.json, timeseries.csv and overview.png."""
+        folder, dataset = Path(folder), self.dataset
+        with atomic_path(folder / "result.nc") as scratch:
+            dataset.to_netcdf(scratch, engine="h5netcdf")
+        with atomic_path(folder / "summary.json") as scratch:
+            scratch.write_text(dataset.attrs["summary"] + "\n", encoding="utf-8")
+        others = [name for name in dataset if dataset[name].dims == ("time",)]
+        columns = list(dict.fromkeys([*_LEADING_COLUMNS[1:], *others]))
+        with atomic_path(folder / "timeseries.csv") as scratch:
+            dataset[columns].to_dataframe().to_csv(scratch, float_format="%.9g")
+        with atomic_path(folder / "overview.png") as scratch:
+            self.plot().savefig(scratch, dpi=110)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Result:
+        """Read a result.nc, or the one in a folder."""
+        import xarray as xr
+
+        from flexbuoy._results.dataset import FORMAT_VERSION
+
+        path = Path(path) / "result.nc" if Path(path).is_dir() else Path(path)
+        try:
+            dataset = xr.load_dataset(path, engine="h5netcdf", decode_timedelta=False)
+        except (OSError, ValueError, KeyError, RuntimeError):
+            problem = "it is damaged, or not NetCDF" if path.exists() else "no such file"
+            raise InputError(f"{path}: {problem}. Give the result.nc of a run.") from None
+        if (
+            not {"format_version", "case", "summary"} <= set(dataset.attrs)
+            or "heave" not in dataset
+        ):
+            raise InputError(f"{path}: this is not a flexbuoy run. Give the result.nc of a run.")
+        if (found := dataset.attrs["format_version"]) != FORMAT_VERSION:
+            raise InputError(
+                f"{path}: format_version = {found}, and this release reads {FORMAT_VERSION}. "
+                "Upgrade flexbuoy."
+            )
+        return cls(dataset)

@@ -1,0 +1,50 @@
+"""A run's summary as rows of text."""
+
+from typing import Any
+
+# label, key, factor, unit
+_ROWS = (
+    ("Mean power", "mean_power", 1, "W"),
+    ("  sampling error", "mean_power_sampling_error", 1, "W"),
+    ("Expected power, linear", "expected_power", 1, "W"),
+    ("Gain over rigid", "gain", 100, "%"),
+    ("Energy", "energy", 1e-3, "kJ"),
+    ("Heave, peak to peak", "heave_peak_to_peak", 1, "m"),
+    ("Capture width", "capture_width", 1, "m"),
+    ("  limit", "capture_width_limit", 1, "m"),
+    ("Peak strain", "peak_strain", 100, "%"),
+    ("  from motion", "peak_dynamic_strain", 100, "%"),
+    ("Peak stress", "peak_stress", 1e-6, "MPa"),
+    ("Sea repeats after", "repeat_period", 1, "s"),
+    ("Energy balance residual", "residual", 100, "%"),
+)
+
+
+def summary_rows(summary: dict[str, Any]) -> list[tuple[str, str, str, str]]:
+    """Label, the buoy's value, the rigid twin's, and the unit."""
+    columns = [
+        {**figures, **figures.get("energy_balance", {}), **figures.get("sea", {})}
+        for figures in (summary, summary["rigid"] or {})
+    ]
+    rows = []
+    for label, key, factor, unit in _ROWS:
+        own, rigid = (_number(column.get(key), factor) for column in columns)
+        if own:
+            rows.append((label, own, rigid, unit))
+    for name, value in summary.get("peak_reactions", {}).items():
+        rows.append((f"Peak {name.replace('_', ' ')}", _number(value, 1), "", "N"))
+    return rows
+
+
+def _number(value: float | None, factor: float) -> str:
+    if value is None:
+        return ""
+    return f"{value * factor:.0f}" if 1e4 <= abs(value * factor) < 1e9 else f"{value * factor:.4g}"
+
+
+def describe(summary: dict[str, Any]) -> str:
+    rows = [("", "buoy", "rigid twin", ""), *summary_rows(summary)]
+    lines = [
+        f"{label:<28}{own:>11}{rigid:>12}  {unit}".rstrip() for label, own, rigid, unit in rows
+    ]
+    return "\n".join([*lines, *(f"Warning: {warning}" for warning in summary["warnings"])])

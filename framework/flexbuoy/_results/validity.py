@@ -1,0 +1,144 @@
+"""Refusing impossible designs, and warning where a result leaves the model's range."""
+
+import math
+from typing import Any
+
+import numpy as np
+import scipy.linalg
+
+from flexbuoy._arrays import Array
+from flexbuoy._dynamics.model import Model, add
+from flexbuoy._dynamics.response import in_band
+from flexbuoy._errors import InputError, warn
+from flexbuoy._results.figures import mean_between
+from flexbuoy._values.trajectory import Trajectory
+
+STEEPNESS_LIMIT = 0.06  # height over length; second-order crests then add about a tenth
+DYNAMIC_STRAIN_LIMIT = 0.05
+STRAIN_LIMIT = 0.15
+BUCKLING_LIMIT = 0.2  # real shells buckle at a fifth of the classical load
+
+_STIFFEN = (
+    "Raise shell.gauge_pressure, shell.thickness or shell.youngs_modulus (which is in Pa, not MPa)."
+)
+
+
+def check_statics(model: Model) -> None:
+    """Refuse a buoy that cannot stand, or warn if its formulation ignores the static load."""
+    structure = model.structure
+    springs = [action.stiffness for action in model.actions]
+    stiffness = model.reduced(add(structure.stiffness, springs))
+    if (heave := add(structure.stiffness, springs)[0, 0]) <= 0:
+        raise InputError(
+            f"forces: the buoy is statically unstable in heave, with a stiffness of {heave:.4g} "
+            f"N/m. Keep the springs' sum above {-structure.stiffness[0, 0]:.4g} N/m."
+        )
+    problem = None
+    if scipy.linalg.eigvalsh((stiffness + stiffness.T) / 2, model.reduced(structure.mass))[0] <= 0:
+        problem = "is statically unstable: the water would crush it"
+    elif structure.stress and structure.stress.strain is not None:
+        strain = np.abs(structure.stress.strain[0]).max()
+        if strain > 2:
+            problem = f"cannot carry the static load, which strains it by {strain:.0%}"
+    if problem and model.formulation.conservative:
+        raise InputError(f"shell: this shell {problem}. {_STIFFEN}")
+    if problem:
+        warn(f"This shell {problem}. This formulation ignores the static load. {_STIFFEN}")
+
+
+def check_sea(model: Model) -> None:
+    waves, water = model.waves, model.water
+    if waves.still:
+        return
+    if waves.record is not None and model.timing.duration > waves.record[0][-1] * (1 + 1e-9):
+        raise InputError(
+            f"time.duration = {model.timing.duration:g}: the elevation record lasts only "
+            f"{waves.record[0][-1]:g} s. Shorten the run."
+        )
+    band = f"{model.frequencies[0]:.4g} to {model.frequencies[-1]:.4g} rad/s"
+    variance = np.abs(waves.amplitudes) ** 2
+    outside = variance[~in_band(model, waves.frequencies)].sum() / variance.sum()
+    if outside > 0.5:
+        raise InputError(
+            f"sea: its peak at {waves.peak_frequency:.4g} rad/s lies outside the hydrodynamic "
+            f"coefficients, which cover {band}. Check the period, or solve a wider band."
+        )
+    if outside > 0.01:
+        warn(
+            f"{outside:.0%} of the sea's variance lies outside the coefficients ({band}) and "
+            "exerts no force. Solve a wider band if it matters."
+        )
+    steepness = waves.height * float(water.wavenumber(waves.peak_frequency)) / (2 * math.pi)
+    if steepness > STEEPNESS_LIMIT:
+        warn(
+            f"The waves are steep: height over length is {steepness:.3f}, above "
+            f"{STEEPNESS_LIMIT}. Linear wave theory is doubtful; lower the height."
+        )
+    if waves.height > 0.4 * water.depth:
+        warn(
+            f"The waves are {waves.height / water.depth:.0%} of the depth, above 40%. "
+            "Linear wave theory is doubtful; lower the height."
+        )
+
+
+def check_figures(model: Model, figures: dict[str, Any]) -> None:
+    """Warn of large strain, compression, and more power than the waves can give."""
+    dynamic, total = figures.get("peak_dynamic_strain", 0), figures.get("peak_strain", 0)
+    if dynamic > DYNAMIC_STRAIN_LIMIT or total > STRAIN_LIMIT:
+        warn(
+            f"Large strain: {total:.1%} in all and {dynamic:.1%} from motion, where linear "
+            f"elasticity is trusted to {STRAIN_LIMIT:.0%} and {DYNAMIC_STRAIN_LIMIT:.0%}. "
+            "Use a thicker or stiffer shell."
+        )
+    if (ratio := figures.get("buckling_ratio", 0)) > BUCKLING_LIMIT:
+        warn(
+            f"Compression in the shell reaches {ratio:.0%} of the classical buckling force, and "
+            f"real shells buckle from {BUCKLING_LIMIT:.0%}, in shapes that this model lacks. "
+            "Raise shell.gauge_pressure or shell.thickness."
+        )
+    if "capture_width" in figures:
+        error = figures.get("mean_power_sampling_error", 0) / (figures["mean_power"] or 1)
+        ratio = figures["capture_width"] / figures["capture_width_limit"]
+        if ratio > 1.01 + 3 * abs(error):
+            warn(
+                f"The power is {ratio:.2f} times the capture limit of this body, which no real "
+                "device can pass. Use the 'consistent' formulation, and check the coefficients."
+            )
+
+
+def check_motion(
+    model: Model, trajectory: Trajectory, figures: dict[str, Any], elevation: Array
+) -> None:
+    """Warn of motion too large for the model, and of figures that have not converged."""
+    surface, waves, times = model.structure.surface, model.waves, trajectory.times
+    if surface is not None and not figures.get("large_motion"):
+        relative = trajectory.displacement[:, 0] - elevation
+        share = max(relative.max() / surface.draft, -relative.min() / max(surface.freeboard, 1e-9))
+        if share > 0.5:
+            warn(
+                f"Motion relative to the surface reaches {share:.0%} of the draft or freeboard, "
+                "above 50%. Linear hydrodynamics is doubtful; use the 'two-way' coupler with "
+                "the 'consistent' formulation."
+            )
+    if trajectory.steady:
+        if model.timing.ramp or model.timing.initial_heave:
+            warn("A steady state has no start: time.ramp and time.initial_heave are ignored.")
+        return
+    if (residual := abs(figures["energy_balance"]["residual"])) > 0.01:
+        warn(
+            f"The energy balance misses by {residual:.1%}, above 1%. Shorten the integrator's "
+            "step, the coupling interval or time.sample_interval."
+        )
+    if waves.regular and figures["mean_power"]:
+        period, start = 2 * math.pi / waves.peak_frequency, figures["settled_from"]
+        cycles = math.floor((times[-1] - start) / period / 2 + 1e-6)
+        power, span = trajectory.series["power"], max(cycles, 0.01) * period
+        change = mean_between(times, power, start, start + span)
+        change -= mean_between(times, power, times[-1] - span, times[-1])
+        if not cycles or abs(change) > 0.02 * abs(figures["mean_power"]):
+            warn("The motion has not settled, so mean power is uncertain. Lengthen time.duration.")
+    if waves.repeat_period and times[-1] > 2 * waves.repeat_period:
+        warn(
+            f"The sea repeats every {waves.repeat_period:.0f} s, so a longer run finds no new "
+            "extremes. Raise sea.components."
+        )

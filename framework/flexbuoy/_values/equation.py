@@ -1,0 +1,95 @@
+"""The equation of motion that an Integrator advances."""
+
+from collections.abc import Callable, Hashable
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+
+from flexbuoy._arrays import Array
+
+
+class State(NamedTuple):
+    time: float
+    values: Array  # displacements, then velocities, then memory states
+    carry: Array | None = None  # whatever else an integrator needs in order to go on
+
+
+class StateSpace(NamedTuple):
+    """The force -output x, where x' = dynamics x + output^T v.
+
+    It is passive whenever dynamics + dynamics^T has no positive eigenvalue.
+    """
+
+    dynamics: Array
+    output: Array
+
+    def impedance(self, frequencies: Array) -> Array:
+        """B - i w (A - A_inf), as (frequency, coordinate, coordinate)."""
+        shifted = -1j * frequencies[:, None, None] * np.eye(len(self.dynamics)) - self.dynamics
+        return self.output @ np.linalg.solve(shifted, self.output.T[None])
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class LinearSystem:
+    """mass a + damping v + stiffness q + memory = f, or y' = matrix y + input_matrix f."""
+
+    mass: Array
+    damping: Array
+    stiffness: Array
+    memory: StateSpace | None = None
+    freedom: Array | None = None  # orthonormal columns that span the motion constraints allow
+    transient: bool = False  # soon replaced, so costly preparation does not pay
+    # For integrators to keep factorisations between calls
+    cache: dict[Hashable, Any] = attrs.field(factory=dict, init=False)
+
+    @property
+    def size(self) -> int:
+        return len(self.mass)
+
+    @cached_property
+    def input_matrix(self) -> Array:
+        size, free = self.size, self.freedom
+        result = np.zeros((2 * size + (len(self.memory.dynamics) if self.memory else 0), size))
+        if free is None:
+            result[size : 2 * size] = np.linalg.inv(self.mass)
+        else:
+            result[size : 2 * size] = free @ np.linalg.solve(free.T @ self.mass @ free, free.T)
+        return result
+
+    @cached_property
+    def matrix(self) -> Array:
+        size, free = self.size, self.freedom
+        blocks = [self.stiffness, self.damping, *([self.memory.output] if self.memory else [])]
+        result = -self.input_matrix @ np.concatenate(blocks, axis=1)
+        result[:size, size : 2 * size] = np.eye(size) if free is None else free @ free.T
+        if self.memory:
+            result[2 * size :, size : 2 * size] = self.memory.output.T
+            result[2 * size :, 2 * size :] = self.memory.dynamics
+        return result
+
+    @cached_property
+    def eigenvalues(self) -> Array:
+        return np.linalg.eigvals(self.matrix)
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Equation:
+    """A linear system under f = forcing(times) + feedback(time, displacement, velocity)."""
+
+    system: LinearSystem
+    forcing: Callable[[Array], Array]  # times -> (time, coordinate)
+    feedback: Callable[[float, Array, Array], Array] | None = None
+    longest_step: float = np.inf  # s; what the forcing and the feedback allow
+
+    def feedback_at(self, time: float, values: Array) -> Array | float:
+        if self.feedback is None:
+            return 0.0
+        size = self.system.size
+        return self.feedback(time, values[:size], values[size : 2 * size])
+
+    def rate(self, time: float, values: Array) -> Array:
+        """The time derivative of a state's values."""
+        force = self.forcing(np.array([time]))[0] + self.feedback_at(time, values)
+        return self.system.matrix @ values + self.system.input_matrix @ force

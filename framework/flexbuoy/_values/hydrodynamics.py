@@ -1,0 +1,83 @@
+"""The question put to a HydroSolver, and its answers. The time factor is exp(-i w t)."""
+
+import attrs
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from flexbuoy._arrays import Array
+from flexbuoy._errors import InputError
+from flexbuoy._geometry.meridian import Meridian
+from flexbuoy._geometry.mesh import PanelMesh
+from flexbuoy._values.water import Water
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class HydroProblem:
+    """Radiation by each mode of a surface, and diffraction of waves that travel along +x."""
+
+    names: tuple[str, ...]  # of the coordinates
+    surface: Meridian | PanelMesh | None  # closed; `.wetted()` is the part in the water
+    water: Water
+    frequencies: Array  # rad/s, ascending
+    transient: bool = False  # one of many passing shapes: not worth caching or checking
+
+
+def interpolation_matrix(nodes: Array, targets: Array) -> Array:
+    """Weights (target, node) of a cubic spline. Targets outside the nodes get zeros."""
+    inside = (targets >= nodes[0] * (1 - 1e-5)) & (targets <= nodes[-1] * (1 + 1e-5))
+    if len(nodes) == 1:
+        return inside[:, None].astype(float)
+    return CubicSpline(nodes, np.eye(len(nodes)))(targets) * inside[:, None]
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Coefficients:
+    """Matrices are indexed (frequency, force on, motion of)."""
+
+    frequencies: Array  # rad/s, ascending
+    added_mass: Array
+    damping: Array
+    excitation: Array  # (frequency, coordinate), complex, per metre of wave amplitude
+    infinite_added_mass: Array | None = None
+
+    def at(self, frequencies: Array) -> "Coefficients":
+        """Interpolated to other frequencies, which must lie within these."""
+        if np.array_equal(frequencies, self.frequencies):
+            return self
+        weights = interpolation_matrix(self.frequencies, frequencies)
+        outside = frequencies[~weights.any(axis=1)]
+        if len(outside):
+            raise InputError(
+                f"hydro: {outside[0]:.4g} rad/s lies outside the coefficients, which cover "
+                f"{self.frequencies[0]:.4g} to {self.frequencies[-1]:.4g} rad/s. "
+                "Solve a wider band, or change the sea."
+            )
+        return attrs.evolve(
+            self,
+            frequencies=frequencies,
+            added_mass=np.tensordot(weights, self.added_mass, 1),
+            damping=np.tensordot(weights, self.damping, 1),
+            excitation=weights @ self.excitation,
+        )
+
+    def select(self, coordinates: list[int]) -> "Coefficients":
+        """The coefficients of some coordinates, with the rest held still."""
+        rows, columns = np.ix_(coordinates, coordinates)
+        infinite = self.infinite_added_mass
+        return attrs.evolve(
+            self,
+            added_mass=self.added_mass[:, rows, columns],
+            damping=self.damping[:, rows, columns],
+            excitation=self.excitation[:, coordinates],
+            infinite_added_mass=None if infinite is None else infinite[rows, columns],
+        )
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class PanelPressures:
+    """Complex pressures (frequency, panel). One panel may stand for a whole ring."""
+
+    centres: Array  # (panel, 3)
+    area_vectors: Array  # (panel, 3): area times the normal into the water
+    heave: Array  # Pa per m/s of heave velocity
+    excitation: Array  # Pa per metre of wave amplitude, incident plus scattered

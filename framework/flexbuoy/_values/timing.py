@@ -1,0 +1,43 @@
+"""The [time] table."""
+
+import attrs
+import numpy as np
+
+from flexbuoy import fields
+from flexbuoy._arrays import Array
+from flexbuoy._errors import InputError
+
+
+@attrs.frozen(kw_only=True)
+class Timing:
+    """How long a run lasts, and how it starts."""
+
+    duration: float = fields.number("Simulated time", "s", least=1e-3, most=1e9, default=300.0)
+    ramp: float = fields.number(
+        "Time over which the waves grow from nothing", "s", least=0, most=1e9, default=0.0
+    )
+    initial_heave: float = fields.number(
+        "Height of release above the floating position", "m", least=-1e3, most=1e3, default=0.0
+    )
+    sample_interval: float | None = fields.number(
+        "Time between stored samples; by default about a fiftieth of the wave or heave period",
+        "s",
+        least=1e-6,
+        most=1e3,
+        default=None,
+    )
+
+    def __attrs_post_init__(self) -> None:
+        for name in ("ramp", "sample_interval"):
+            value = getattr(self, name)
+            if value is not None and value >= self.duration:
+                raise InputError(
+                    f"{name} = {value:g}: this fills the whole duration of {self.duration:g} s. "
+                    "Shorten it, or lengthen the duration."
+                )
+
+    def envelope(self, times: Array) -> Array:
+        """The factor on the waves: half a cosine from 0 to 1 over the ramp."""
+        if not self.ramp:
+            return np.ones(len(times))
+        return (1 - np.cos(np.pi * np.clip(times / self.ramp, 0, 1))) / 2

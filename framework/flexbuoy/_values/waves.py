@@ -1,0 +1,56 @@
+"""A sea as a sum of sinusoids."""
+
+import attrs
+import numpy as np
+
+from flexbuoy._arrays import Array
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Waves:
+    """Elevation on the buoy's axis: Re sum(amplitudes exp(-i frequencies t))."""
+
+    frequencies: Array  # rad/s, ascending
+    amplitudes: Array  # m, complex
+    repeat_period: float | None = None  # s, for a random sea on an even grid
+    record: tuple[Array, Array] | None = None  # measured times and elevations, if any
+
+    @property
+    def still(self) -> bool:
+        return not np.any(self.amplitudes)
+
+    @property
+    def regular(self) -> bool:
+        return len(self.frequencies) == 1 and not self.still
+
+    @property
+    def peak_frequency(self) -> float:
+        return float(self.frequencies[np.argmax(np.abs(self.amplitudes))])
+
+    @property
+    def height(self) -> float:
+        """Crest to trough of a regular wave; otherwise the significant height."""
+        variance = float(np.sum(np.abs(self.amplitudes) ** 2)) / 2
+        return ((8 if self.regular else 16) * variance) ** 0.5
+
+    def frequency_below(self, share: float) -> float:
+        """The frequency up to which `share` of the variance lies."""
+        cumulative = np.cumsum(np.abs(self.amplitudes) ** 2)
+        return float(self.frequencies[np.searchsorted(cumulative, share * cumulative[-1])])
+
+    def phasors(self, times: Array) -> Array:
+        """Each component's complex elevation, as (time, component)."""
+        return self.amplitudes * np.exp(-1j * np.multiply.outer(times, self.frequencies))
+
+    def synthesize(self, transfer: Array, times: Array) -> Array:
+        """The history of whatever has the `transfer` function (component, ...) per metre."""
+        block = max(1, 200_000 // max(1, len(self.frequencies)))
+        starts = range(0, len(times), block)
+        return np.concatenate(
+            [(self.phasors(times[i : i + block]) @ transfer).real for i in starts]
+        )
+
+    def elevation(self, times: Array) -> Array:
+        if self.record is not None:
+            return np.interp(times, *self.record)
+        return self.synthesize(np.ones(len(self.frequencies)), times)

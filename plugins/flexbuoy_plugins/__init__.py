@@ -1,0 +1,32 @@
+"""The built-in components of flexbuoy."""
+
+from flexbuoy_plugins.couplers.frequency_domain import FrequencyDomain
+from flexbuoy_plugins.couplers.one_way import OneWay
+from flexbuoy_plugins.forces.linear import Damper, Spring
+from flexbuoy_plugins.formulations.consistent import Consistent
+from flexbuoy_plugins.hydro.capytaine import Capytaine
+from flexbuoy_plugins.integrators.exponential import AutomaticIntegrator, Exponential
+from flexbuoy_plugins.integrators.generalized_alpha import GeneralizedAlpha
+from flexbuoy_plugins.integrators.runge_kutta import RungeKutta4, RungeKutta45
+from flexbuoy_plugins.seas.simple import RegularWave, StillWater
+from flexbuoy_plugins.seas.spectra import Bretschneider, Jonswap
+from flexbuoy_plugins.shells.sphere import LegendreSphere
+
+__all__ = [
+    "AutomaticIntegrator",
+    "Bretschneider",
+    "Capytaine",
+    "Consistent",
+    "Damper",
+    "Exponential",
+    "FrequencyDomain",
+    "GeneralizedAlpha",
+    "Jonswap",
+    "LegendreSphere",
+    "OneWay",
+    "RegularWave",
+    "RungeKutta4",
+    "RungeKutta45",
+    "Spring",
+    "StillWater",
+]

@@ -1,0 +1,1 @@
+"""When, and on which shape, the fluid is solved."""

@@ -1,0 +1,1 @@
+"""Power take-offs, moorings, constraints and controllers."""

@@ -1,0 +1,1 @@
+"""How pressures and statics become matrices."""

@@ -1,0 +1,69 @@
+"""One energy, differentiated: a radiation problem for each coordinate, and symmetric matrices."""
+
+import attrs
+import numpy as np
+
+from flexbuoy import (
+    Coefficients,
+    Formulation,
+    HydroProblem,
+    HydroSolver,
+    Meridian,
+    PanelMesh,
+    Structure,
+    Water,
+)
+from flexbuoy.support import Array, warn
+
+_NOISE = 0.03  # of the peak damping; a smaller repair is ordinary discretisation error
+
+
+@attrs.frozen(kw_only=True)
+class Consistent(Formulation):
+    """Conserves energy: per-mode radiation, and the Hessian of elastic, water and gas energy."""
+
+    type_name = "consistent"
+
+    def coefficients(self, solver: HydroSolver, problem: HydroProblem) -> Coefficients:
+        raw = solver.solve(problem)
+        damping, change = nearest_passive(raw.damping, raw.added_mass, raw.frequencies)
+        if change.max() > _NOISE and not problem.transient:
+            warn(
+                f"Radiation damping was negative near {raw.frequencies[change.argmax()]:.3g} "
+                f"rad/s, and was repaired by {change.max():.0%} of its peak. Refine the mesh, "
+                "or remove irregular frequencies with a lid."
+            )
+        infinite = raw.infinite_added_mass
+        return attrs.evolve(
+            raw,
+            added_mass=_symmetric(raw.added_mass),
+            damping=damping,
+            infinite_added_mass=None if infinite is None else _symmetric(infinite),
+        )
+
+    def stiffness(
+        self, structure: Structure, surface: Meridian | PanelMesh | None, water: Water
+    ) -> Array:
+        # It is the Hessian at equilibrium; what the shape adds is in the large-motion force.
+        return sum(structure.static_stiffness.values(), np.zeros_like(structure.mass))
+
+
+def _symmetric(matrices: Array) -> Array:
+    return (matrices + matrices.swapaxes(-1, -2)) / 2
+
+
+def nearest_passive(damping: Array, added_mass: Array, frequencies: Array) -> tuple[Array, Array]:
+    """Damping without negative eigenvalues, and the change as a share of the peak, by frequency.
+
+    Modes are weighed by their added mass, so the repair does not depend on their scale.
+    """
+    size = np.abs(np.einsum("fii->fi", added_mass)).max(axis=0)
+    scale = np.sqrt(np.maximum(size, 1e-12 * size.max() + 1e-300))
+    scale = np.outer(scale, scale)
+    symmetric = _symmetric(damping)
+    values, vectors = np.linalg.eigh(symmetric / scale)
+    negative = np.minimum(values, 0)
+    repair = (vectors * negative[:, None]) @ vectors.transpose(0, 2, 1) * scale
+    # A lone frequency may lie far from the peak, which is then taken as a damping ratio of 0.1.
+    peak = max(values.max(), 0.1 * frequencies[0])
+    return symmetric - repair, -negative.min(axis=1) / peak

@@ -1,0 +1,100 @@
+"""Exponential integration: the linear part exactly, however stiff it is."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+import scipy.linalg
+
+from flexbuoy import Equation, Integrator, LinearSystem, State
+from flexbuoy.support import Array
+from flexbuoy_plugins.integrators.fixed_step import FixedStep, half_steps
+from flexbuoy_plugins.integrators.generalized_alpha import GeneralizedAlpha
+
+
+class _Flow(NamedTuple):
+    """The exact step: of the state, and of the forces 1, s and s^2 / 2 in s = time / step."""
+
+    state: Array
+    constant: Array
+    linear: Array
+    quadratic: Array
+
+
+def _flows(system: LinearSystem, step: float) -> tuple[_Flow, _Flow]:
+    """Over half a step and over a whole one."""
+    states, forces = system.input_matrix.shape
+    # Balancing keeps the exponential accurate when stiffnesses span many decades.
+    matrix, (scale, _) = scipy.linalg.matrix_balance(system.matrix, permute=False, separate=True)
+    augmented = np.diag(np.repeat([0.0, 1.0], [states, 2 * forces]), k=forces)
+    augmented[:states, :states] = step * matrix
+    augmented[:states, states : states + forces] = step * system.input_matrix / scale[:, None]
+    half = scipy.linalg.expm(augmented / 2)
+
+    def split(exponential: Array) -> _Flow:
+        top = scale[:, None] * exponential[:states]
+        return _Flow(top[:, :states] / scale, *np.split(top[:, states:], 3, axis=1))
+
+    return split(half), split(half @ half)
+
+
+@attrs.frozen(kw_only=True)
+class Exponential(FixedStep):
+    """Exact for the linear system at any stiffness; fourth order in the forces (Krogstad, 2005)."""
+
+    type_name = "exponential"
+
+    def _steps(
+        self, equation: Equation, state: State, step: float, count: int
+    ) -> Iterator[tuple[Array, None]]:
+        system, key = equation.system, (self.type_name, step)
+        if key not in system.cache:
+            half, whole = _flows(system, step)
+            # The weights of a parabola through the force at the start, the middle and the end
+            weights = (
+                whole.constant - 3 * whole.linear + 4 * whole.quadratic,
+                4 * whole.linear - 8 * whole.quadratic,
+                4 * whole.quadratic - whole.linear,
+            )
+            system.cache[key] = half, whole, weights
+        half, whole, (at_start, at_middle, at_end) = system.cache[key]
+        times, forcing = half_steps(equation, state.time, step, count)
+        values = state.values
+        if equation.feedback is None:
+            pushes = (
+                forcing[:-2:2] @ at_start.T + forcing[1::2] @ at_middle.T + forcing[2::2] @ at_end.T
+            )
+            for push in pushes:
+                values = whole.state @ values + push
+                yield values, None
+            return
+
+        def force(index: int, values: Array) -> Array:
+            return forcing[index] + equation.feedback_at(times[index], values)
+
+        for index in range(0, 2 * count, 2):
+            first = force(index, values)
+            middle = half.state @ values + half.constant @ first
+            second = force(index + 1, middle)
+            third = force(index + 1, middle + half.linear @ (4 * (second - first)))
+            free = whole.state @ values
+            fourth = force(
+                index + 2, free + whole.constant @ first + whole.linear @ (2 * (third - first))
+            )
+            values = free + at_start @ first + at_middle @ ((second + third) / 2) + at_end @ fourth
+            yield values, None
+
+
+@attrs.frozen(kw_only=True)
+class AutomaticIntegrator(Integrator):
+    """Exponential where the matrices are fixed, and generalized-alpha where they keep changing."""
+
+    type_name = "auto"
+
+    def advance(self, equation: Equation, state: State, interval: float, count: int) -> list[State]:
+        method = _IMPLICIT if equation.system.transient else _EXACT
+        return method.advance(equation, state, interval, count)
+
+
+_EXACT, _IMPLICIT = Exponential(), GeneralizedAlpha()

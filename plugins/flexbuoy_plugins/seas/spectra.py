@@ -1,0 +1,104 @@
+"""Random seas from parametric spectra."""
+
+from abc import abstractmethod
+
+import attrs
+import numpy as np
+
+from flexbuoy import InputError, Sea, Waves, fields
+from flexbuoy.support import Array, warn
+
+
+@attrs.frozen(kw_only=True)
+class RandomSea(Sea):
+    """Evenly spaced components with fixed amplitudes and seeded random phases."""
+
+    seed: int = fields.integer("Seed of the phases", least=0, most=2**63 - 1, default=0)
+    components: int = fields.integer("Number of sinusoids", least=8, most=20000, default=256)
+
+    def _realised(self, frequencies: Array, variances: Array) -> Waves:
+        phases = np.random.default_rng(self.seed).uniform(0, 2 * np.pi, len(frequencies))
+        return Waves(
+            frequencies=frequencies,
+            amplitudes=np.sqrt(2 * variances) * np.exp(1j * phases),
+            repeat_period=float(2 * np.pi / (frequencies[1] - frequencies[0])),
+        )
+
+
+@attrs.frozen(kw_only=True)
+class ParametricSea(RandomSea):
+    significant_height: float = fields.number("Hm0", "m", least=1e-9, most=40)
+    peak_period: float = fields.number("Period at the spectrum's peak", "s", least=0.01, most=1000)
+    min_frequency: float | None = fields.number(
+        "Lowest component; by default half the peak's", "rad/s", least=1e-4, most=1e4, default=None
+    )
+    max_frequency: float | None = fields.number(
+        "Highest component; by default 5 times the peak's",
+        "rad/s",
+        least=1e-4,
+        most=1e4,
+        default=None,
+    )
+
+    @abstractmethod
+    def _shape(self, ratio: Array) -> Array:
+        """The spectrum against frequency over peak frequency, with unit area."""
+
+    def spectrum(self, frequencies: Array) -> Array:
+        """Variance density (m2 s/rad) at frequencies in rad/s."""
+        peak = 2 * np.pi / self.peak_period
+        return (
+            self.significant_height**2
+            / 16
+            / peak
+            * self._shape(np.maximum(frequencies / peak, 0.01))
+        )
+
+    def waves(self) -> Waves:
+        peak = 2 * np.pi / self.peak_period
+        lowest, highest = self.min_frequency or peak / 2, self.max_frequency or 5 * peak
+        if not lowest < peak < highest:
+            raise InputError(
+                f"min_frequency = {lowest:g} and max_frequency = {highest:g} must lie either "
+                f"side of the peak at {peak:.4g} rad/s. Widen the band."
+            )
+        frequencies, spacing = np.linspace(lowest, highest, self.components, retstep=True)
+        waves = self._realised(frequencies, self.spectrum(frequencies) * spacing)
+        if abs(waves.height / self.significant_height - 1) > 0.02:
+            warn(
+                f"The sea's components give a significant height of {waves.height:.4g} m, not "
+                f"{self.significant_height:g} m. Widen the band, or use more components."
+            )
+        return waves
+
+
+def _two_parameter(ratio: Array) -> Array:
+    return 5 * ratio**-5 * np.exp(-1.25 * ratio**-4)
+
+
+@attrs.frozen(kw_only=True)
+class Bretschneider(ParametricSea):
+    """The two-parameter spectrum of an open sea."""
+
+    type_name = "bretschneider"
+
+    def _shape(self, ratio: Array) -> Array:
+        return _two_parameter(ratio)
+
+
+@attrs.frozen(kw_only=True)
+class Jonswap(ParametricSea):
+    """The peaked spectrum of a fetch-limited sea."""
+
+    type_name = "jonswap"
+
+    peak_enhancement: float = fields.number("Gamma", least=1, most=20, default=3.3)
+
+    def _shape(self, ratio: Array) -> Array:
+        def excess(ratio: Array) -> Array:
+            width = np.where(ratio < 1, 0.07, 0.09)
+            bump = self.peak_enhancement ** np.exp(-(((ratio - 1) / width) ** 2) / 2)
+            return _two_parameter(ratio) * (bump - 1)
+
+        near = np.linspace(0.5, 1.7, 241)
+        return (_two_parameter(ratio) + excess(ratio)) / (1 + np.trapezoid(excess(near), near))

@@ -1,0 +1,1 @@
+"""Shells: geometry, mode shapes, matrices and stress."""

@@ -1,0 +1,77 @@
+"""Floating a closed surface: its draft from its mass, or its mass from its draft."""
+
+from collections.abc import Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from flexbuoy import Fitting, InputError, Meridian, PanelMesh, Structure, Water
+from flexbuoy.support import Array
+
+Hull = TypeVar("Hull", Meridian, PanelMesh)
+
+
+def heaving_meridian(points: Array) -> Meridian:
+    """A rigid meridian through the points r + i z."""
+    return Meridian(points=as_pairs(points), modes=as_pairs(np.full((1, len(points)), 1j)))
+
+
+def as_pairs(vectors: Array) -> Array:
+    return np.stack([vectors.real, vectors.imag], axis=-1)
+
+
+def float_hull(
+    hull: Hull, mass: float | None, water: Water, fittings: Sequence[Fitting]
+) -> tuple[float, float]:
+    """The hull's own mass, and how far to raise it. With no mass, it floats as it is given."""
+    carried = sum(fitting.mass + fitting.pull / water.gravity for fitting in fittings)
+    rigid = hull.rigid()
+
+    def displaced(rise: float) -> float:
+        return water.density * rigid.displaced(np.array([rise])).wetted().volume()
+
+    if mass is None:
+        if min(hull.draft, hull.freeboard) < 0 or not hull.draft:
+            raise InputError(
+                f"the hull spans z = {-hull.draft:.4g} to {hull.freeboard:.4g} m, so it does not "
+                "float with the surface at z = 0. Give its mass, or move it."
+            )
+        if (mass := displaced(0.0) - carried) <= 0:
+            raise InputError(
+                f"ballast and pretension of {carried:.6g} kg exceed the {mass + carried:.6g} kg "
+                "that the buoy displaces. Lighten them, or give the shell's mass."
+            )
+        return mass, 0.0
+
+    from scipy.optimize import brentq
+
+    margin = 1e-3 * (hull.draft + hull.freeboard)
+    lowest, highest = margin - hull.freeboard, hull.draft - margin
+    if mass + carried >= (most := displaced(lowest)):
+        raise InputError(
+            f"mass = {mass + carried:.6g} kg in all: the buoy sinks, since it can displace only "
+            f"{most:.6g} kg. Lower the mass, the density or the thickness."
+        )
+    if mass + carried <= displaced(highest):
+        raise InputError(
+            f"mass = {mass:.6g} kg: the buoy barely touches the water. Check its unit."
+        )
+    return mass, brentq(
+        lambda rise: displaced(rise) - mass - carried, lowest, highest, xtol=1e-9 * margin
+    )
+
+
+def rigid_structure(
+    hull: Hull, mass: float | None, water: Water, fittings: Sequence[Fitting]
+) -> Structure:
+    """A hull that moves in heave alone."""
+    mass, rise = float_hull(hull, mass, water, fittings)
+    surface = hull.rigid().displaced(np.array([rise]))
+    return Structure(
+        names=("heave",),
+        mass=np.array([[mass + sum(fitting.mass for fitting in fittings)]]),
+        damping=np.zeros((1, 1)),
+        elastic_stiffness=np.zeros((1, 1)),
+        static_stiffness={"water": surface.water_stiffness(water.density * water.gravity)},
+        surface=surface,
+    )

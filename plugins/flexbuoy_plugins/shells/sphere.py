@@ -1,0 +1,142 @@
+"""The paper's spherical shell, in Legendre polynomials."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import attrs
+import numpy as np
+
+from flexbuoy import Fitting, InputError, Structure, Water, fields
+from flexbuoy.support import Array, warn
+from flexbuoy_plugins.shells.energies import Deformation, Wall
+from flexbuoy_plugins.shells.flotation import heaving_meridian, rigid_structure
+from flexbuoy_plugins.shells.ritz import RitzBasis, RitzShell
+
+_STATIC_DEGREE = 24  # the static state needs both branches, whichever modes are kept
+
+
+@attrs.frozen(kw_only=True)
+class LegendreSphere(RitzShell):
+    """A thin spherical shell. With no mass or density, its centre floats on the surface."""
+
+    type_name = "legendre-sphere"
+
+    radius: float = fields.number(
+        "Radius of the mid-surface", "m", least=1e-3, most=200, hint="Is it in metres?"
+    )
+    max_degree: int = fields.integer("Highest Legendre degree", least=0, most=60, default=12)
+    branches: str = fields.choice("Modes kept for each degree", "both", "membrane", default="both")
+    bending: bool = fields.flag("Include bending stiffness", default=True)
+
+    def __attrs_post_init__(self) -> None:
+        self._require("thickness", "youngs_modulus")
+        if self.thickness is not None and self.thickness > self.radius / 2:
+            raise InputError(
+                f"thickness = {self.thickness:g}: a thin shell needs far less than its radius of "
+                f"{self.radius:g} m. Give at most half of that, in metres."
+            )
+
+    def build(self, water: Water, fittings: Sequence[Fitting] = ()) -> Structure:
+        mass = self.mass
+        if self.density is not None and self.thickness is not None:
+            mass = 4 * np.pi * self.radius**2 * self.thickness * self.density
+        degree = max(self.max_degree, _STATIC_DEGREE)
+        samples = _unit_samples(degree)
+        angles, outline_fields = samples["outline"]
+        outline = self.radius * 1j * np.exp(-1j * angles)
+        outline[[0, -1]] = -1j * self.radius, 1j * self.radius
+        if self.rigid:
+            return rigid_structure(heaving_meridian(outline), mass, water, fittings)
+        if self.thickness is not None and self.thickness > self.radius / 5:
+            warn(
+                f"The wall is {self.thickness / self.radius:.0%} of the radius; thin-shell theory "
+                "is trusted to 20%. Stress and the higher modes are approximate."
+            )
+        weights = _gauss(degree)[1] * 2 * np.pi * self.radius**2
+        basis = RitzBasis(
+            *self._sampled(*samples["quadrature"], weights),
+            *self._sampled(*samples["stations"], 0.0),
+            outline,
+            outline_fields[0],
+        )
+        return self._assemble(basis, self._modes, water, fittings, mass=mass, bending=self.bending)
+
+    def _sampled(
+        self, angles: Array, values: Array, area: Array | float
+    ) -> tuple[Wall, Deformation]:
+        turn, ones = np.exp(-1j * angles), np.ones(len(angles))
+        wall = Wall(
+            position=self.radius * 1j * turn,
+            tangent=-turn,
+            curvature=ones / self.radius,
+            area=ones * area,
+            thickness=np.full(len(angles), self.thickness),
+            youngs_modulus=np.full(len(angles), self.youngs_modulus),
+            poisson_ratio=ones * self.poisson_ratio,
+            surface_density=ones,
+        )
+        # Arc length runs against the polar angle.
+        return wall, Deformation.of(
+            wall, values[0], -values[1] / self.radius, values[2] / self.radius**2
+        )
+
+    def _modes(self, mass: Array, stiffness: Array, _: object) -> tuple[list[str], Array]:
+        """Degrees do not couple in vacuum, so each has a 2 x 2 eigenproblem of its own."""
+        names, modes = ["n0-membrane", "n1-membrane"], [np.eye(len(mass))[1], np.eye(len(mass))[2]]
+        for degree in range(2, self.max_degree + 1):
+            pair = slice(2 * degree - 1, 2 * degree + 1)
+            scale = np.diag(mass)[pair] ** -0.5
+            vectors = (
+                scale[:, None] * np.linalg.eigh(stiffness[pair, pair] * np.outer(scale, scale))[1]
+            )
+            for branch, vector in zip(("bending", "membrane"), vectors.T, strict=True):
+                if branch == "membrane" or self.branches == "both":
+                    names.append(f"n{degree}-{branch}")
+                    modes.append(np.zeros(len(mass)))
+                    modes[-1][pair] = vector * np.sign(vector[1])
+        count = len(names) if self.max_degree else 1
+        return names[:count], np.array(modes[:count])
+
+
+@lru_cache
+def _gauss(degree: int) -> tuple[Array, Array]:
+    """Polar angles and weights. A rule on each half meets the usual waterline's kink in load."""
+    nodes, weights = np.polynomial.legendre.leggauss(3 * degree // 2 + 4)
+    return np.arccos(np.concatenate([nodes - 1, nodes + 1]) / 2), np.tile(weights, 2) / 2
+
+
+@lru_cache
+def _unit_samples(degree: int) -> dict[str, tuple[Array, Array]]:
+    angles = {
+        "quadrature": _gauss(degree)[0],
+        "stations": np.clip(np.linspace(np.pi, 0, 3 * degree + 1), 1e-4, np.pi - 1e-4),
+        "outline": np.linspace(np.pi, 0, max(360, 12 * degree) + 1),
+    }
+    samples = {name: (values, _basis(degree, values)) for name, values in angles.items()}
+    samples["outline"][1][0, :, [0, -1]] = 1j * samples["outline"][1][0, :, [0, -1]].imag
+    return samples
+
+
+def _basis(degree: int, angles: Array) -> Array:
+    """Displacements r + i z and two derivatives in the polar angle: (3, field, angle).
+
+    The fields are heave, breathing, the elastic field of degree 1 (its other root is heave),
+    and then for each degree the meridional dPn/dphi and the outward Pn.
+    """
+    # Pn(cos phi) is a cosine series, which is easy to differentiate again and again.
+    central = np.cumprod([1.0, *((2 * k - 1) / (2 * k) for k in range(1, degree + 1))])
+    series = np.zeros((degree + 1, 2 * degree + 1))
+    for n in range(degree + 1):
+        series[n, degree - n : degree + n + 1 : 2] = central[: n + 1] * central[n::-1]
+    orders = np.arange(-degree, degree + 1)
+    meridional, outward = series * 1j * orders, 1j * series
+    paired = np.stack([meridional[2:], outward[2:]], axis=1).reshape(-1, len(orders))
+    terms = np.vstack(
+        [meridional[1] + outward[1], outward[0], outward[1] - meridional[1] / 2, paired]
+    )
+    # The meridional unit vector is exp(-i phi), which lowers each order by one.
+    rates = 1j * (orders - 1)
+    waves = np.exp(np.outer(rates, angles))
+    values = np.stack([(terms * rates**derivative) @ waves for derivative in range(3)])
+    values[:, 0] = np.array([[1j], [0], [0]])
+    return values
