@@ -65,7 +65,7 @@ class Case:
         """Every table, with every value that is set."""
         tables: dict[str, Any] = {}
         for name in _TABLES:
-            part = self.timing if name == "time" else getattr(self.simulation, name)
+            part: Any = self.timing if name == "time" else getattr(self.simulation, name)
             if part is not None:
                 tables[name] = list(map(_table, part)) if name == "forces" else _table(part)
         return tables

@@ -170,7 +170,7 @@ class Simulation:
         from flexbuoy._results.dataset import stored_trajectory
 
         def couple(model: Model, prefix: str) -> Any:
-            previous = resume and stored_trajectory(resume.dataset, prefix)
+            previous = stored_trajectory(resume.dataset, prefix) if resume else None
             if previous and previous.times[-1] > model.timing.duration + previous.times[1]:
                 raise InputError(
                     f"time.duration = {model.timing.duration:g}: the stored run already reaches "
@@ -182,8 +182,10 @@ class Simulation:
             except (RunError, KeyboardInterrupt) as error:
                 if trajectory := getattr(error, "trajectory", None):
                     warn(f"Stopped early. {str(error) or 'The run was interrupted.'}")
-                    parts = (run, (model, trajectory)) if prefix else ((model, trajectory), None)
-                    error.partial = assemble(*parts, case, warnings, complete=False)  # type: ignore[union-attr]
+                    own, rigid = (
+                        (run, (model, trajectory)) if prefix else ((model, trajectory), None)
+                    )
+                    error.partial = assemble(own, rigid, case, warnings, complete=False)  # type: ignore[union-attr]
                 raise
 
         twin = run = couple(model, "")

@@ -38,7 +38,7 @@ def custom(
 
     return attrs.field(
         default=default,
-        converter=attrs.Converter(converter, takes_field=True),  # type: ignore[call-overload]
+        converter=attrs.Converter(converter, takes_field=True),
         metadata={"description": description, "unit": unit},
     )
 

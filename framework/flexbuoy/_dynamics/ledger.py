@@ -19,7 +19,7 @@ SERIES = {
     "radiation_power": ("W", "power taken by radiation"),
     "damping_power": ("W", "power lost in the shell"),
     "other_power": ("W", "power taken by other forces, and by nonlinear or one-sided stiffness"),
-    "stored_energy": ("J", "kinetic energy of the buoy, and its linear potential energy"),
+    "stored_energy": ("J", "kinetic energy of buoy and added mass, and linear potential energy"),
 }
 
 
@@ -33,6 +33,7 @@ class Loads(NamedTuple):
     excitation: Array
     radiation: Array
     restoring: Array  # all but the linear elastic force
+    added_mass: Array  # a fixed matrix, whose kinetic energy is stored and not radiated
 
 
 def account(model: Model, actions: Sequence[Action], loads: Loads) -> dict[str, Array]:
@@ -44,14 +45,16 @@ def account(model: Model, actions: Sequence[Action], loads: Loads) -> dict[str, 
         total += action.force(loads.times, displacement, velocity)
     conservative = displacement @ (model.fluid_stiffness + model.fluid_stiffness.T) / 2
     elastic, damping = displacement @ structure.elastic_stiffness, velocity @ structure.damping.T
-    stored = np.vecdot(velocity @ structure.mass, velocity)
+    carried = velocity @ (loads.added_mass + loads.added_mass.T) / 2
+    stored = np.vecdot(velocity @ structure.mass + carried, velocity)
     series = {
         "power": -np.vecdot(harvest, velocity),
         "pto_force": harvest[:, 0],
         "excitation_force": loads.excitation[:, 0],
         "radiation_force": loads.radiation[:, 0],
         "excitation_power": np.vecdot(loads.excitation, velocity),
-        "radiation_power": -np.vecdot(loads.radiation, velocity),
+        "radiation_power": -np.vecdot(loads.radiation, velocity)
+        - np.vecdot(carried, loads.acceleration),
         "damping_power": np.vecdot(damping, velocity),
         "other_power": -np.vecdot(other + loads.restoring + conservative, velocity),
         "stored_energy": (stored + np.vecdot(elastic + conservative, displacement)) / 2,

@@ -102,7 +102,8 @@ def steady_state(model: Model) -> Trajectory:
     for start in range(0, len(times), 4096):
         block = times[start : start + 4096]
         histories = np.split(waves.synthesize(np.hstack(transfer), block), 5, axis=1)
-        loads = Loads(block, *histories, restoring=-histories[0] @ model.fluid_stiffness.T)
+        restoring = -histories[0] @ model.fluid_stiffness.T
+        loads = Loads._make([block, *histories, restoring, 0 * model.structure.mass])
         pieces.append((loads.displacement, loads.velocity, account(model, model.actions, loads)))
     return Trajectory(
         times=times,

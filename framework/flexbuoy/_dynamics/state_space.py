@@ -23,13 +23,15 @@ def fit_state_space(frequencies: Array, damping: Array, inertia: Array) -> tuple
     Modes are weighed by `inertia`, so the fit does not depend on how they are scaled.
     """
     top, scale = frequencies[-1], np.sqrt(inertia)
-    grid = np.concatenate([np.linspace(0, top, 241)[1:], np.linspace(top, 2 * top, 31)[1:]])
+    grid = np.concatenate([np.linspace(0, top, 241)[1:], top / np.linspace(1, 0, 61)[1:-1]])
     target = np.tensordot(extension_matrix(frequencies, grid), damping, 1) / np.outer(scale, scale)
-    # A damping ratio is B / w, so an error counts for less at high frequency; below the first
-    # peak nothing resonates.
+    # An error in B counts against inertia at high frequency and against stiffness at low. The
+    # grid reaches far past the sweep, where an unchecked fit would swing wildly.
     strength = np.trace(target, axis1=1, axis2=2)
     pole = float(np.clip(grid[np.argmax(strength / grid)] * 1.5, top / 12, top / 2))
-    weights = np.where(grid <= top, 1, 0.03) / np.maximum(grid / pole, 1) ** 2
+    within = np.minimum(grid / pole * 2, np.minimum(pole / grid, 1))
+    beyond = 0.01 * np.clip(grid / top - 1, 0.03, 1) ** 2  # slack where the assumed tail sets in
+    weights = np.where(grid <= top, within, beyond)
     weighted = target * weights[:, None, None]
     peak = max(np.abs(weighted).max(), 1e-300)
     factor = _smooth_factor(weighted / peak) * np.sqrt(peak / weights)[:, None, None]
@@ -44,7 +46,7 @@ def fit_state_space(frequencies: Array, damping: Array, inertia: Array) -> tuple
         amounts = np.linalg.lstsq(basis * root, factor.reshape(len(grid), -1) * root)[0]
         fitted = (basis @ amounts).reshape(factor.shape)
         miss = (fitted @ fitted.transpose(0, 2, 1) - target) * weights[:, None, None]
-        error = float(np.abs(miss).max() / peak)
+        error = float(np.abs(miss[grid <= top]).max() / peak)
         if best is None or error < 0.8 * best[0]:
             best = error, order, (combinations @ amounts).reshape(order, -1, columns)
     assert best is not None

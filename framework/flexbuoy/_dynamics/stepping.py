@@ -152,4 +152,14 @@ class Stepper:
         if system.memory:
             radiation -= values[:, 2 * size :] @ system.memory.output.T
         restoring = -displacement @ fluid.stiffness.T
-        return Loads(times, displacement, velocity, acceleration, excitation, radiation, restoring)
+        added_mass = self._solver.floating.added_mass
+        return Loads(
+            times,
+            displacement,
+            velocity,
+            acceleration,
+            excitation,
+            radiation,
+            restoring,
+            added_mass,
+        )

@@ -34,9 +34,9 @@ def _history(trajectory: Trajectory, prefix: str, count: int) -> dict[str, Any]:
     for name, values in trajectory.series.items():
         variables[name] = _variable(axis, values, *SERIES.get(name, ("N", "constraint force")))
     if trajectory.state is not None:
-        for name, values in (("state", trajectory.state.values), ("carry", trajectory.state.carry)):
-            if values is not None:
-                variables[name] = _variable(f"{prefix}{name}_index", values, "1", "for resuming")
+        for name, part in (("state", trajectory.state.values), ("carry", trajectory.state.carry)):
+            if part is not None:
+                variables[name] = _variable(f"{prefix}{name}_index", part, "1", "for resuming")
     return {prefix + name: variable for name, variable in variables.items()}
 
 

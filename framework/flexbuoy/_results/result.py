@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import attrs
+import numpy as np
 
 from flexbuoy._errors import InputError, located
 from flexbuoy._files import atomic_path
@@ -83,9 +84,10 @@ class Result:
         with atomic_path(folder / "summary.json") as scratch:
             scratch.write_text(dataset.attrs["summary"] + "\n", encoding="utf-8")
         others = [name for name in dataset if dataset[name].dims == ("time",)]
-        columns = list(dict.fromkeys([*_LEADING_COLUMNS[1:], *others]))
+        columns = list(dict.fromkeys([*_LEADING_COLUMNS, *map(str, others)]))
         with atomic_path(folder / "timeseries.csv") as scratch:
-            dataset[columns].to_dataframe().to_csv(scratch, float_format="%.9g")
+            table = np.column_stack([dataset[name].values for name in columns])
+            np.savetxt(scratch, table, "%.9g", ",", header=",".join(columns), comments="")
         with atomic_path(folder / "overview.png") as scratch:
             self.plot().savefig(scratch, dpi=110)
 

@@ -44,7 +44,13 @@ class Waves:
 
     def synthesize(self, transfer: Array, times: Array) -> Array:
         """The history of whatever has the `transfer` function (component, ...) per metre."""
-        block = max(1, 200_000 // max(1, len(self.frequencies)))
+        block = max(1, 100_000 // max(1, len(self.frequencies)))
+        if len(times) > 64 and np.ptp(np.diff(times)) < 1e-9 * (times[1] - times[0]):
+            # Evenly spaced blocks differ only by a phase, which saves most of the exponentials.
+            block = min(block, 4 * int(len(times) ** 0.5))
+            within = np.exp(-1j * np.outer(times[:block] - times[0], self.frequencies))
+            blocks = [((within * start) @ transfer).real for start in self.phasors(times[::block])]
+            return np.concatenate(blocks)[: len(times)]
         starts = range(0, len(times), block)
         return np.concatenate(
             [(self.phasors(times[i : i + block]) @ transfer).real for i in starts]

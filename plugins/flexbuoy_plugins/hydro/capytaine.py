@@ -21,8 +21,9 @@ from flexbuoy import (
     fields,
 )
 from flexbuoy.support import Array, cached_array, progress, warn
-from flexbuoy_plugins.hydro.boundary import PanelEquation, RingEquation
+from flexbuoy_plugins.hydro.boundary import PanelEquation
 from flexbuoy_plugins.hydro.green import green_function, import_capytaine, thread_pools
+from flexbuoy_plugins.hydro.ring_sums import RingEquation
 from flexbuoy_plugins.hydro.rings import divide
 
 _MOST_PANELS = 8000  # three complex matrices of this size take 3 GB

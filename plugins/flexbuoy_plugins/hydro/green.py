@@ -46,7 +46,7 @@ def green_function() -> Any:
             self.tabulated_integrals = np.asfortranarray(np.concatenate(columns, axis=1))
 
         def find_best_exponential_decomposition(self, relative_depth: float) -> Array:
-            return _exponential_series(float(relative_depth))
+            return exponential_series(float(relative_depth))
 
     # Capytaine's own table may be damaged, half written or unwritable: then keep one of ours.
     ours = cache_folder() / "green"
@@ -69,7 +69,7 @@ def thread_pools() -> ThreadpoolController:
 
 
 @lru_cache(maxsize=512)
-def _exponential_series(relative_depth: float) -> Array:
+def exponential_series(relative_depth: float) -> Array:
     """Exponents and amplitudes for the smooth part of the finite-depth Green function.
 
     Capytaine fits them by Prony's method from random points, and refuses kh <= 0.1. Least squares
@@ -77,7 +77,7 @@ def _exponential_series(relative_depth: float) -> Array:
     """
     depth = relative_depth
     fastest = 8 / min(depth, 1)
-    exponents = -np.geomspace(0.12, fastest, round(2.6 * np.log(fastest / 0.12)))
+    exponents = -0.12 * 1.5 ** np.arange(np.log(fastest / 0.12) / np.log(1.5) + 0.5)
     # The Green function damps this part as exp(-x), or faster, except between shallow points.
     points = np.concatenate([[0], np.geomspace(0.02 / fastest, 30, 160)])
     points = points[np.abs(points - depth) > 1e-3 * min(depth, 1e3)]
@@ -116,4 +116,10 @@ class Panels:
             wavenumber=wavenumber,
             adjoint_double_layer=False,
             diagonal_term_in_double_layer=False,
+        )
+
+    def rankine(self, points: Array) -> tuple[Array, Array]:
+        """The same for a bare source, with no free surface."""
+        return green_function().evaluate_rankine_only(
+            points, self, adjoint_double_layer=False, diagonal_term_in_double_layer=False
         )

@@ -1,5 +1,6 @@
 """Dividing a wetted meridian into rings of panels, with a lid inside its waterline."""
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -44,7 +45,7 @@ def divide(wetted: Meridian, count: int, sectors: int, *, lid: bool) -> Rings:
     breaks = arc[[0, *np.sort(sharpest[turns[sharpest] > _CORNER] + 1), -1]]
     on_axis = points[0].imag < 0
     stations = [np.zeros(1)]
-    for start, end in zip(breaks[:-1], breaks[1:], strict=True):
+    for start, end in itertools.pairwise(breaks):
         share = np.linspace(0, 1, max(2, round(count * (end - start) / arc[-1])) + 1)[1:]
         smooth_start = on_axis and start == 0
         packed = np.sin(np.pi / 2 * share) ** (1 if smooth_start else 2)

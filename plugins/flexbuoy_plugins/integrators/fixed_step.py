@@ -40,8 +40,8 @@ class FixedStep(Integrator):
         substeps = math.ceil(interval / self._longest_step(equation) - 1e-6) or 1
         if substeps > MOST_SUBSTEPS:
             raise InputError(
-                f"integrator: steps of {interval / substeps:.3g} s are {substeps} to a sample, past "
-                f"the limit of {MOST_SUBSTEPS}. Lengthen the step, or use 'auto' for a stiff shell."
+                f"integrator: steps of {interval / substeps:.3g} s are {substeps} to a sample, "
+                f"past the limit of {MOST_SUBSTEPS}. Lengthen the step, or use 'auto'."
             )
         start = state.time
         states: list[State] = []

@@ -1,0 +1,81 @@
+"""Prints the figures of docs/validation.md: `python tests/benchmarks/accuracy.py [NAME ...]`."""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+import flexbuoy_plugins as parts
+import helpers
+import references
+from flexbuoy.coupling import respond
+
+SECTIONS = {}
+
+
+def section(function):
+    SECTIONS[function.__name__] = function
+    return function
+
+
+@section
+def rigid():
+    table, mass = references.HULME, 1025 * 2 / 3 * np.pi * 8
+    frequencies = np.sqrt(table[:, 0] * 9.81 / 2)
+    solved = parts.Capytaine().solve(helpers.problem(helpers.RIGID, frequencies))
+    ours = np.column_stack([solved.added_mass[:, 0, 0], solved.damping[:, 0, 0] / frequencies])
+    print("Hulme, largest miss in A and B:", np.abs(ours / mass - table[:, 1:]).max(axis=0))
+    for name, (period, height, duration, heave, energy) in references.TABLE_3_RIGID.items():
+        sea = parts.RegularWave(height=height, period=period)
+        run = helpers.simulation(shell=helpers.RIGID, sea=sea).run(duration)
+        print(
+            f"{name}: heave {run.heave_peak_to_peak / heave - 1:+.2%}, energy {run.energy / energy - 1:+.2%}"
+        )
+    print("OES 1 m decay, rms m:", references.oes_decay_errors(1))
+    print("Kramer, rms over drop:", references.kramer_error())
+
+
+@section
+def flexible():
+    for period, height in ((2.5, 0.194), (3, 0.278), (4, 0.464), (8, 1.158), (None, 0.464)):
+        sea = parts.Bretschneider(significant_height=height, peak_period=4)
+        sea = parts.RegularWave(height=height, period=period) if period else sea
+        summary = helpers.simulation(sea=sea, coupler=parts.FrequencyDomain()).run(30).summary
+        print(period, f"{summary['rigid']['mean_power']:.1f} {summary['mean_power']:.1f} W")
+    print(
+        "gain at 10 GPa:", helpers.simulation(shell=helpers.sphere(youngs_modulus=1e10)).run().gain
+    )
+
+
+@section
+def time_domain():
+    frequency = 2 * np.pi / 2.5
+    for method in (
+        parts.Exponential,
+        parts.RungeKutta4,
+        parts.RungeKutta45,
+        parts.GeneralizedAlpha,
+    ):
+        for radiation in ("state-space", "convolution"):
+            case = helpers.simulation(
+                sea=parts.RegularWave(height=0.2, period=2.5),
+                coupler=parts.OneWay(radiation=radiation),
+                integrator=method(),
+            )
+            run, exact = case.run(75, ramp=10), respond(case.model(), np.array([frequency]))
+            ratio = helpers.phasor(run, frequency) / 0.1 / exact.motion[0, 0]
+            print(
+                f"{method.type_name}, {radiation}: {abs(ratio) - 1:+.3%}, {np.angle(ratio, deg=True):+.3f} "
+                f"deg, balance {run.summary['energy_balance']['residual']:+.3%}"
+            )
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or SECTIONS:
+        print(f"== {name}")
+        try:
+            SECTIONS[name]()
+        except pytest.skip.Exception as missing:
+            print(missing)

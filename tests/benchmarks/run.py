@@ -1,0 +1,68 @@
+"""Benchmarks: `python tests/benchmarks/run.py [NAME ...]`. They assert nothing."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+from measure import command, seconds, settings
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+EXAMPLES = Path(__file__).parents[2] / "examples"
+BENCHMARKS = {}
+
+
+def benchmark(function):
+    BENCHMARKS[function.__name__] = function
+    return function
+
+
+@benchmark
+def bem():
+    """Ring sums against RotationSymmetricMesh: the same panels, lid and modes, on one thread."""
+    import attrs
+    import numpy as np
+
+    from flexbuoy_plugins import Capytaine
+    from flexbuoy_plugins.hydro.green import thread_pools
+    from helpers import problem, relative_error, sphere
+    from peers import stock_body, stock_coefficients
+
+    for rings, shell in ((20, sphere(max_degree=6, branches="membrane")), (24, sphere())):
+        sweep = problem(shell, np.linspace(0.5, 6, 24))
+        solver, body = Capytaine(rings=rings, sectors=48, cache=False), None
+        with thread_pools().limit(limits=1):
+            body = stock_body(sweep.surface, rings, 48)
+            stock = seconds(lambda body=body, sweep=sweep: stock_coefficients(body, sweep), 2) / 24
+            ours = seconds(lambda solver=solver, sweep=sweep: solver.solve(sweep)) / 24
+            one = attrs.evolve(sweep, frequencies=np.array([2.5]), transient=True)
+            single = seconds(lambda solver=solver, one=one: solver.solve(one), 20)
+        miss = relative_error(solver.solve(sweep).damping, stock_coefficients(body, sweep).damping)
+        print(
+            f"{rings} x 48 panels, {len(sweep.names)} modes: stock {stock * 1e3:.1f} ms per frequency; "
+            f"sweep {ours * 1e3:.2f} ms ({stock / ours:.0f}x); one frequency with meshing "
+            f"{single * 1e3:.2f} ms ({stock / single:.0f}x); damping differs by {miss:.0e}"
+        )
+
+
+@benchmark
+def one_way():
+    """The whole command in a 256-component sea."""
+    start = seconds(lambda: subprocess.run([sys.executable, "-c", "import capytaine"], check=True))
+    print(f"peer, importing Capytaine and nothing else: {start:.1f} s")
+    for label, changes in {
+        "300 s": {},
+        "3000 s": {"time__duration": 3000},
+        "300 s, 10 GPa": {"shell__youngs_modulus": 1e10},
+    }.items():
+        elapsed, memory = command("run", EXAMPLES / "irregular.toml", *settings(**changes))
+        print(f"{label}: {elapsed:.1f} s ({elapsed / start:.1f} of the peer), {memory:.0f} MB")
+
+
+if __name__ == "__main__":
+    names = sys.argv[1:] or list(BENCHMARKS)
+    for name in names:
+        if len(names) > 1:  # each in a process of its own: a child's peak memory starts at ours
+            subprocess.run([sys.executable, __file__, name], check=True)
+        else:
+            print(f"== {name}: {BENCHMARKS[name].__doc__}", flush=True)
+            BENCHMARKS[name]()

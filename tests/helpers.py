@@ -1,0 +1,68 @@
+"""Builders and measures that many tests share."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from flexbuoy import HydroProblem, Simulation, Water
+from flexbuoy.coupling import respond
+from flexbuoy_plugins import Damper, LegendreSphere, RegularWave
+
+ROOT = Path(__file__).parents[1]
+EXAMPLE = ROOT / "examples" / "sphere.toml"
+RIGID = LegendreSphere(radius=2, rigid=True)
+
+
+def outside_data(name):
+    """A file of other people's, which the repository does not carry."""
+    path = ROOT.parent / "shared" / "data" / name
+    if not path.exists():
+        pytest.skip(f"the outside data file {name} is not on this machine")
+    return path
+
+
+def sphere(**changes):
+    values = {"radius": 2, "thickness": 0.1, "youngs_modulus": 2e6, "gauge_pressure": 2e4}
+    return LegendreSphere(**values | changes)
+
+
+def simulation(**changes):
+    parts = {
+        "shell": sphere(),
+        "sea": RegularWave(height=0.278, period=3),
+        "forces": [Damper(damping=8000)],
+    }
+    return Simulation(**parts | changes)
+
+
+def problem(shell, frequencies, water=None):
+    water = water or Water()
+    structure = shell.build(water)
+    return HydroProblem(
+        names=structure.names,
+        surface=structure.surface,
+        water=water,
+        frequencies=np.asarray(frequencies, float),
+    )
+
+
+def expected_power(model):
+    return respond(model, model.waves.frequencies).power @ np.abs(model.waves.amplitudes) ** 2
+
+
+def phasor(result, frequency, name="heave"):
+    """The complex amplitude of a history over its last third, for exp(-i w t)."""
+    data = result.dataset.isel(time=slice(-result.dataset.sizes["time"] // 3, None))
+    phase = frequency * data["time"].values
+    basis = np.column_stack([np.cos(phase), np.sin(phase), np.ones(len(phase))])
+    real, imaginary, _ = np.linalg.lstsq(basis, data[name].values)[0]
+    return real + 1j * imaginary
+
+
+def warned(result, words):
+    return any(words in warning for warning in result.warnings)
+
+
+def relative_error(value, reference):
+    return np.abs(value - reference).max() / np.abs(reference).max()

@@ -1,0 +1,66 @@
+"""The same problems through Capytaine's own classes."""
+
+import numpy as np
+
+from flexbuoy import Coefficients
+from flexbuoy_plugins.hydro.green import import_capytaine
+from flexbuoy_plugins.hydro.rings import divide
+
+
+def stock_body(surface, rings, sectors):
+    """A RotationSymmetricMesh of our very panels, with our modes as its degrees of freedom."""
+    capytaine = import_capytaine()
+    layout = divide(surface.wetted(), rings, sectors, lid=True)
+    wedge, count = layout.mesh(1), layout.hull_count
+
+    def symmetric(faces):
+        strip = capytaine.Mesh(wedge.points, faces, auto_check=False)
+        return capytaine.RotationSymmetricMesh(strip, n=sectors)
+
+    hull = symmetric(wedge.faces[:count])
+    centres = wedge.panel_means(wedge.points)[:count]
+    radii = np.hypot(*hull.faces_centers[:, :2].T)
+    ring = np.hypot(
+        radii[:, None] - centres[:, 0], hull.faces_centers[:, 2:] - centres[:, 2]
+    ).argmin(1)
+    velocities = layout.flux[ring] / (sectors * hull.faces_areas[:, None])
+    dofs = {
+        f"mode{i}": column[:, None] * hull.faces_normals for i, column in enumerate(velocities.T)
+    }
+    return capytaine.FloatingBody(hull, dofs, lid_mesh=symmetric(wedge.faces[count:]))
+
+
+def stock_coefficients(body, problem, solver=None):
+    capytaine, water = import_capytaine(), problem.water
+    solver = solver or capytaine.BEMSolver(method="direct")
+    rows = []
+    for frequency in problem.frequencies:
+        setting = {
+            "body": body,
+            "omega": frequency,
+            "rho": water.density,
+            "water_depth": water.depth,
+        }
+        radiated = [
+            solver.solve(
+                capytaine.RadiationProblem(**setting, radiating_dof=dof), _check_wavelength=False
+            )
+            for dof in body.dofs
+        ]
+        waves = capytaine.DiffractionProblem(**setting)
+        scattered = solver.solve(waves, _check_wavelength=False).forces
+        incident = capytaine.bem.airy_waves.froude_krylov_force(waves)
+        rows.append(
+            (
+                [[result.added_mass[dof] for result in radiated] for dof in body.dofs],
+                [[result.radiation_damping[dof] for result in radiated] for dof in body.dofs],
+                [scattered[dof] + incident[dof] for dof in body.dofs],
+            )
+        )
+    added_mass, damping, excitation = map(np.array, zip(*rows, strict=True))
+    return Coefficients(
+        frequencies=problem.frequencies,
+        added_mass=added_mass,
+        damping=damping,
+        excitation=excitation,
+    )

@@ -1,0 +1,142 @@
+import attrs
+import numpy as np
+import pytest
+
+from flexbuoy import Water
+from flexbuoy_plugins import Capytaine
+from flexbuoy_plugins.formulations.consistent import nearest_passive
+from flexbuoy_plugins.hydro import boundary
+from flexbuoy_plugins.hydro.green import green_function
+from helpers import RIGID, problem, relative_error, simulation, sphere
+from peers import stock_body, stock_coefficients
+
+SHELL = sphere(max_degree=3)
+COARSE = {"rings": 10, "sectors": 20}
+
+
+@pytest.mark.parametrize("lid", [True, False])
+@pytest.mark.parametrize("depth", [np.inf, 6.0])
+def test_ring_sums_equal_the_plain_mesh(lid, depth):
+    question = problem(SHELL, [1.0, 3.55], Water(depth=depth))
+    rings = Capytaine(**COARSE, lid=lid).solve(question)
+    plain = Capytaine(**COARSE, lid=lid, method="3-d").solve(question)
+    for name in ("added_mass", "damping", "excitation", "infinite_added_mass"):
+        assert relative_error(getattr(rings, name), getattr(plain, name)) < 1e-5
+
+
+@pytest.mark.parametrize(("depth", "tolerance"), [(np.inf, 2e-4), (6.0, 5e-3)])
+def test_ring_sums_equal_stock_capytaine(depth, tolerance):
+    """Stock measures a panel's radius to its first corner, so it switches to the far-field rule a
+    little sooner. In finite depth its series is a random fit, good to a few parts in 1000.
+    """
+    question = problem(SHELL, [1.0, 2.5], Water(depth=depth))
+    ours = Capytaine(**COARSE).solve(question)
+    stock = stock_coefficients(stock_body(question.surface, **COARSE), question)
+    for name in ("added_mass", "damping", "excitation"):
+        assert relative_error(getattr(ours, name), getattr(stock, name)) < tolerance
+
+
+def test_a_panel_mesh_takes_the_plain_path():
+    question = problem(SHELL, [1.0, 2.0])
+    outline = attrs.evolve(
+        question.surface, points=question.surface.points[::8], modes=question.surface.modes[:, ::8]
+    )
+    meshed = Capytaine().solve(attrs.evolve(question, surface=outline.revolved(40)))
+    rings = Capytaine().solve(question)
+    for name in ("added_mass", "damping", "excitation"):
+        assert relative_error(getattr(meshed, name), getattr(rings, name)) < 0.02
+
+
+@pytest.mark.parametrize("depth", [np.inf, 20.0, 3.0])
+def test_symmetry_and_haskind(depth):
+    water = Water(depth=depth)
+    frequencies = np.array([0.1, 0.5, 1.5, 2.5, 3.55, 4.5])
+    solved = Capytaine().solve(problem(SHELL, frequencies, water))
+    assert relative_error(solved.added_mass, solved.added_mass.transpose(0, 2, 1)) < 2e-3
+    factor = water.wavenumber(frequencies) / (8 * water.energy_flux(frequencies))
+    for damping, force, scale in zip(solved.damping, solved.excitation, factor, strict=True):
+        assert relative_error(damping, scale * np.outer(force, force.conj()).real) < 0.01
+
+
+def test_great_depth_is_deep_water():
+    deep, finite = (
+        Capytaine().solve(problem(SHELL, [1.0, 3.0], Water(depth=depth)))
+        for depth in (np.inf, 3000)
+    )
+    for name in ("added_mass", "damping", "excitation", "infinite_added_mass"):
+        assert relative_error(getattr(finite, name), getattr(deep, name)) < 1e-3
+
+
+def test_every_mode_is_smooth_through_the_irregular_frequencies():
+    question = problem(sphere(), np.linspace(3.2, 5.6, 121))
+
+    def roughness(lid):
+        damping = np.einsum("fii->fi", Capytaine(lid=lid).solve(question).damping)
+        return (np.abs(np.diff(damping, 2, axis=0)).max(axis=0) / damping.max(axis=0)).max()
+
+    # Interpolation in Capytaine's table leaves noise of 0.1 %, which a second difference adds up.
+    assert roughness(True) < 5e-3 < 0.05 < roughness(False)
+
+
+def test_lid_panels_carry_no_force():
+    pressures = Capytaine().pressures(problem(RIGID, [0.01]))
+    assert pressures.centres[:, 2].max() < 0
+    force = -pressures.excitation[0] @ pressures.area_vectors[:, 2]
+    assert force == pytest.approx(1025 * 9.81 * np.pi * 4, rel=1e-3)
+
+
+def test_infinite_frequency_added_mass_obeys_ogilvie():
+    frequencies = np.linspace(0.02, 14, 141)
+    solved = Capytaine(rings=40, sectors=96).solve(problem(sphere(max_degree=0), frequencies))
+    for index in (10, 20, 30):
+        # A principal value, by the trapezoidal rule on every other node
+        nodes = slice(1, None, 2)
+        weights = 2 * np.diff(frequencies)[0] / (frequencies[nodes] ** 2 - frequencies[index] ** 2)
+        memory = 2 / np.pi * np.tensordot(weights, solved.damping[nodes], 1)
+        assert relative_error(solved.added_mass[index] - memory, solved.infinite_added_mass) < 0.005
+
+
+def test_repair_is_idempotent_and_keeps_negative_couplings():
+    valid = np.array([[[2.0, -1.0], [-1.0, 1.0]]])
+    inertia, frequency = np.array([np.diag([1.0, 100.0])]), np.array([1.0])
+    assert nearest_passive(valid, inertia, frequency)[0] == pytest.approx(valid)
+    repaired, change = nearest_passive(np.array([[[1.0, -20], [-20, 100]]]), inertia, frequency)
+    assert change[0] > 0.1
+    assert np.linalg.eigvalsh(repaired).min() > -1e-12 and repaired[0, 0, 1] < 0
+    assert nearest_passive(repaired, inertia, frequency)[0] == pytest.approx(repaired)
+
+
+def test_a_large_repair_is_reported():
+    class Spiked(Capytaine):
+        def solve(self, problem):
+            solved = super().solve(problem)
+            solved.damping[20] *= -1
+            return solved
+
+    result = simulation(shell=RIGID, hydro=Spiked()).run(30)
+    assert any("repaired" in warning for warning in result.warnings)
+
+
+def test_cache_serves_other_modes_and_survives_damage(tmp_path, monkeypatch):
+    monkeypatch.setenv("FLEXBUOY_CACHE_DIR", str(tmp_path))
+    calls, real = [], boundary.PanelEquation.pressures
+    monkeypatch.setattr(boundary.PanelEquation, "pressures", lambda *a: calls.append(1) or real(*a))
+    first = Capytaine().solve(problem(SHELL, [2.0]))
+    Capytaine().solve(problem(sphere(max_degree=5, poisson_ratio=0.1), [2.0]))
+    assert len(calls) == 1
+    (entry,) = tmp_path.glob("*.npz")
+    whole = entry.read_bytes()
+    for damaged in (b"", whole[:900], whole[:2000] + b"12345678" + whole[2008:]):
+        entry.write_bytes(damaged)
+        assert Capytaine().solve(problem(SHELL, [2.0])).damping == pytest.approx(first.damping)
+    assert len(calls) == 4
+    Capytaine().solve(problem(SHELL, [2.0], Water(density=1000)))
+    assert len(calls) == 5
+
+
+def test_the_table_built_with_progress_is_capytaines_own():
+    ours = type(green_function())
+    size = {"tabulation_nr": 30, "tabulation_nz": 20, "tabulation_cache_dir": None}
+    assert np.array_equal(
+        ours(**size).tabulated_integrals, ours.__base__(**size).tabulated_integrals
+    )

@@ -1,0 +1,68 @@
+"""Published values, and the runs that are compared with them."""
+
+import numpy as np
+
+from flexbuoy import Simulation, Water
+from flexbuoy_plugins import LegendreSphere, StillWater
+from helpers import outside_data
+
+# Hulme, J. Fluid Mech. 121 (1982), table 1: Ka, A / (rho V), B / (rho V w)
+HULME = np.array(
+    [
+        [0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.2, 1.4, 1.6, 1.8, 2.0, 2.5,
+         3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0, 10.0],
+        [0.8764, 0.8627, 0.7938, 0.7157, 0.6452, 0.5861, 0.5381, 0.4999, 0.4698, 0.4464, 0.4284,
+         0.4047, 0.3924, 0.3871, 0.3864, 0.3884, 0.3988, 0.4111, 0.4322, 0.4471, 0.4574, 0.4647,
+         0.4700, 0.4740, 0.4771],
+        [0.1036, 0.1816, 0.2793, 0.3254, 0.3410, 0.3391, 0.3271, 0.3098, 0.2899, 0.2691, 0.2484,
+         0.2096, 0.1756, 0.1469, 0.1229, 0.1031, 0.0674, 0.0452, 0.0219, 0.0116, 0.0066, 0.0040,
+         0.0026, 0.0017, 0.0012],
+    ]
+).T  # fmt: skip
+
+# Shabara and Abdelkhalik, arXiv 2210.17297, tables 2 and 3: period, height, duration, and the
+# rigid buoy's peak-to-peak heave and energy
+TABLE_3_RIGID = {
+    "RS06": (2.5, 0.194, 300, 0.12548, 29920),
+    "RS07": (3.0, 0.278, 300, 0.3054, 122300),
+    "RS08": (3.5, 0.37, 300, 0.3986, 153000),
+    "RS09": (4.0, 0.464, 300, 0.4814, 172400),
+    "RS10": (4.5, 0.556, 300, 0.5672, 189200),
+    "RS11": (5.0, 0.646, 300, 0.6532, 204600),
+    "RS12": (6.0, 0.8222, 300, 0.8246, 229500),
+    "RS13": (7.0, 0.992, 360, 0.9938, 295500),
+    "RS14": (8.0, 1.158, 360, 1.1588, 312100),
+}
+
+
+def oes_simulation(**parts):
+    """The sphere of IEA OES Task 10."""
+    shell = LegendreSphere(radius=5, rigid=True)
+    return Simulation(shell=shell, water=Water(density=1000), **parts)
+
+
+def oes_decay_errors(drop, **parts):
+    """The rms difference (m) from each participant's decay over 40 s."""
+    path = outside_data(f"reference/oes_task10/decay_{drop}m.csv")
+    names = path.read_text().split("\n")[0].strip().split(",")[1:]
+    table = np.genfromtxt(path, delimiter=",", skip_header=1)[:-1]
+    run = oes_simulation(sea=StillWater(), **parts).run(40, initial_heave=drop).dataset
+    heave = np.interp(table[:, 0], run["time"], run["heave"])
+    errors = np.sqrt(np.nanmean((table[:, 1:] - heave[:, None]) ** 2, axis=0))
+    return dict(zip(names, errors.round(4).tolist(), strict=True))
+
+
+def kramer_error(**parts):
+    """The rms difference from the decay that Kramer et al. (2021) measured, over the drop."""
+    table = np.loadtxt(
+        outside_data("reference/kramer2021_drop_0.1D.csv"), delimiter=",", skiprows=1
+    )
+    drop = Simulation(
+        shell=LegendreSphere(radius=0.15, mass=7.056, rigid=True),
+        water=Water(density=998.2, gravity=9.82, depth=0.9),
+        sea=StillWater(),
+        **parts,
+    )
+    run = drop.run(2.7, initial_heave=0.02916).dataset
+    heave = np.interp(table[:, 0] * 0.7561, run["time"], run["heave"]) / 0.02916
+    return float(np.sqrt(np.mean((heave - table[:, 1]) ** 2)))
