@@ -27,6 +27,11 @@ def sphere(**changes):
     return LegendreSphere(**values | changes)
 
 
+def paper_sphere(**changes):
+    values = {"youngs_modulus": 2e5, "max_degree": 6, "branches": "membrane", "bending": False}
+    return sphere(**values | {"gauge_pressure": 0} | changes)
+
+
 def simulation(**changes):
     parts = {
         "shell": sphere(),

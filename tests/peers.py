@@ -1,8 +1,12 @@
 """The same problems through Capytaine's own classes."""
 
+from functools import cache
+
+import attrs
 import numpy as np
 
 from flexbuoy import Coefficients
+from flexbuoy_plugins import Capytaine
 from flexbuoy_plugins.hydro.green import import_capytaine
 from flexbuoy_plugins.hydro.rings import divide
 
@@ -28,6 +32,20 @@ def stock_body(surface, rings, sectors):
         f"mode{i}": column[:, None] * hull.faces_normals for i, column in enumerate(velocities.T)
     }
     return capytaine.FloatingBody(hull, dofs, lid_mesh=symmetric(wedge.faces[count:]))
+
+
+@attrs.frozen(kw_only=True)
+class StockCapytaine(Capytaine):
+    """Our mesh, rebuilt and solved each time by Capytaine's own classes."""
+
+    def solve(self, problem):
+        body = stock_body(problem.surface, self.rings, self.sectors)
+        return stock_coefficients(body, problem, _solver())
+
+
+@cache
+def _solver():
+    return import_capytaine().BEMSolver(method="direct")
 
 
 def stock_coefficients(body, problem, solver=None):

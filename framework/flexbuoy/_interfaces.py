@@ -121,6 +121,9 @@ class Formulation(Component, ABC):
     table = "formulation"
     # Whether its matrices are symmetric and it stands on a stable static equilibrium
     conservative: ClassVar[bool] = True
+    # Whether a changing shape is cut at the incident wave, not at still water. The incident
+    # pressure then belongs to the large-motion force, and only the scattered waves are updated.
+    follows_wave: ClassVar[bool] = False
 
     @abstractmethod
     def coefficients(self, solver: HydroSolver, problem: HydroProblem) -> Coefficients: ...

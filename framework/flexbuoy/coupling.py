@@ -1,8 +1,32 @@
-"""The parts from which couplers are composed."""
+"""The parts from which couplers are composed.
+
+When to update: `March(interval=...)` and `UpdateWhenMoved`. Predict the shape: `hold` or
+`extrapolate`, then `wetted_shape`. Solve the fluid: `march.fluid.solve`. Advance: `march.advance`
+and `march.accept`. Test convergence: `ShapeTolerance`.
+"""
 
 from flexbuoy._dynamics.fluid import Fluid
 from flexbuoy._dynamics.march import March
 from flexbuoy._dynamics.model import Model
+from flexbuoy._dynamics.parts import (
+    ShapeTolerance,
+    UpdateWhenMoved,
+    extrapolate,
+    hold,
+    wetted_shape,
+)
 from flexbuoy._dynamics.response import Response, respond, steady_state
 
-__all__ = ["Fluid", "March", "Model", "Response", "respond", "steady_state"]
+__all__ = [
+    "Fluid",
+    "March",
+    "Model",
+    "Response",
+    "ShapeTolerance",
+    "UpdateWhenMoved",
+    "extrapolate",
+    "hold",
+    "respond",
+    "steady_state",
+    "wetted_shape",
+]

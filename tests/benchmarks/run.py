@@ -58,6 +58,33 @@ def one_way():
         print(f"{label}: {elapsed:.1f} s ({elapsed / start:.1f} of the peer), {memory:.0f} MB")
 
 
+@benchmark
+def two_way_regular():
+    """RS06, 300 s with a real solve every 0.05 s, for the buoy and again for its twin."""
+    sea = settings(
+        sea__period=2.5, sea__height=0.194, coupler__type="two-way", coupler__interval=0.05
+    )
+    elapsed, memory = command("run", EXAMPLES / "sphere.toml", *sea)
+    print(f"whole command: {elapsed:.0f} s, {memory:.0f} MB")
+
+    from flexbuoy import Timing
+    from flexbuoy_plugins import Capytaine, RegularWave, TwoWay
+    from flexbuoy_plugins.hydro.green import thread_pools
+    from helpers import simulation
+    from peers import StockCapytaine
+
+    def per_interval(hydro, duration):
+        case = simulation(sea=RegularWave(height=0.194, period=2.5), hydro=hydro)
+        model = case.model(Timing(duration=duration))
+        with thread_pools().limit(limits=1):
+            return seconds(lambda: TwoWay(interval=0.05).couple(model), 2) / (duration / 0.05)
+
+    ours, stock = per_interval(Capytaine(), 10), per_interval(StockCapytaine(), 1)
+    print(
+        f"one interval: {ours * 1e3:.1f} ms; on stock Capytaine {stock * 1e3:.0f} ms ({stock / ours:.0f}x)"
+    )
+
+
 if __name__ == "__main__":
     names = sys.argv[1:] or list(BENCHMARKS)
     for name in names:

@@ -7,6 +7,7 @@ from scipy.interpolate import CubicSpline
 
 from flexbuoy._arrays import Array
 from flexbuoy._dynamics.model import Model
+from flexbuoy._errors import InputError
 from flexbuoy._values.hydrodynamics import interpolation_matrix
 
 
@@ -31,6 +32,11 @@ class ImpulseResponseExcitation(Excitation):
         from scipy.signal import fftconvolve
 
         model, frequencies = self._model, self._frequencies
+        if len(frequencies) == 1:
+            raise InputError(
+                "coupler.excitation = 'impulse-response': it needs a sweep of frequencies. In a "
+                "regular wave, set coupler.radiation to 'convolution' too."
+            )
         top = frequencies[-1]
         step, reach = 0.25 / top, 800  # samples on each side of the kernel
         grid = np.linspace(0, 1.2 * top, 1201)

@@ -1,8 +1,10 @@
 """Solving the fluid on a shape, and turning the answer into terms of the equation of motion."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
+import attrs
 import numpy as np
 
 from flexbuoy._arrays import Array
@@ -45,6 +47,7 @@ class FluidSolver:
         reshaping: bool = False,
     ) -> None:
         self.model = model
+        self.solves = 0  # of shapes other than the floating one
         self.state_space: StateSpace | None = None
         self.convolution: Convolution | None = None
         waves = model.waves
@@ -58,7 +61,8 @@ class FluidSolver:
             radiation = "peak-frequency"
         single = radiation == "peak-frequency" and waves.regular
         self.frequencies = waves.frequencies if single else model.frequencies
-        reference = model.coefficients(self.frequencies)
+        # A changing shape is compared with the floating one, so both must come by the same route.
+        reference = (model.solve if reshaping else model.coefficients)(self.frequencies)
 
         # Added mass and instant damping are weighted sums over the frequencies, plus a constant.
         self._mass_weights = self._memory_weights = self._damping_weights = 0 * self.frequencies
@@ -88,9 +92,18 @@ class FluidSolver:
         model, surface = self.model, self.model.structure.surface
         coefficients = model.solve(self.frequencies, shape)
         moved = surface and surface.displaced(shape)
+        if moved and model.formulation.follows_wave:
+            change = moved.incident_force(model.water, self.frequencies) - self._incident_force
+            coefficients = attrs.evolve(coefficients, excitation=coefficients.excitation - change)
+        self.solves += 1
         return self._terms(
             coefficients, model.formulation.stiffness(model.structure, moved, model.water)
         )
+
+    @cached_property
+    def _incident_force(self) -> Array:
+        assert self.model.structure.surface is not None
+        return self.model.structure.surface.incident_force(self.model.water, self.frequencies)
 
     def _terms(self, coefficients: Coefficients, stiffness: Array) -> Fluid:
         damping = coefficients.damping

@@ -30,13 +30,18 @@ class Stretch(NamedTuple):
     actions: tuple[Action, ...]
     loads: list[tuple[int, tuple[Action, ...], Loads]]  # first sample's index, and what acted
 
+    @property
+    def mean_shape(self) -> Array:
+        return np.trapezoid(self.displacement, axis=0) / (len(self.displacement) - 1)
+
 
 class March:
     """The time loop that a Coupler steers: solve the fluid, advance on trial, accept.
 
     Use it in a `with` block, so that a failure or Ctrl-C keeps the part already computed.
-    Give `interval` when the shape will be updated that often. `large_motion` adds the
-    formulation's nonlinear forces. `excitation` is "components" or "impulse-response".
+    Give `interval` if the fluid will be updated that often, or `reshaping` if it is fixed but not
+    that of the floating shape. `large_motion` adds the formulation's nonlinear forces.
+    `excitation` is "components" or "impulse-response".
     """
 
     def __init__(
@@ -47,6 +52,7 @@ class March:
         radiation: str = "auto",
         memory_duration: float | None = None,
         excitation: str = "components",
+        reshaping: bool = False,
         large_motion: bool = False,
     ) -> None:
         self.model = model
@@ -57,7 +63,7 @@ class March:
             times[1],
             radiation=radiation,
             memory_duration=memory_duration,
-            reshaping=interval is not None,
+            reshaping=reshaping or interval is not None,
         )
         route = ImpulseResponseExcitation if excitation == "impulse-response" else Excitation
         self._stepper = Stepper(
@@ -125,6 +131,11 @@ class March:
     @property
     def velocity(self) -> Array:
         return self._velocity[self._now[0]]
+
+    @property
+    def interval(self) -> float:
+        """The length of the coming stretch."""
+        return float(min(self._samples * self._times[1], self._times[-1] - self.time))
 
     def advance(self, fluid: Fluid) -> Stretch:
         """Try the next interval with these fluid terms. Nothing changes until `accept`."""

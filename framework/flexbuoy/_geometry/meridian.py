@@ -2,11 +2,13 @@
 
 import attrs
 import numpy as np
+from scipy.special import j0
 
 from flexbuoy._arrays import Array
 from flexbuoy._errors import InputError
 from flexbuoy._geometry.mesh import PanelMesh
 from flexbuoy._geometry.surface import Quadrature, Surface
+from flexbuoy._values.water import Water
 
 _GAUSS = 0.5 + np.array([-1.0, 1.0]) / np.sqrt(12)
 
@@ -47,6 +49,16 @@ class Meridian(Surface):
             modes[:, end] = modes[:, inner] + share * (modes[:, end] - modes[:, inner])
             points[end, 1] = 0.0
         return Meridian(points=points, modes=modes)
+
+    def incident_force(self, water: Water, frequencies: Array) -> Array:
+        wetted = self.wetted()
+        radii, heights = (wetted.points[1:] + wetted.points[:-1]).T / 2
+        outward, upward = np.diff(wetted.points, axis=0).T
+        modes = wetted.modes[:, 1:] + wetted.modes[:, :-1]
+        flux = np.pi * radii * (modes[..., 0] * upward - modes[..., 1] * outward)
+        wavenumbers = water.wavenumber(frequencies)[:, None]
+        pressure = water.pressure_profile(wavenumbers, heights)[0] * j0(wavenumbers * radii)
+        return -water.density * water.gravity * pressure @ flux.T
 
     def modes_at(self, points: Array) -> Array:
         """Displacements (coordinate, point, 3) at the places nearest to some (x, y, z)."""

@@ -6,6 +6,7 @@ import numpy as np
 from flexbuoy._arrays import Array
 from flexbuoy._errors import InputError
 from flexbuoy._geometry.surface import Quadrature, Surface
+from flexbuoy._values.water import Water
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -26,12 +27,11 @@ class PanelMesh(Surface):
 
     def panel_means(self, values: Array) -> Array:
         """The mean over each panel of `values` (..., point, component)."""
-        triangles = self.triangles
-        areas = np.linalg.norm(_area_vectors(self.points[triangles]), axis=1).reshape(2, -1, 1)
-        means = values[..., triangles, :].mean(axis=-2)
-        count = len(self.faces)
-        weighted = areas[0] * means[..., :count, :] + areas[1] * means[..., count:, :]
-        return weighted / np.maximum(areas.sum(axis=0), 1e-300)
+        halves = _area_vectors(self.points[self.triangles])
+        first, second = np.sqrt(np.vecdot(halves, halves)).reshape(2, -1, 1)
+        share = first / np.maximum(first + second, 1e-300)
+        a, b, c, d = (values[..., corner, :] for corner in self.faces.T)
+        return (a + c + d + share * (b - d)) / 3
 
     def quadrature(self) -> Quadrature:
         corners, modes = self.points[self.triangles], self.modes[:, self.triangles]
@@ -76,6 +76,16 @@ class PanelMesh(Surface):
         )
         areas = np.linalg.norm(mesh.area_vectors(), axis=1)
         return attrs.evolve(mesh, faces=mesh.faces[areas > 1e-9 * areas.max()])
+
+    def incident_force(self, water: Water, frequencies: Array) -> Array:
+        wetted = self.wetted()
+        along, _, heights = wetted.panel_means(wetted.points).T
+        flux = np.vecdot(wetted.panel_means(wetted.modes), wetted.area_vectors())
+        wavenumbers = water.wavenumber(frequencies)[:, None]
+        pressure = water.pressure_profile(wavenumbers, heights)[0] * np.exp(
+            1j * wavenumbers * along
+        )
+        return -water.density * water.gravity * pressure @ flux.T
 
     def modes_at(self, points: Array) -> Array:
         """Displacements (coordinate, point, 3) of the panels nearest to some (x, y, z)."""

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from flexbuoy._arrays import Array
+from flexbuoy._values.water import Water
 
 
 class Quadrature(NamedTuple):
@@ -31,6 +32,10 @@ class Surface(ABC):
     @abstractmethod
     def wetted(self) -> Self:
         """The part below z = 0."""
+
+    @abstractmethod
+    def incident_force(self, water: Water, frequencies: Array) -> Array:
+        """The Froude-Krylov force per metre of wave amplitude, as (frequency, coordinate)."""
 
     @property
     def draft(self) -> float:

@@ -31,6 +31,8 @@ def summary_rows(summary: dict[str, Any]) -> list[tuple[str, str, str, str]]:
         own, rigid = (_number(column.get(key), factor) for column in columns)
         if own:
             rows.append((label, own, rigid, unit))
+    for name, value in summary.get("averaged_over_undeformed", {}).items():
+        rows.append((f"Averaging shifts {name.replace('_', ' ')}", _number(value, 100), "", "%"))
     for name, value in summary.get("peak_reactions", {}).items():
         rows.append((f"Peak {name.replace('_', ' ')}", _number(value, 1), "", "N"))
     return rows

@@ -3,7 +3,8 @@
 import attrs
 
 from flexbuoy import Coupler, Trajectory, fields
-from flexbuoy.coupling import March, Model
+from flexbuoy.coupling import Fluid, March, Model
+from flexbuoy_plugins.couplers.reynolds import average_until_settled
 
 
 @attrs.frozen(kw_only=True)
@@ -33,8 +34,38 @@ class OneWay(TimeDomain):
 
     type_name = "one-way"
 
+    averaging: str = fields.choice(
+        "Coefficients of the undeformed shape, or averaged over the shapes passed through",
+        "undeformed",
+        "reynolds",
+        default="undeformed",
+    )
+    excitation: str = fields.choice(
+        "How the wave force is found; auto is impulse-response for an elevation record",
+        "auto",
+        "components",
+        "impulse-response",
+        default="auto",
+    )
+
+    @property
+    def requires(self) -> frozenset[str]:
+        return frozenset({"new-shapes"} if self.averaging == "reynolds" else ())
+
     def couple(self, model: Model) -> Trajectory:
-        with March(model, radiation=self.radiation, memory_duration=self.memory_duration) as march:
+        if self.averaging == "reynolds":
+            return average_until_settled(model, self._run)
+        return self._run(model).trajectory()
+
+    def _run(self, model: Model, fluid: Fluid | None = None) -> March:
+        recorded = model.waves.record is not None and self.excitation == "auto"
+        with March(
+            model,
+            radiation=self.radiation,
+            memory_duration=self.memory_duration,
+            excitation="impulse-response" if recorded else self.excitation,
+            reshaping=self.averaging == "reynolds",
+        ) as march:
             while not march.finished:
-                march.accept(march.advance(march.fluid.floating))
-        return march.trajectory()
+                march.accept(march.advance(fluid or march.fluid.floating))
+        return march

@@ -23,6 +23,7 @@ class Consistent(Formulation):
     """Conserves energy: per-mode radiation, and the Hessian of elastic, water and gas energy."""
 
     type_name = "consistent"
+    follows_wave = True
 
     def coefficients(self, solver: HydroSolver, problem: HydroProblem) -> Coefficients:
         raw = solver.solve(problem)

@@ -75,11 +75,11 @@ class Capytaine(HydroSolver):
         wetted = problem.surface.wetted()
         shortness = frequencies[-1] ** 2 * wetted.radius / problem.water.gravity / 10
         length = np.linalg.norm(np.diff(wetted.points, axis=0), axis=1).sum() / wetted.radius
-        rings = max(24 * max(1, length / 1.6) ** 0.75 * shortness**0.25, 0.8 * len(problem.names))
+        rings = max(20 * max(1, length / 1.6) ** 0.75 * shortness**0.25, 0.8 * len(problem.names))
         resolved = attrs.evolve(
             self,
             rings=self.rings or min(round(rings), 90),
-            sectors=self.sectors or 8 * round(6 * math.sqrt(shortness)),
+            sectors=self.sectors or 4 * round(9 * math.sqrt(shortness)),
         )
         return resolved, frequencies
 

@@ -104,7 +104,7 @@ class Panels:
         self.faces_normals = area_vectors / self.faces_areas[:, None]
         self.faces_centers = mesh.panel_means(mesh.points)
         offsets = mesh.points[mesh.faces] - self.faces_centers[:, None]
-        self.faces_radiuses = np.linalg.norm(offsets, axis=2).max(axis=1)
+        self.faces_radiuses = np.sqrt(np.maximum.reduce(np.einsum("pcd,pcd->cp", offsets, offsets)))
         self.quadrature_points = self.faces_centers[:, None], self.faces_areas[:, None]
 
     def influence(self, points: Array, wavenumber: float, depth: float) -> tuple[Array, Array]:

@@ -4,7 +4,7 @@ Capytaine's Green function is put together here from its parts, so that each is 
 often as it changes: the source and its images once for a shape, the wave part once a frequency.
 """
 
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from scipy.special import j0, j1
@@ -14,6 +14,8 @@ from flexbuoy.support import Array
 from flexbuoy_plugins.hydro.boundary import PanelEquation
 from flexbuoy_plugins.hydro.green import exponential_series, green_function
 from flexbuoy_plugins.hydro.rings import Rings
+
+_each_pair = cache(np.triu_indices)
 
 
 class RingEquation(PanelEquation):
@@ -77,7 +79,7 @@ class RingEquation(PanelEquation):
     @cached_property
     def _pairs(self) -> tuple[Array, ...]:
         """Each pair of rings once, since the wave part is symmetric in its two points."""
-        rows, columns = np.triu_indices(len(self.centres))
+        rows, columns = _each_pair(len(self.centres))
         azimuth = np.linspace(0, np.pi, self._half)
         first, second = self.centres[rows, :1], self.centres[columns, :1]
         distance = np.sqrt((first - second) ** 2 + 4 * first * second * np.sin(azimuth / 2) ** 2)

@@ -55,7 +55,7 @@ def divide(wetted: Meridian, count: int, sectors: int, *, lid: bool) -> Rings:
     nodes = np.column_stack([np.interp(along, arc, part) for part in wetted.points.T])
     starts, ends = nodes[:-1], nodes[1:]
     if lid:  # radii ascend, so its normals point down
-        radii = np.linspace(nodes[0, 0], nodes[-1, 0], max(3, count // 3) + 1)
+        radii = np.linspace(nodes[0, 0], nodes[-1, 0], max(3, count // 4) + 1)
         cover = np.column_stack([radii, 0 * radii])
         starts, ends = np.vstack([starts, cover[:-1]]), np.vstack([ends, cover[1:]])
     return Rings(starts, ends, len(nodes) - 1, sectors, _flux(wetted, arc, along))

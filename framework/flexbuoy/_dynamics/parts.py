@@ -1,0 +1,97 @@
+"""Small parts of a coupling scheme. A shape is a vector of the buoy's coordinates."""
+
+import numpy as np
+
+from flexbuoy._arrays import Array
+from flexbuoy._dynamics.march import March
+from flexbuoy._dynamics.model import Model
+from flexbuoy._errors import InputError, RunError
+from flexbuoy._geometry.meridian import Meridian
+from flexbuoy._geometry.mesh import PanelMesh
+
+_GRAZING = 0.01  # of the hull's height: a thinner sliver in or out of the water cannot be meshed
+
+
+def hold(march: March) -> Array:
+    """Predict that the shape stays as it is, as the paper does: first order in the interval."""
+    return march.displacement.copy()
+
+
+def extrapolate(march: March) -> Array:
+    """Predict the shape half an interval on: second order."""
+    return march.displacement + march.velocity * march.interval / 2
+
+
+class ShapeTolerance:
+    """Tests convergence: whether two shapes agree within a share of the hull's size."""
+
+    def __init__(self, model: Model, tolerance: float) -> None:
+        surface = _surface(model)
+        modes = surface.modes.reshape(len(surface.modes), -1)
+        size = (surface.draft + surface.freeboard) / 2
+        # The mean square distance between two shapes, over the hull's size squared
+        self.metric = modes @ modes.T / (len(surface.points) * size**2)
+        self.tolerance = tolerance
+
+    def distance(self, first: Array, second: Array) -> float:
+        change = first - second
+        return float(np.sqrt(abs(change @ self.metric @ change)))
+
+    def converged(self, first: Array, second: Array) -> bool:
+        return self.distance(first, second) < self.tolerance
+
+
+class UpdateWhenMoved:
+    """Decides when to update: once the shape has moved by `tolerance`. Zero means every time."""
+
+    def __init__(self, model: Model, tolerance: float) -> None:
+        self._test = ShapeTolerance(model, tolerance)
+        self._solved: Array | None = None
+
+    def due(self, shape: Array) -> bool:
+        if self._solved is not None and self._test.converged(shape, self._solved):
+            return False
+        self._solved = shape
+        return True
+
+
+def wetted_shape(model: Model, shape: Array, time: float, *, follow_heave: bool = True) -> Array:
+    """The shape for the fluid solver, with heave measured from the surface that cuts the hull.
+
+    It raises RunError for a buoy that has left the water, submerged, grounded or folded.
+    """
+    cut = shape.copy()
+    if model.formulation.follows_wave:
+        times = np.array([time])
+        cut[0] -= (model.waves.elevation(times) * model.timing.envelope(times))[0]
+    surface = _surface(model).displaced(cut)
+    draft, freeboard = surface.draft, surface.freeboard
+    margin = _GRAZING * (draft + freeboard)
+    cause = None
+    if surface.folded():
+        cause = "folded through itself"
+    elif draft < -margin:
+        cause = "left the water"
+    elif freeboard < -margin:
+        cause = "submerged"
+    elif draft >= model.water.depth:
+        cause = "hit the bottom"
+    else:
+        cut[0] += min(draft - margin, 0) - min(freeboard - margin, 0)
+        cut[0] *= follow_heave
+        try:
+            _surface(model).displaced(cut).wetted()
+        except InputError:
+            cause = "took water over part of its top"
+    if cause:
+        raise RunError(
+            f"The buoy {cause} at t = {time:.4g} s. Lower the waves or the drop, damp it more, or "
+            "stiffen the shell."
+        )
+    return cut
+
+
+def _surface(model: Model) -> Meridian | PanelMesh:
+    if model.structure.surface is None:
+        raise InputError("coupler: a changing shape needs a hull. Add a [shell] table.")
+    return model.structure.surface

@@ -1,0 +1,76 @@
+"""Time-domain motion with the fluid solved on the moving, deformed buoy."""
+
+import math
+
+import attrs
+
+from flexbuoy import InputError, Trajectory, fields
+from flexbuoy.coupling import March, Model, UpdateWhenMoved, extrapolate, hold, wetted_shape
+from flexbuoy.support import warn
+from flexbuoy_plugins.couplers.one_way import TimeDomain
+
+_UPDATES_PER_PERIOD = 6  # fewer cannot follow coefficients that swing with the motion
+
+
+@attrs.frozen(kw_only=True)
+class TwoWay(TimeDomain):
+    """Every interval, cuts the deformed buoy at the waterline and updates the fluid's terms."""
+
+    type_name = "two-way"
+
+    interval: float | None = fields.number(
+        "Time between updates; by default every sample", "s", least=1e-5, most=1e3, default=None
+    )
+    follow_heave: bool = fields.flag("Whether the mesh follows heave, or only flexes", default=True)
+    predictor: str = fields.choice(
+        "Solve the shape expected at mid-interval, or the one at its start as the paper does",
+        "extrapolate",
+        "hold",
+        default="extrapolate",
+    )
+    update_distance: float = fields.number(
+        "Skip an update until the hull has moved by this share of its size",
+        least=0,
+        most=1,
+        default=0.0,
+    )
+
+    @property
+    def requires(self) -> frozenset[str]:
+        return frozenset({"new-shapes"})
+
+    def couple(self, model: Model) -> Trajectory:
+        interval = self.interval or float(model.times()[1])
+        _check_interval(model, interval)
+        schedule = UpdateWhenMoved(model, self.update_distance)
+        predict, lead = (hold, 0.0) if self.predictor == "hold" else (extrapolate, 0.5)
+        with March(
+            model,
+            interval=interval,
+            radiation=self.radiation,
+            memory_duration=self.memory_duration,
+            large_motion=True,
+        ) as march:
+            while not march.finished:
+                time = march.time + lead * march.interval
+                shape = wetted_shape(model, predict(march), time, follow_heave=self.follow_heave)
+                if schedule.due(shape):
+                    fluid = march.fluid.solve(shape)
+                march.accept(march.advance(fluid))
+        return march.trajectory(fluid_solves=march.fluid.solves)
+
+
+def _check_interval(model: Model, interval: float) -> None:
+    waves = model.waves
+    frequency = 0.8 * model.heave_frequency if waves.still else waves.frequency_below(0.5)
+    longest = math.tau / frequency / _UPDATES_PER_PERIOD
+    if interval > 3 * longest:
+        raise InputError(
+            f"coupler.interval = {interval:g}: that is over half a period of the motion. "
+            f"Use {longest:.2g} s or less."
+        )
+    if interval > longest:
+        warn(
+            f"A coupling interval of {interval:g} s gives fewer than {_UPDATES_PER_PERIOD} updates "
+            f"in a period. Use {longest:.2g} s or less."
+        )
