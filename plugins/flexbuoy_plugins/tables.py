@@ -119,15 +119,16 @@ def as_table(path: Path, rows: list[tuple[int, list[str]]]) -> Table:
     for number, cells in body:
         if len(cells) > width:
             raise InputError(
-                f"{path}, line {number}: {len(cells)} values where other rows have {width}. Correct "
-                "that row; with decimal commas, separate columns by semicolons."
+                f"{path}, line {number}: {len(cells)} values where other rows have {width}. "
+                "Correct that row; with decimal commas, separate columns by semicolons."
             )
     padded = [cells + [""] * (width - len(cells)) for _, cells in body]
     return Table(path, header, padded, [number for number, _ in body])
 
 
 def _is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith(("#", "%", "!", "//"))
+    spreadsheet_error = re.fullmatch(r"#N/A|#[A-Z/0]+[!?]|#{3,}", cells[0]) and len(cells) > 1
+    return cells[0].startswith(("#", "%", "!", "//")) and not spreadsheet_error
 
 
 def _delimiter(lines: list[str]) -> str | None:

@@ -31,7 +31,8 @@ def rigid():
         sea = parts.RegularWave(height=height, period=period)
         run = helpers.simulation(shell=helpers.RIGID, sea=sea).run(duration)
         print(
-            f"{name}: heave {run.heave_peak_to_peak / heave - 1:+.2%}, energy {run.energy / energy - 1:+.2%}"
+            f"{name}: heave {run.heave_peak_to_peak / heave - 1:+.2%}, energy "
+            f"{run.energy / energy - 1:+.2%}"
         )
     print("OES 1 m decay, rms m:", references.oes_decay_errors(1))
     print("Kramer, rms over drop:", references.kramer_error())
@@ -67,8 +68,9 @@ def time_domain():
             run, exact = case.run(75, ramp=10), respond(case.model(), np.array([frequency]))
             ratio = helpers.phasor(run, frequency) / 0.1 / exact.motion[0, 0]
             print(
-                f"{method.type_name}, {radiation}: {abs(ratio) - 1:+.3%}, {np.angle(ratio, deg=True):+.3f} "
-                f"deg, balance {run.summary['energy_balance']['residual']:+.3%}"
+                f"{method.type_name}, {radiation}: {abs(ratio) - 1:+.3%}, "
+                f"{np.angle(ratio, deg=True):+.3f} deg, balance "
+                f"{run.summary['energy_balance']['residual']:+.3%}"
             )
 
 

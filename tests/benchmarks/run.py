@@ -38,9 +38,9 @@ def bem():
             single = seconds(lambda solver=solver, one=one: solver.solve(one), 20)
         miss = relative_error(solver.solve(sweep).damping, stock_coefficients(body, sweep).damping)
         print(
-            f"{rings} x 48 panels, {len(sweep.names)} modes: stock {stock * 1e3:.1f} ms per frequency; "
-            f"sweep {ours * 1e3:.2f} ms ({stock / ours:.0f}x); one frequency with meshing "
-            f"{single * 1e3:.2f} ms ({stock / single:.0f}x); damping differs by {miss:.0e}"
+            f"{rings} x 48 panels, {len(sweep.names)} modes: stock {stock * 1e3:.1f} ms per "
+            f"frequency; sweep {ours * 1e3:.2f} ms ({stock / ours:.0f}x); one frequency with "
+            f"meshing {single * 1e3:.2f} ms ({stock / single:.0f}x); damping differs by {miss:.0e}"
         )
 
 
@@ -81,7 +81,8 @@ def two_way_regular():
 
     ours, stock = per_interval(Capytaine(), 10), per_interval(StockCapytaine(), 1)
     print(
-        f"one interval: {ours * 1e3:.1f} ms; on stock Capytaine {stock * 1e3:.0f} ms ({stock / ours:.0f}x)"
+        f"one interval: {ours * 1e3:.1f} ms; on stock Capytaine {stock * 1e3:.0f} ms "
+        f"({stock / ours:.0f}x)"
     )
 
 

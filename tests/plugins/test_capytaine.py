@@ -72,9 +72,11 @@ def test_every_mode_is_smooth_through_the_irregular_frequencies():
 
     def roughness(lid):
         damping = np.einsum("fii->fi", Capytaine(lid=lid).solve(question).damping)
-        return (np.abs(np.diff(damping, 2, axis=0)).max(axis=0) / damping.max(axis=0)).max()
+        basis = np.vander(question.frequencies - 4.4, 6)
+        smooth = basis @ np.linalg.lstsq(basis, damping)[0]
+        return (np.abs(damping - smooth) / damping.max(axis=0)).max()
 
-    # Interpolation in Capytaine's table leaves noise of 0.1 %, which a second difference adds up.
+    # Interpolation in Capytaine's table leaves a noise of about 0.2 %, at no special frequency.
     assert roughness(True) < 5e-3 < 0.05 < roughness(False)
 
 

@@ -48,16 +48,18 @@ def test_beating_the_capture_limit_and_failing_statics_are_reported():
 
 @pytest.mark.parametrize(("name", "difference"), [("RS06", -0.4), ("RS09", 1.2), ("RS14", 2.0)])
 def test_rigid_two_way_energy(name, difference):
-    """A third of the paper's duration and a coarse mesh: the ratio depends little on either."""
+    """On a coarse mesh, whose error the two runs share."""
+    duration = TABLE_3_RIGID[name][2]
     parts = {"shell": RIGID, "hydro": Capytaine(rings=12, sectors=16)}
     one, two = (
-        published(name, coupler=c, **parts).run(100).energy
+        published(name, coupler=c, **parts).run(duration).energy
         for c in (OneWay(), TwoWay(interval=0.05))
     )
     assert 100 * (two / one - 1) == pytest.approx(difference, abs=0.7)
 
 
 @pytest.mark.parametrize("radiation", ["convolution", "peak-frequency"])
+@pytest.mark.filterwarnings("ignore:.*significant height")
 def test_irregular_seas_take_added_mass_at_the_top_frequency(radiation):
     sea = Bretschneider(significant_height=0.4, peak_period=4, max_frequency=3.5)
     model = simulation(shell=paper_sphere(), sea=sea, formulation=Published()).model()

@@ -49,8 +49,8 @@ class ElevationFile(Sea):
         kept[_MOST_COMPONENTS:] = False
         if np.sum(np.abs(amplitudes[kept]) ** 2) < 0.99 * np.sum(np.abs(amplitudes) ** 2):
             raise InputError(
-                f"{self.path}: {times[-1]:g} s of this sea needs over {_MOST_COMPONENTS} components. "
-                "Split the record, or check the unit of its times."
+                f"{self.path}: {times[-1]:g} s of this sea needs over {_MOST_COMPONENTS} "
+                "components. Split the record, or check the unit of its times."
             )
         kept[:2] = True
         return Waves(
@@ -66,8 +66,9 @@ class ElevationFile(Sea):
             level = 1 - time if level is None else level
         if time is None or level is None:
             raise InputError(
-                f"{self.path}: which of its {len(table.rows[0])} columns hold time and elevation? Set "
-                "time_column and elevation_column; with decimal commas, separate columns by semicolons."
+                f"{self.path}: which of its {len(table.rows[0])} columns hold time and elevation? "
+                "Set time_column and elevation_column; with decimal commas, separate columns by "
+                "semicolons."
             )
         times, elevation = _seconds(table, time), table.numbers(level, "m")
         if len(times) < 16:
@@ -80,8 +81,9 @@ class ElevationFile(Sea):
         if faulty.any():
             index = int(faulty.argmax())
             raise InputError(
-                f"{self.path}, line {lines[index + 1]}: time steps by {steps[index]:g} s, where other "
-                f"rows step by {np.median(steps):g} s. Sort the rows, fill the gap or split the record."
+                f"{self.path}, line {lines[index + 1]}: time steps by {steps[index]:g} s, where "
+                f"other rows step by {np.median(steps):g} s. Sort the rows, fill the gap or split "
+                "the record."
             )
         return times - times[0], elevation
 
