@@ -75,7 +75,8 @@ def report(results, share):
     ]
     return "\n".join(
         [
-            "Each cell is the paper's value / `published` / `consistent`. Motions are peak to peak.\n",
+            "Each cell is the paper's value / `published` / `consistent`. "
+            "Motions are peak to peak.\n",
             table("Table 1: the coupling interval", ["Interval (s)", "Heave (m)"], intervals),
             comparison(
                 "Table 3: regular waves", TABLE_3, {name: pair("regular", name) for name in SEAS}
