@@ -1,17 +1,20 @@
-"""Services for plugin authors: files, cache, progress and messages."""
+"""Services for plugin authors: files, cache, progress, messages and commands."""
 
 from flexbuoy._arrays import Array
 from flexbuoy._cache import cache_folder, cached_array
+from flexbuoy._cli.arguments import add_case_arguments, load_case
 from flexbuoy._errors import collect_warnings, located, suggest, warn
 from flexbuoy._files import atomic_path, read_text
 from flexbuoy._progress import progress
 
 __all__ = [
     "Array",
+    "add_case_arguments",
     "atomic_path",
     "cache_folder",
     "cached_array",
     "collect_warnings",
+    "load_case",
     "located",
     "progress",
     "read_text",

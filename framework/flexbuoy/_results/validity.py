@@ -28,6 +28,14 @@ def check_statics(model: Model) -> None:
     structure = model.structure
     springs = [action.stiffness for action in model.actions]
     stiffness = model.reduced(add(structure.stiffness, springs))
+    if structure.surface is None:  # files may have motions with no stiffness, such as surge
+        squares = scipy.linalg.eigvals(stiffness, model.reduced(structure.mass)).real
+        if squares.min() < -1e-6 * np.abs(squares).max():
+            raise InputError(
+                f"hydro.dofs: the body is statically unstable in {', '.join(structure.names)}. "
+                "Leave out the unstable motion, or check the springs and the centre of gravity."
+            )
+        return
     if (heave := add(structure.stiffness, springs)[0, 0]) <= 0:
         raise InputError(
             f"forces: the buoy is statically unstable in heave, with a stiffness of {heave:.4g} "

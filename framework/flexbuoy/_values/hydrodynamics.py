@@ -30,6 +30,17 @@ def interpolation_matrix(nodes: Array, targets: Array) -> Array:
     return CubicSpline(nodes, np.eye(len(nodes)))(targets) * inside[:, None]
 
 
+def _covering_weights(nodes: Array, targets: Array) -> Array:
+    weights = interpolation_matrix(nodes, targets)
+    outside = targets[~weights.any(axis=1)]
+    if len(outside):
+        raise InputError(
+            f"hydro: {outside[0]:.4g} rad/s lies outside the coefficients, which cover "
+            f"{nodes[0]:.4g} to {nodes[-1]:.4g} rad/s. Solve a wider band, or change the sea."
+        )
+    return weights
+
+
 @attrs.frozen(kw_only=True, eq=False)
 class Coefficients:
     """Matrices are indexed (frequency, force on, motion of)."""
@@ -44,14 +55,7 @@ class Coefficients:
         """Interpolated to other frequencies, which must lie within these."""
         if np.array_equal(frequencies, self.frequencies):
             return self
-        weights = interpolation_matrix(self.frequencies, frequencies)
-        outside = frequencies[~weights.any(axis=1)]
-        if len(outside):
-            raise InputError(
-                f"hydro: {outside[0]:.4g} rad/s lies outside the coefficients, which cover "
-                f"{self.frequencies[0]:.4g} to {self.frequencies[-1]:.4g} rad/s. "
-                "Solve a wider band, or change the sea."
-            )
+        weights = _covering_weights(self.frequencies, frequencies)
         return attrs.evolve(
             self,
             frequencies=frequencies,
@@ -77,7 +81,18 @@ class Coefficients:
 class PanelPressures:
     """Complex pressures (frequency, panel). One panel may stand for a whole ring."""
 
+    frequencies: Array  # rad/s, ascending
     centres: Array  # (panel, 3)
     area_vectors: Array  # (panel, 3): area times the normal into the water
     heave: Array  # Pa per m/s of heave velocity
     excitation: Array  # Pa per metre of wave amplitude, incident plus scattered
+
+    def at(self, frequencies: Array) -> "PanelPressures":
+        """Interpolated to other frequencies, which must lie within these."""
+        weights = _covering_weights(self.frequencies, frequencies)
+        return attrs.evolve(
+            self,
+            frequencies=frequencies,
+            heave=weights @ self.heave,
+            excitation=weights @ self.excitation,
+        )

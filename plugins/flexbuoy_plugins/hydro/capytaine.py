@@ -98,6 +98,7 @@ class Capytaine(HydroSolver):
     def pressures(self, problem: HydroProblem) -> PanelPressures:
         solution = self._solve(problem, infinite=False)
         return PanelPressures(
+            frequencies=problem.frequencies,
             centres=solution.centres,
             area_vectors=solution.area_vectors,
             heave=-1j * problem.frequencies[:, None] * solution.radiation[..., 0],

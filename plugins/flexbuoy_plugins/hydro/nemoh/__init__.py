@@ -1,0 +1,1 @@
+"""NEMOH: reading its cases, writing them, and running its executables."""

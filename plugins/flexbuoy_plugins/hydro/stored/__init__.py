@@ -1,0 +1,1 @@
+"""Coefficients that another program has stored in files."""

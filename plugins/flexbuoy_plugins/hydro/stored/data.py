@@ -1,0 +1,142 @@
+"""One form for the results of any BEM program."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from flexbuoy import InputError, PanelPressures, Water
+from flexbuoy.support import Array, suggest
+
+RIGID_MOTIONS = ("surge", "sway", "heave", "roll", "pitch", "yaw")
+NOMINAL_DENSITY = 1025.0  # what values are scaled to when their files name no density
+
+
+class Body(NamedTuple):
+    """What the files say of one body's hull; None where they are silent."""
+
+    volume: float | None = None  # displaced, m3
+    draft: float | None = None  # m
+
+
+class PanelModes(NamedTuple):
+    """What each degree of freedom does to the hull's panels, without any lid."""
+
+    centres: Array  # (panel, 3)
+    area_vectors: Array  # (panel, 3), into the water
+    normal_displacement: Array  # (degree of freedom, panel)
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class HydroData:
+    """In SI units, for exp(-i w t), with the wave's phase taken at x = y = 0.
+
+    Matrices are indexed (force on, motion of). NaN in `stiffness` or `mass` means not known.
+    """
+
+    source: Path
+    bodies: Mapping[str, Body]  # by name, in the files' order
+    dofs: tuple[tuple[str, str], ...]  # (body, motion); a rigid motion is one of RIGID_MOTIONS
+    frequencies: Array  # rad/s, ascending, finite and above zero
+    headings: Array  # degrees; 0 travels along +x
+    added_mass: Array  # (frequency, dof, dof)
+    damping: Array
+    excitation: Array  # (frequency, heading, dof), complex: incident plus scattered
+    infinite_added_mass: Array | None = None
+    stiffness: Array | None = None  # hydrostatic
+    mass: Array | None = None
+    structural_stiffness: Array | None = None  # elastic, or of moorings
+    structural_damping: Array | None = None
+    density: float | None = None  # None: the values are for NOMINAL_DENSITY
+    gravity: float = 9.81
+    depth: float | None = None  # inf is deep water; None is not known
+    panel_modes: PanelModes | None = None
+    # (index of the heave dof, index of the heading) -> pressures at every frequency, on that
+    # dof's body. It is called only when needed, since the files are many.
+    pressures: Callable[[int, int], PanelPressures] | None = None
+
+    def __attrs_post_init__(self) -> None:
+        count, size = len(self.frequencies), len(self.dofs)
+        if not count or self.frequencies[0] <= 0 or not np.all(np.diff(self.frequencies) > 0):
+            raise InputError(
+                f"{self.source}: its frequencies are missing, repeated or not above zero. "
+                "Run the solver again."
+            )
+        for name, shape in (
+            ("added_mass", (count, size, size)),
+            ("damping", (count, size, size)),
+            ("excitation", (count, len(self.headings), size)),
+        ):
+            values = getattr(self, name)
+            if values.shape != shape:
+                raise InputError(
+                    f"{self.source}: {name} has the shape {values.shape}, not {shape}. The files "
+                    "come from different runs; run the solver again."
+                )
+            sound = np.isfinite(values).reshape(count, -1).all(axis=1)
+            if not sound.all():
+                raise InputError(
+                    f"{self.source}: {name} is not a number at {self.frequencies[~sound][0]:.4g} "
+                    "rad/s. The solver failed there; run it again without that frequency."
+                )
+
+    @property
+    def labels(self) -> list[str]:
+        """Each dof's name: its motion, after its body's name and a dot if there are several."""
+        return [
+            f"{body}.{motion}" if len(self.bodies) > 1 else motion for body, motion in self.dofs
+        ]
+
+    def water(self) -> Water:
+        depth = np.inf if self.depth is None else self.depth
+        return Water(density=self.density or NOMINAL_DENSITY, gravity=self.gravity, depth=depth)
+
+    def find_body(self, name: str | None) -> str:
+        """The body with this name, or number from 1. A lone body needs neither."""
+        names = list(self.bodies)
+        if name is None and len(names) == 1:
+            return names[0]
+        if name is None:
+            raise InputError(f"hydro.body: {self.source} has several bodies. {suggest('', names)}")
+        for number, known in enumerate(names, 1):
+            if name.lower() in (known.lower(), str(number)):
+                return known
+        raise InputError(f"hydro.body = {name!r}: not in {self.source}. {suggest(name, names)}")
+
+    def find_dof(self, name: str, body: str | None = None) -> int:
+        """The index of a dof by its label, or by its motion if the body is clear."""
+        labels = [label.lower() for label in self.labels]
+        if name.lower() in labels:
+            return labels.index(name.lower())
+        owner = self.find_body(body)
+        motions = {
+            motion.lower(): index for index, (of, motion) in enumerate(self.dofs) if of == owner
+        }
+        if name.lower() not in motions:
+            raise InputError(
+                f"hydro.dofs = {name!r}: not in {self.source}. {suggest(name, motions)}"
+            )
+        return motions[name.lower()]
+
+    def find_heading(self, degrees: float | None) -> int:
+        """The index of a heading. The only one, or else 0 degrees, needs no choice."""
+        if degrees is None and len(self.headings) == 1:
+            return 0
+        misses = np.abs((self.headings - (degrees or 0) + 180) % 360 - 180)
+        if misses.min() > 0.05:
+            known = ", ".join(f"{heading:g}" for heading in self.headings)
+            raise InputError(
+                f"hydro.heading = {degrees or 0:g}: not in {self.source}. Choose from: {known}."
+            )
+        return int(misses.argmin())
+
+    def with_density(self, density: float) -> "HydroData":
+        """The values of files that name no density, in water of this one."""
+        if self.density is not None:
+            return self
+        names = "added_mass", "damping", "excitation", "infinite_added_mass", "stiffness", "mass"
+        present = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+        scaled = {name: values * (density / NOMINAL_DENSITY) for name, values in present.items()}
+        return attrs.evolve(self, density=density, **scaled)

@@ -1,0 +1,1 @@
+"""WAMIT output files."""
