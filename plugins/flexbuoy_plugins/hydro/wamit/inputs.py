@@ -1,0 +1,173 @@
+"""Finding a run's files, and what its input files add to the results."""
+
+import re
+from pathlib import Path, PureWindowsPath
+from typing import NamedTuple
+
+import numpy as np
+
+from flexbuoy import InputError
+from flexbuoy.support import Array, read_text, warn
+from flexbuoy_plugins.hydro.wamit.rows import leading_numbers
+
+_RESULTS = (".out", ".1")
+_SUFFIXES = (*_RESULTS, ".2", ".3", ".4", ".hst", ".mmx", ".pot", ".frc", ".cfg", ".gdf")
+
+
+class Run(NamedTuple):
+    """One run's files, found in any letter case."""
+
+    stem: str
+    folder: dict[str, Path]
+
+    def file(self, suffix: str) -> Path | None:
+        return self.folder.get(self.stem + suffix)
+
+    def named(self, name: str) -> Path | None:
+        return self.folder.get(PureWindowsPath(name.strip("'\"")).name.lower())
+
+    def shared(self, suffix: str) -> Path | None:
+        """Results take the .frc's name; other inputs may differ, which is clear if a run is alone."""
+        runs = {
+            path.stem.lower() for path in self.folder.values() if path.suffix.lower() in _RESULTS
+        }
+        found = [path for name, path in self.folder.items() if name.endswith(suffix)]
+        return self.file(suffix) or (found[0] if len(found) == len(runs) == 1 else None)
+
+
+def find_run(path: Path) -> Run:
+    try:
+        is_folder = path.is_dir()
+        entries = sorted((path if is_folder else path.parent).iterdir())
+        folder = {e.name.lower(): e for e in entries if e.is_file() and e.name[0] != "."}
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it ({error.strerror}). Check the path.") from None
+    stems = sorted({e.stem.lower() for e in folder.values() if e.suffix.lower() in _RESULTS})
+    if is_folder:
+        if len(stems) > 1:
+            raise InputError(
+                f"{path}: it holds several runs ({', '.join(stems[:6])}). Name one's file."
+            )
+        stem = stems[0] if stems else ""
+    elif path.name.lower() in stems or path.suffix.lower() not in _SUFFIXES:
+        stem = path.name.lower()
+    elif path.name.lower() in folder:
+        stem = path.stem.lower()
+    else:
+        raise InputError(f"{path}: there is no such file. Check the path.")
+    if stem not in stems:
+        raise InputError(f"{path}: no WAMIT .out or .1 file is found for it. Check the path.")
+    return Run(stem, folder)
+
+
+class Settings(NamedTuple):
+    period_type: int | None  # IPEROUT; IPERIN and the older IPERIO concern only the .pot
+    extra_modes: dict[int, int]  # NEWMDS, by body from zero
+
+
+def read_settings(run: Run) -> Settings:
+    paths = [path for path in (run.named("config.wam"), run.shared(".cfg")) if path]
+    text = "\n".join(read_text(path) for path in paths).upper()
+    stated = re.findall(r"^[ \t]*IPEROUT[ \t]*=[ \t]*(\d+)", text, re.MULTILINE)
+    if stated and stated[-1] not in ("1", "2", "3", "4"):
+        raise InputError(f"{paths[-1]}: IPEROUT = {stated[-1]} is unknown. Give 1, 2, 3 or 4.")
+    extra = {}
+    pattern = r"^[ \t]*NEWMDS[ \t]*(?:\( *(\d{1,3}) *\))?[ \t]*=([ \t\d]+)"
+    for body, counts in re.findall(pattern, text, re.MULTILINE):
+        extra |= dict(enumerate(map(int, counts.split()), int(body or 1) - 1))
+    return Settings(int(stated[-1]) if stated else 1 if run.shared(".cfg") else None, extra)
+
+
+def _lines(path: Path) -> list[str]:
+    """The lines that follow an input file's title."""
+    lines = read_text(path).split("\n")
+    filled = [line for line in lines if line.strip() and line.lstrip()[0] not in "#!"]
+    titled = lines[0].strip() and lines[0].lstrip()[0] not in "#!"
+    return filled[1:] if titled or (filled and not leading_numbers(filled[0])) else filled
+
+
+class Potential(NamedTuple):
+    depth: float | None = None
+    meshes: tuple[str, ...] = ()
+    heights: tuple[float, ...] = ()  # of each body's origin
+
+
+def read_potential(path: Path) -> Potential:
+    lines = _lines(path)
+    rows = [leading_numbers(line) for line in lines]
+    # Version 6 may put switches first, but the depth always comes just before IRAD and IDIFF.
+    switches = next((index for index, row in enumerate(rows[:5]) if len(row) == 2), 0)
+    depth = None
+    if switches and len(before := rows[switches - 1]) in (1, 5):
+        depth = before[0] if before[0] > 0 else np.inf
+    bodies = [
+        (line.split()[0], after[2])
+        for line, row, after in zip(lines, rows, rows[1:], strict=False)
+        if not row and len(after) == 4
+    ]
+    return Potential(depth, tuple(name for name, _ in bodies), tuple(z for _, z in bodies))
+
+
+class Geometry(NamedTuple):
+    path: Path
+    length_scale: float
+    gravity: float
+    heights: Array | None  # of the vertices; None for curved patches
+
+    def draft(self, origin: float | None) -> float | None:
+        if self.heights is None:
+            return None
+        if origin is None and abs(self.heights.max()) > 1e-3 * np.ptp(self.heights):
+            return None  # the mesh is not drawn about the waterline, and nothing says where that is
+        draft = -float(self.heights.min() + (origin or 0))
+        return draft if draft > 0 else None
+
+
+def read_geometry(path: Path) -> Geometry | None:
+    rows = [leading_numbers(line) for line in _lines(path)]
+    if len(rows) < 3 or len(rows[0]) < 2 or not rows[2]:
+        warn(f"{path.name} does not start as a .gdf file does, and is left out.")
+        return None
+    heights = None
+    if len(rows[2]) == 1 or rows[2][1] == 0:
+        values, count = np.array([value for row in rows[3:] for value in row]), 12 * rows[2][0]
+        if 12 <= count <= len(values) and np.isfinite(values).all():
+            heights = values[2 : int(count) : 3]
+        else:
+            warn(
+                f"{path.name} is cut short or damaged, so the draft is not checked. Copy it again."
+            )
+    return Geometry(path, rows[0][0], rows[0][1], heights)
+
+
+def read_forces(path: Path, size: int) -> tuple[float | None, list[Array | None]]:
+    """The density, and the external mass, damping and stiffness, of a .frc of form 2 or 3."""
+    rows = [leading_numbers(line) for line in _lines(path)]
+    fixed_modes = bool(rows) and len(rows[0]) > 3 and rows[0][3] < 0
+    rows = rows[3 if fixed_modes else 1 :]
+    # Form 1 has the centre of gravity's height here, then three rows of radii of gyration.
+    if len(rows) < 3 or len(rows[0]) != 1 or len(rows[1]) == len(rows[2]) == 3:
+        return None, []
+    density, matrices = rows[0][0], list[Array | None]()
+    if not rows[1]:
+        return density, []  # form 3 names a file for each body
+    rest = iter(rows[2:])
+    for name in ("mass", "damping", "stiffness"):
+        flag = next(rest, [1.0])
+        if flag == [0]:
+            matrices.append(None)
+            continue
+        if flag != [1]:
+            warn(f"{path.name} does not itself hold its {name} matrix. Add WAMIT's .mmx file.")
+            return density, []
+        values: list[float] = []
+        while len(values) < size**2 and (row := next(rest, None)):
+            values += row
+        if len(values) != size**2 or not np.isfinite(values).all():
+            end = read_text(path).rstrip().count("\n") + 1
+            raise InputError(
+                f"{path}, up to line {end}: its {name} matrix is not {size} by {size} numbers, so "
+                "it is cut short or from another run. Copy it again, or move it away."
+            )
+        matrices.append(np.reshape(values, (size, size)))
+    return density, matrices
