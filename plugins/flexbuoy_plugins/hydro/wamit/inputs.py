@@ -27,7 +27,7 @@ class Run(NamedTuple):
         return self.folder.get(PureWindowsPath(name.strip("'\"")).name.lower())
 
     def shared(self, suffix: str) -> Path | None:
-        """Results take the .frc's name; other inputs may differ, which is clear if a run is alone."""
+        """Results take the .frc's name. Other inputs may not, so take a lone run's only one."""
         runs = {
             path.stem.lower() for path in self.folder.values() if path.suffix.lower() in _RESULTS
         }
@@ -71,7 +71,7 @@ def read_settings(run: Run) -> Settings:
     stated = re.findall(r"^[ \t]*IPEROUT[ \t]*=[ \t]*(\d+)", text, re.MULTILINE)
     if stated and stated[-1] not in ("1", "2", "3", "4"):
         raise InputError(f"{paths[-1]}: IPEROUT = {stated[-1]} is unknown. Give 1, 2, 3 or 4.")
-    extra = {}
+    extra: dict[int, int] = {}
     pattern = r"^[ \t]*NEWMDS[ \t]*(?:\( *(\d{1,3}) *\))?[ \t]*=([ \t\d]+)"
     for body, counts in re.findall(pattern, text, re.MULTILINE):
         extra |= dict(enumerate(map(int, counts.split()), int(body or 1) - 1))
@@ -81,6 +81,8 @@ def read_settings(run: Run) -> Settings:
 def _lines(path: Path) -> list[str]:
     """The lines that follow an input file's title."""
     lines = read_text(path).split("\n")
+    if not any(map(str.strip, lines)):
+        warn(f"{path.name} is empty, and is left out. Copy it again.")
     filled = [line for line in lines if line.strip() and line.lstrip()[0] not in "#!"]
     titled = lines[0].strip() and lines[0].lstrip()[0] not in "#!"
     return filled[1:] if titled or (filled and not leading_numbers(filled[0])) else filled

@@ -116,7 +116,7 @@ def read_report(path: Path) -> Report:
             heading = found[0]
         elif starts and not text.startswith(("i ", "#", "!")):
             section = next((name for key, name in _SECTIONS.items() if text.startswith(key)), None)
-    end = f"{path}, line {len(lines) - (not lines[-1])}"
+    end = f"{path}, line {max(len(lines) - (not lines[-1]), 1)}"
     if not starts:
         raise InputError(
             f"{end}: it ends before any 'Wave period', so it is cut short or is not WAMIT's. "
@@ -124,7 +124,9 @@ def read_report(path: Path) -> Report:
         )
     header = Header(path, "\n".join(lines[: starts[0] - 1]))
     planned = len(re.findall(r"^[ \t]*-?[\d.,]+[ \t]+\d\d:\d\d:\d\d", header.text, re.MULTILINE))
-    if len(starts) < planned:
+    unfinished = numbers["radiation"] and numbers["radiation"][-1] < starts[-1]
+    if unfinished or len(starts) < planned:
+        planned = max(planned, len(starts))
         raise InputError(f"{end}: it is cut short, at period {len(starts)} of {planned}. {AGAIN}")
     forces = "total" if rows["total"] else "haskind"
     return Report(
@@ -141,6 +143,8 @@ class MassTable(NamedTuple):
 def read_masses(path: Path) -> tuple[Header, list[MassTable]]:
     """A .mmx file."""
     lines = read_lines(path)
+    if not any(map(str.strip, lines)):
+        raise InputError(f"{path}, line 1: it is empty. {AGAIN}")
     found: list[tuple[int, bool, list[list[float]], list[int]]] = []
     body, width = 0, 0
     for number, line in enumerate(lines, 1):

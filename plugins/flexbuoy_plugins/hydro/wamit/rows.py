@@ -36,13 +36,11 @@ def leading_numbers(line: str) -> list[float]:
 def read_lines(path: Path) -> list[str]:
     """The lines of an output file, which must not end inside a number."""
     lines = read_text(path).split("\n")
-    if len(lines) > 1 and lines[-1].strip() and lines[-2].strip():
-        last, before = lines[-1].split()[-1], lines[-2].split()[-1]
-        exponent = r"\d[eEdD]?[-+]\d{2,3}\W*$"
-        # A spreadsheet shortens numbers too, but it does not pad columns with spaces.
-        padded = lines[-2].startswith(" ")
-        if padded and re.search(exponent, before) and not re.search(exponent, last):
-            raise InputError(f"{path}, line {len(lines)}: it is cut short at {last!r}. {AGAIN}")
+    if len(lines) > 1 and lines[-2].startswith(" ") and "\t" not in lines[-2]:
+        # Fortran aligns columns on the right, so a cut leaves the last one ending early.
+        before, last = ([word.end() for word in re.finditer(r"\S+", line)] for line in lines[-2:])
+        if len(last) > 1 and last[:-1] == before[:-1] and last[-1] < before[-1]:
+            raise InputError(f"{path}, line {len(lines)}: it is cut short in a number. {AGAIN}")
     return lines
 
 

@@ -163,7 +163,7 @@ def _stale(one: Header, other: Header, name: str, value: object, expected: objec
 
 
 def _sizes(run: inputs.Run, bodies: int, modes: int, tables: list[MassTable]) -> list[int]:
-    """How many modes each body has. WAMIT numbers a body's generalized modes before the next body."""
+    """How many modes each body has. Its generalized modes come before the next body's surge."""
     extra = inputs.read_settings(run).extra_modes
     if not bodies and extra:
         bodies = max(max(extra) + 1, math.ceil((modes - sum(extra.values())) / 6))
