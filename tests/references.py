@@ -3,7 +3,17 @@
 import numpy as np
 
 from flexbuoy import Simulation, Water
-from flexbuoy_plugins import LegendreSphere, StillWater
+from flexbuoy.coupling import respond
+from flexbuoy.support import collect_warnings
+from flexbuoy_plugins import (
+    Capytaine,
+    CapytaineFile,
+    Damper,
+    LegendreSphere,
+    Nemoh,
+    StillWater,
+    Wamit,
+)
 from helpers import outside_data
 
 # Hulme, J. Fluid Mech. 121 (1982), table 1: Ka, A / (rho V), B / (rho V w)
@@ -50,6 +60,31 @@ def oes_decay_errors(drop, **parts):
     heave = np.interp(table[:, 0], run["time"], run["heave"])
     errors = np.sqrt(np.nanmean((table[:, 1:] - heave[:, None]) ** 2, axis=0))
     return dict(zip(names, errors.round(4).tolist(), strict=True))
+
+
+def five_metre_responses():
+    """Heave of the 5 m sphere in 50 m of water, with a damper: only [hydro] differs."""
+    back_ends = {
+        "live Capytaine": Capytaine(),
+        "NEMOH 2": Nemoh(path=outside_data("nemoh/wecsim_sphere_r5_v2")),
+        "NEMOH 3": Nemoh(path=outside_data("nemoh/wecsim_sphere_r5_v3")),
+        "WAMIT": Wamit(path=outside_data("wamit/sphere_r5_depth50/sphere.out")),
+        "Capytaine file": CapytaineFile(
+            path=outside_data("capytaine/sphere_r5/sphere_hydrodynamics.nc")
+        ),
+    }
+    frequencies = np.linspace(0.3, 2.0, 35)
+    parts = {
+        "shell": LegendreSphere(radius=5, rigid=True),
+        "water": Water(density=1000, depth=50),
+        "sea": StillWater(),
+        "forces": [Damper(damping=1e5)],
+    }
+    with collect_warnings():
+        return {
+            name: respond(Simulation(hydro=hydro, **parts).model(), frequencies).motion[:, 0]
+            for name, hydro in back_ends.items()
+        }
 
 
 def kramer_error(**parts):

@@ -8,6 +8,10 @@ from flexbuoy_plugins.forces.linear import Damper, Spring
 from flexbuoy_plugins.formulations.consistent import Consistent
 from flexbuoy_plugins.formulations.published import Published
 from flexbuoy_plugins.hydro.capytaine import Capytaine
+from flexbuoy_plugins.hydro.capytaine_file import CapytaineFile
+from flexbuoy_plugins.hydro.nemoh.files import Nemoh
+from flexbuoy_plugins.hydro.nemoh.live import NemohRun
+from flexbuoy_plugins.hydro.wamit.files import Wamit
 from flexbuoy_plugins.integrators.exponential import AutomaticIntegrator, Exponential
 from flexbuoy_plugins.integrators.generalized_alpha import GeneralizedAlpha
 from flexbuoy_plugins.integrators.runge_kutta import RungeKutta4, RungeKutta45
@@ -21,6 +25,7 @@ __all__ = [
     "Ballast",
     "Bretschneider",
     "Capytaine",
+    "CapytaineFile",
     "Consistent",
     "Constraint",
     "Damper",
@@ -30,6 +35,8 @@ __all__ = [
     "GeneralizedAlpha",
     "Jonswap",
     "LegendreSphere",
+    "Nemoh",
+    "NemohRun",
     "OneWay",
     "Published",
     "RegularWave",
@@ -38,4 +45,5 @@ __all__ = [
     "Spring",
     "StillWater",
     "TwoWay",
+    "Wamit",
 ]

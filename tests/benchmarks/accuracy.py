@@ -74,6 +74,15 @@ def time_domain():
             )
 
 
+@section
+def back_ends():
+    responses = references.five_metre_responses()
+    for name, response in responses.items():
+        ratio = response / responses["WAMIT"]
+        amplitude, phase = np.abs(np.abs(ratio) - 1).max(), np.abs(np.angle(ratio, deg=True)).max()
+        print(f"{name} against WAMIT: {amplitude:.2%}, {phase:.2f} deg")
+
+
 if __name__ == "__main__":
     for name in sys.argv[1:] or SECTIONS:
         print(f"== {name}")

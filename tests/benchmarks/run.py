@@ -86,6 +86,24 @@ def two_way_regular():
     )
 
 
+@benchmark
+def reading():
+    """The largest outside cases, against numpy.loadtxt on the barge's .3 file, per megabyte."""
+    import numpy as np
+
+    from flexbuoy.support import collect_warnings
+    from flexbuoy_plugins.hydro.stored.sources import read_any
+    from helpers import outside_data
+
+    plain = outside_data("wamit/barge_generalized_modes/barge.3")
+    peer = seconds(lambda: np.loadtxt(plain, skiprows=1)) / (plain.stat().st_size / 1e6)
+    print(f"peer: {peer * 1e3:.0f} ms per MB")
+    for name in ("wamit/barge_generalized_modes", "nemoh/wecsim_rm3_2body_v3"):
+        with collect_warnings():
+            elapsed = seconds(lambda name=name: read_any(outside_data(name)))
+        print(f"{name}: {elapsed:.2f} s, in which the peer reads {elapsed / peer:.0f} MB")
+
+
 if __name__ == "__main__":
     names = sys.argv[1:] or list(BENCHMARKS)
     for name in names:

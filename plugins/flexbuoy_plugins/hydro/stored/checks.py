@@ -35,8 +35,10 @@ def spikes(frequencies: Array, values: Array) -> Array:
         width = (frequencies[kept[index + 1]] - frequencies[kept[index - 1]]) / frequencies[
             kept[index]
         ]
-        if after < 0.6 * abs(misses[worst]) or width < 0.05:
-            found.append(frequencies[kept[index]])
+        turns = np.prod(np.diff(values[kept[index - 1 : index + 2]])) < 0
+        if width > 0.05 and not (turns and max(after / 0.4, 0.08) < abs(misses[worst])):
+            break
+        found.append(frequencies[kept[index]])
         kept = rest
     return np.sort(found)
 
