@@ -54,7 +54,10 @@ def discretise(
         raise InputError(
             f"hydro: {kept.sum()} panels are past the limit of {_MOST_PANELS}. Use a coarser mesh."
         )
-    hull = Hull(points, mesh.faces[kept], isinstance(wetted, Meridian), np.empty(0))
+    # NEMOH's lid must face up: facing down, it costs a tenth of the damping or more.
+    faces = mesh.faces[kept]
+    faces = np.where(points[faces, 2].any(axis=1, keepdims=True), faces, faces[:, ::-1])
+    hull = Hull(points, faces, isinstance(wetted, Meridian), np.empty(0))
     panels = hull.panels
     wet = panels.wet
     if isinstance(wetted, Meridian):
