@@ -32,7 +32,7 @@ def test_the_barge_responds_as_wamit_says():
     with collect_warnings():
         motion = respond(barge().model(), 2 * np.pi / periods).motion
     # The run set IOPTN(4) = 1, so WAMIT moved the barge with Haskind's forces, which it did not
-    # save. They part from the diffraction forces in barge.3 as waves shorten.
+    # save. That is the likely reason why we part from it as waves shorten; it is unconfirmed.
     for shortest, size, degrees in ((4, 1e-3, 0.3), (0, 1e-2, 1.5)):
         chosen = periods >= shortest
         for own, theirs in zip(motion[chosen].T, expected[chosen].T, strict=True):

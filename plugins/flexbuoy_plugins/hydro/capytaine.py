@@ -145,7 +145,7 @@ class Capytaine(HydroSolver):
             hull = surface.wetted()
             flux = np.einsum("cpd,pd->pc", hull.panel_means(hull.modes), hull.area_vectors())
             _require_small(len(hull.faces))
-            mesh = _with_lid(hull) if self.lid else hull
+            mesh = with_lid(hull) if self.lid else hull
         else:
             solver = self if self.rings and self.sectors else self.plan(problem)[0]
             assert surface is not None and solver.rings and solver.sectors
@@ -170,7 +170,7 @@ def _require_small(panels: int) -> None:
         )
 
 
-def _with_lid(hull: PanelMesh) -> PanelMesh:
+def with_lid(hull: PanelMesh) -> PanelMesh:
     capytaine = import_capytaine()
     lid = capytaine.Mesh(hull.points, hull.faces, auto_check=False).generate_lid(z=0.0)
     if not lid.nb_faces:

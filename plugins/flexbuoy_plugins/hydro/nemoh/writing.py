@@ -7,7 +7,7 @@ import numpy as np
 
 from flexbuoy import InputError, Meridian, PanelMesh, Water
 from flexbuoy.support import Array, atomic_path
-from flexbuoy_plugins.hydro.capytaine import _with_lid
+from flexbuoy_plugins.hydro.capytaine import with_lid
 from flexbuoy_plugins.hydro.nemoh.panels import Mesh, Panels, panels_of
 from flexbuoy_plugins.hydro.rings import divide
 
@@ -41,7 +41,7 @@ def discretise(
         across = np.where(turned.imag > 1e-9 * wetted.radius, turned.imag, 0.0)
         points = np.column_stack([turned.real, across, mesh.points[:, 2]])
     else:
-        mesh = _with_lid(wetted) if lid else wetted
+        mesh = with_lid(wetted) if lid else wetted
         points = mesh.points
     areas = np.linalg.norm(mesh.area_vectors(), axis=1)
     kept = areas > _LEAST_AREA
