@@ -1,0 +1,152 @@
+"""Reading a mesh file, and taking from it a sound outer surface."""
+
+import io
+import logging
+import tempfile
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from flexbuoy import InputError, PanelMesh
+from flexbuoy.support import Array, located, read_text, suggest, warn
+from flexbuoy_plugins.meshes.cells import panels_of
+from flexbuoy_plugins.meshes.topology import heaving_mesh, merged, outer_surface
+
+if TYPE_CHECKING:
+    import meshio
+
+MEGABYTES = 200
+_LARGEST, _LARGE, _SMALLEST = 500.0, 100.0, 0.005  # m across
+# TetGen is a pair of files, and WKT is a map format.
+_LEFT_OUT = {"tetgen", "wkt"}
+
+
+def read_meshio(path: Path) -> "meshio.Mesh":
+    """The mesh in a file of any format that meshio knows by its suffix."""
+    import meshio
+    from meshio._helpers import reader_map  # meshio.read prints and exits on a bad file
+
+    known = {
+        suffix: usable
+        for suffix, names in meshio.extension_to_filetypes.items()
+        if (usable := [name for name in names if name in reader_map and name not in _LEFT_OUT])
+    }
+    suffix = path.suffix.lower()
+    if suffix not in known:
+        raise InputError(f"{path}: '{suffix}' is not a mesh format. {suggest(suffix, known)}")
+    names = sorted(known[suffix], key=lambda name: name != "gmsh")
+    causes = []
+    with _cleaned(path) as source:
+        for name in names:
+            try:
+                with quietly():
+                    return reader_map[name](str(source))
+            except ImportError as error:
+                raise InputError(f"{path}: this format needs {error.name}. Install it.") from None
+            except (Exception, SystemExit) as error:  # its parsers raise whatever they trip on
+                causes.append(str(error))
+    raise unreadable(path, " or ".join(names), causes[0])
+
+
+def unreadable(path: Path, kind: str, cause: str) -> InputError:
+    detail = f" ({' '.join(cause.split())[:100]})" if cause else ""
+    return InputError(
+        f"{path}: cannot read it as a mesh in {kind} format{detail}. Check that it is complete, "
+        "with decimal points, or export it again."
+    )
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Hide what another library's parser prints, logs or warns of."""
+    sink, disabled = io.StringIO(), logging.root.manager.disable
+    with warnings.catch_warnings(), redirect_stdout(sink), redirect_stderr(sink):
+        warnings.simplefilter("ignore")
+        logging.disable(logging.WARNING)
+        try:
+            yield
+        finally:
+            logging.disable(disabled)
+
+
+@contextmanager
+def _cleaned(path: Path) -> Iterator[Path]:
+    """A plain UTF-8 copy of a text file, or the file itself if it is binary."""
+    suffix = path.suffix.lower()
+    if _is_binary(path) or suffix in {".xdmf", ".xmf"}:  # XDMF names files beside itself
+        if not path.is_file() or path.stat().st_size > MEGABYTES * 1e6:
+            read_text(path, megabytes=MEGABYTES)  # refuses it
+        yield path
+        return
+    text = read_text(path, megabytes=MEGABYTES)
+    if not text.strip():
+        raise InputError(f"{path}: the file is empty. Export the mesh again.")
+    if suffix == ".inp" and "*include" in text.lower():  # also names files beside itself
+        yield path
+        return
+    lines = [line.rstrip() for line in text.split("\n")]
+    if suffix in {".stl", ".obj", ".off", ".msh"}:
+        lines = [line for line in lines if line]
+    if suffix == ".stl":  # some programs write its keywords in capitals
+        lines = [" ".join(line.lower().split()) for line in lines]
+    if suffix == ".obj":  # meshio refuses normals and textures that are not one to a point
+        lines = [line for line in lines if line.split()[0] not in {"vn", "vt"}]
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder) / f"mesh{suffix}"
+        copy.write_bytes("\n".join(lines).strip("\n").encode() + b"\n")
+        yield copy
+
+
+def _is_binary(path: Path) -> bool:
+    try:
+        if not path.is_file() or path.stat().st_size > MEGABYTES * 1e6:
+            return False
+        data = path.read_bytes()
+    except OSError:
+        return False  # read_text names the cause
+    head = data[:80]
+    if len(data) == 84 + 50 * int.from_bytes(data[80:84], "little"):
+        return True  # STL, whose title may be anything
+    wide = head[:2] in {b"\xff\xfe", b"\xfe\xff"} or any(
+        set(head[offset::2]) == {0} and 0 not in head[1 - offset :: 2] for offset in (0, 1)
+    )
+    return not wide and b"\0" in data
+
+
+def surface_of(mesh: "meshio.Mesh", path: Path, *, scale: float = 1.0) -> tuple[PanelMesh, Array]:
+    """The outer surface, facing the water, and each of its points' index in `mesh`.
+
+    It is closed, or open only at a level rim on top or at or above z = 0.
+    """
+    with located(f"{path}: "):
+        points, faces, origin = panels_in_metres(mesh, scale)
+        faces = outer_surface(points, faces)
+    used, faces = np.unique(faces, return_inverse=True)
+    return heaving_mesh(points[used], faces.reshape(-1, 4)), origin[used]
+
+
+def panels_in_metres(mesh: "meshio.Mesh", scale: float) -> tuple[Array, Array, Array]:
+    """Distinct points, the panels between them, and each point's index in `mesh`."""
+    faces = panels_of(mesh)
+    used, faces = np.unique(faces, return_inverse=True)
+    points = np.asarray(mesh.points, float)[used, :3] * scale
+    if not np.isfinite(points).all():
+        raise InputError("a point's coordinate is not a finite number. Export the mesh again.")
+    spans = np.ptp(points, axis=0)
+    if points.shape[1] < 3 or spans.min() <= 1e-9 * spans.max():
+        raise InputError("the mesh is flat, so it displaces no water. Give a hull's surface.")
+    size = f"with scale = {scale:g} the mesh is {spans.max():.4g} m across"
+    remedy = "If it is drawn in millimetres, set scale = 0.001."
+    if not _SMALLEST <= spans.max() <= _LARGEST:
+        raise InputError(
+            f"{size}, outside {_SMALLEST:g} to {_LARGEST:g} m. "
+            + (remedy if spans.max() > _LARGEST else "If it is drawn in metres, set scale = 1.")
+        )
+    if spans.max() > _LARGE:
+        warn(f"The hull is very large: {size}. {remedy}")
+    kept, faces = merged(points, faces.reshape(-1, 4))
+    return points[kept], faces, used[kept]
