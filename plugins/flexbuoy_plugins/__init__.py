@@ -15,15 +15,22 @@ from flexbuoy_plugins.hydro.wamit.files import Wamit
 from flexbuoy_plugins.integrators.exponential import AutomaticIntegrator, Exponential
 from flexbuoy_plugins.integrators.generalized_alpha import GeneralizedAlpha
 from flexbuoy_plugins.integrators.runge_kutta import RungeKutta4, RungeKutta45
+from flexbuoy_plugins.meshes.modal_mesh import ModalMesh
+from flexbuoy_plugins.meshes.rigid_hull import RigidHull
 from flexbuoy_plugins.seas.record import ElevationFile
 from flexbuoy_plugins.seas.simple import RegularWave, StillWater
 from flexbuoy_plugins.seas.spectra import Bretschneider, Jonswap
+from flexbuoy_plugins.shells.revolution import RevolutionShell
+from flexbuoy_plugins.shells.sections import Section
+from flexbuoy_plugins.shells.shapes import Capsule, FlexibleBottomCan, Spheroid
 from flexbuoy_plugins.shells.sphere import LegendreSphere
+from flexbuoy_plugins.shells.tabulated import ShellOfRevolution
 
 __all__ = [
     "AutomaticIntegrator",
     "Ballast",
     "Bretschneider",
+    "Capsule",
     "Capytaine",
     "CapytaineFile",
     "Consistent",
@@ -31,17 +38,24 @@ __all__ = [
     "Damper",
     "ElevationFile",
     "Exponential",
+    "FlexibleBottomCan",
     "FrequencyDomain",
     "GeneralizedAlpha",
     "Jonswap",
     "LegendreSphere",
+    "ModalMesh",
     "Nemoh",
     "NemohRun",
     "OneWay",
     "Published",
     "RegularWave",
+    "RevolutionShell",
+    "RigidHull",
     "RungeKutta4",
     "RungeKutta45",
+    "Section",
+    "ShellOfRevolution",
+    "Spheroid",
     "Spring",
     "StillWater",
     "TwoWay",

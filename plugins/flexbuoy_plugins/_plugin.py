@@ -4,6 +4,7 @@ from typing import Any
 
 import flexbuoy_plugins
 from flexbuoy import hookimpl
+from flexbuoy_plugins.exports import command as export
 from flexbuoy_plugins.hydro.nemoh import command as nemoh
 from flexbuoy_plugins.hydro.stored import command as hydro
 
@@ -16,5 +17,5 @@ def flexbuoy_components() -> list[type]:
 
 @hookimpl
 def flexbuoy_commands(commands: Any) -> None:
-    for module in (hydro, nemoh):
+    for module in (hydro, nemoh, export):
         module.add_to(commands)

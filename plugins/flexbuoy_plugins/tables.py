@@ -15,7 +15,12 @@ from flexbuoy.support import Array, read_text, suggest
 
 _LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "feet": 0.3048, "in": 0.0254}
 _TIMES = {"s": 1.0, "sec": 1.0, "ms": 0.001, "min": 60.0, "h": 3600.0, "hr": 3600.0}
-UNITS = {"m": _LENGTHS, "s": _TIMES}
+UNITS = {
+    "m": _LENGTHS,
+    "s": _TIMES,
+    "Pa": {"pa": 1.0, "kpa": 1e3, "mpa": 1e6, "gpa": 1e9},
+    "kg/m3": {"kg/m3": 1.0, "kg/m^3": 1.0, "g/cm3": 1e3},
+}
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([ed][-+]?\d+)?", re.IGNORECASE)
 _SPELLED = {"metre": "m", "meter": "m", "second": "s", "minute": "min", "hour": "h"}
 
@@ -39,7 +44,7 @@ class Table(NamedTuple):
         return labels.index(name)
 
     def numbers(self, column: int, unit: str | None = None) -> Array:
-        """A column, converted to `unit` ("m" or "s") from the one in its heading, if any."""
+        """A column, converted to `unit`, a key of UNITS, from the one in its heading, if any."""
         values = np.array([to_number(row[column]) for row in self.rows])
         label = self.header[column] if self.header else f"column {column + 1}"
         if not np.isfinite(values).all():

@@ -104,6 +104,22 @@ def reading():
         print(f"{name}: {elapsed:.2f} s, in which the peer reads {elapsed / peer:.0f} MB")
 
 
+@benchmark
+def meridian():
+    """Assembling and reducing 200 elements, against one dense eigenproblem of that size."""
+    import numpy as np
+    import scipy.linalg
+
+    from flexbuoy import Water
+    from flexbuoy_plugins import Capsule
+
+    shell = Capsule(radius=1, height=5, thickness=0.01, youngs_modulus=2e11, elements=200)
+    matrix = np.cov(np.random.default_rng(0).normal(size=(420, 900)))
+    peer = seconds(lambda: scipy.linalg.eigh(matrix, matrix @ matrix))
+    elapsed = seconds(lambda: shell.build(Water()))
+    print(f"{elapsed:.2f} s, {elapsed / peer:.0f} times the eigenproblem")
+
+
 if __name__ == "__main__":
     names = sys.argv[1:] or list(BENCHMARKS)
     for name in names:

@@ -4,7 +4,7 @@ import math
 
 import attrs
 
-from flexbuoy import Force, InputError, Structure, fields
+from flexbuoy import Fitting, Force, InputError, Structure, fields
 from flexbuoy.support import Array
 
 
@@ -31,6 +31,10 @@ class AttachedForce(Force):
     def _angle(self) -> float | None:
         degrees = {"top": 0.0, "keel": 180.0}.get(self.at, self.ring_degrees)
         return None if degrees is None else math.radians(degrees)
+
+    def fitting(self) -> Fitting | None:
+        # Even with no mass, the shell should keep the shapes that a load there gives it.
+        return None if self._angle is None else Fitting(angle=self._angle)
 
     def _stroke(self, structure: Structure) -> Array:
         """The attachment's vertical motion per unit of each coordinate."""

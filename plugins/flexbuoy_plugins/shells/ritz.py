@@ -6,12 +6,13 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from flexbuoy import Fitting, InputError, Meridian, StressField, Structure, Water, fields
-from flexbuoy.support import Array
+from flexbuoy import Fitting, Meridian, StressField, Structure, Water, fields
+from flexbuoy.support import Array, warn
 from flexbuoy_plugins.shells import energies
 from flexbuoy_plugins.shells.energies import Deformation, Wall
 from flexbuoy_plugins.shells.flotation import as_pairs, float_hull, heaving_meridian
 from flexbuoy_plugins.shells.gas import GasFilledShell
+from flexbuoy_plugins.shells.reduction import wave_pressures
 
 
 class RitzBasis(NamedTuple):
@@ -25,9 +26,8 @@ class RitzBasis(NamedTuple):
     outline_displacement: Array  # (field, point)
 
 
-Pressure = Callable[[Array], Array]  # of r + i z, afloat
-# (mass, stiffness, pressure -> load) in the basis -> names, and each mode's amounts of the basis
-ChooseModes = Callable[[Array, Array, Callable[[Pressure], Array]], tuple[list[str], Array]]
+# From the basis's mass, stiffness and typical loads: names, and each mode's amounts of the basis
+ChooseModes = Callable[[Array, Array, Array], tuple[list[str], Array]]
 
 
 @attrs.frozen(kw_only=True)
@@ -48,15 +48,6 @@ class RitzShell(GasFilledShell):
         "Density of the wall, in place of mass", "kg/m3", least=10, most=1e7, default=None
     )
     rigid: bool = fields.flag("Heave only; the material may then be left out", default=False)
-
-    def _require(self, *names: str) -> None:
-        if self.mass is not None and self.density is not None:
-            raise InputError(f"mass = {self.mass:g}: density is given too. Keep one of them.")
-        for name in names:
-            needed = not self.rigid or (name == "thickness" and self.density is not None)
-            if needed and getattr(self, name) is None:
-                remedy = "Add it." if self.rigid else "Add it, or set rigid = true."
-                raise InputError(f"{name}: the key is missing. {remedy}")
 
     def _assemble(
         self,
@@ -84,16 +75,16 @@ class RitzShell(GasFilledShell):
         stiffness = energies.elastic_stiffness(wall, basis.fields, bending=bending)
         stiffness[0, :] = stiffness[:, 0] = 0
         load = energies.static_load(wall, basis.fields, pressure, water.gravity)
-        names, modes = choose(
-            inertia,
-            stiffness,
-            lambda pressure: energies.static_load(wall, basis.fields, pressure(wall.position), 0),
-        )
+        patterns = wave_pressures(wall.position)
+        loads = [energies.static_load(wall, basis.fields, pattern, 0) for pattern in patterns]
+        shell_inertia = inertia
         for fitting in fittings:
             if fitting.angle is not None:
                 motion = outline.motion_at(fitting.angle)
                 inertia = inertia + fitting.mass * motion @ motion.T
                 load = load - (fitting.mass * water.gravity + fitting.pull) * motion[:, 1]
+                loads.extend(motion.T)
+        names, modes = choose(shell_inertia, stiffness, np.array(loads))
 
         # Take the motion of the centre of mass out of every field but heave.
         centred = np.eye(len(inertia))
@@ -108,6 +99,11 @@ class RitzShell(GasFilledShell):
         modal_mass, modal_stiffness = modes @ inertia @ modes.T, modes @ stiffness @ modes.T
         modal_mass[0, 0] += sum(fitting.mass for fitting in fittings if fitting.angle is None)
         stations = basis.station_fields.combined(np.vstack([static, modes]))
+        if (turn := np.abs(stations.rotation[0]).max()) > 0.3:
+            warn(
+                f"The static load would turn the wall by {turn:.2g} rad, above the 0.3 for which "
+                "its stresses hold. Balance it with shell.gauge_pressure, or stiffen the wall."
+            )
         return Structure(
             names=("heave", *names),
             mass=modal_mass,

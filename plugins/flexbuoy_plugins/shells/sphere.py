@@ -29,7 +29,13 @@ class LegendreSphere(RitzShell):
     bending: bool = fields.flag("Include bending stiffness", default=True)
 
     def __attrs_post_init__(self) -> None:
-        self._require("thickness", "youngs_modulus")
+        if self.mass is not None and self.density is not None:
+            raise InputError(f"mass = {self.mass:g}: density is given too. Keep one of them.")
+        for name in ("thickness", "youngs_modulus"):
+            needed = not self.rigid or (name == "thickness" and self.density is not None)
+            if needed and getattr(self, name) is None:
+                remedy = "Add it." if self.rigid else "Add it, or set rigid = true."
+                raise InputError(f"{name}: the key is missing. {remedy}")
         if self.thickness is not None and self.thickness > self.radius / 2:
             raise InputError(
                 f"thickness = {self.thickness:g}: a thin shell needs far less than its radius of "

@@ -1,0 +1,108 @@
+"""Conformance of a HydroSolver and of a Formulation."""
+
+import attrs
+import numpy as np
+
+from flexbuoy._conformance.common import (
+    built_in,
+    check_component,
+    reference,
+    require,
+    require_close,
+)
+from flexbuoy._errors import collect_warnings
+from flexbuoy._geometry.meridian import Meridian
+from flexbuoy._interfaces import Formulation, HydroSolver, Shell
+from flexbuoy._values.hydrodynamics import Coefficients, HydroProblem
+
+
+def _require_well_formed(solved: Coefficients, problem: HydroProblem) -> None:
+    count, size = len(problem.frequencies), len(problem.names)
+    require_close(
+        solved.frequencies, problem.frequencies, 1e-9, "it must answer the frequencies asked"
+    )
+    for name in ("added_mass", "damping", "excitation"):
+        values, shape = (
+            getattr(solved, name),
+            (count, size, size)[: 2 if name == "excitation" else 3],
+        )
+        require(values.shape == shape, f"{name} has the shape {values.shape}, not {shape}")
+        require(np.isfinite(values).all(), f"{name} must be finite")
+
+
+def check_hydro_solver(
+    solver: HydroSolver, shell: Shell | None = None, tolerance: float = 0.05
+) -> None:
+    """Units, signs and the time factor, through reciprocity and Haskind's relation.
+
+    A solver that answers from files needs the `shell` that they describe.
+    """
+    check_component(solver, HydroSolver)
+    with collect_warnings():
+        model = reference(hydro=solver, **({"shell": shell} if shell else {})).model()
+    sweep, surface, water = model.frequencies, model.structure.surface, model.water
+    assert surface is not None
+    require(
+        sweep[0] > 0 and np.all(np.diff(sweep) > 0),
+        "planned frequencies must be positive and ascend",
+    )
+    # Below the first irregular frequency
+    frequencies = np.sqrt(np.array([0.3, 0.8]) * water.gravity / surface.wetted().radius)
+    problem = HydroProblem(
+        names=model.structure.names, surface=surface, water=water, frequencies=frequencies
+    )
+    solved = model.solver.solve(problem)
+    _require_well_formed(solved, problem)
+    for name in ("added_mass", "damping"):
+        matrices = getattr(solved, name)
+        require(np.all(matrices[:, 0, 0] > 0), f"{name} in heave must be positive")
+        require_close(matrices, matrices.transpose(0, 2, 1), tolerance, f"{name} must be symmetric")
+    force = solved.excitation
+    require(
+        np.all(force[:, 0].imag < 0),
+        "excitation must be for exp(-i w t), in which it leads the wave",
+    )
+    if isinstance(surface, Meridian):
+        factor = water.wavenumber(frequencies) / (8 * water.energy_flux(frequencies))
+        haskind = factor[:, None, None] * (force[:, :, None] * force[:, None].conj()).real
+        require_close(
+            solved.damping, haskind, tolerance, "damping and excitation must obey Haskind"
+        )
+    if "new-shapes" in solver.capabilities:
+        raised = surface.displaced(0.3 * surface.draft * np.eye(len(problem.names))[0])
+        moved = model.solver.solve(attrs.evolve(problem, surface=raised, transient=True))
+        _require_well_formed(moved, problem)
+        require(
+            not np.allclose(moved.excitation, force, rtol=1e-3),
+            "it must solve the shape it is given",
+        )
+
+
+def check_formulation(formulation: Formulation) -> None:
+    """A rigid buoy must be Cummins's, and a conservative formulation symmetric and passive."""
+    check_component(formulation, Formulation)
+    model = reference(formulation=formulation).model()
+    structure, solver = model.structure, built_in("hydro", "capytaine")
+    problem = HydroProblem(
+        names=structure.names,
+        surface=structure.surface,
+        water=model.water,
+        frequencies=np.array([1.0, 2.0]),
+    )
+    solved, plain = formulation.coefficients(solver, problem), solver.solve(problem)
+    _require_well_formed(solved, problem)
+    for name in ("added_mass", "damping", "excitation"):
+        ours, theirs = getattr(solved.select([0]), name), getattr(plain.select([0]), name)
+        require_close(ours, theirs, 0.005, f"{name} in heave must be the solver's")
+    stiffness = model.fluid_stiffness
+    require_close(
+        stiffness[0, 0],
+        structure.stiffness[0, 0],
+        0.005,
+        "heave stiffness must be the waterplane's",
+    )
+    if formulation.conservative:
+        for matrix in (stiffness, *solved.added_mass, *solved.damping):
+            require_close(matrix, matrix.T, 1e-9, "a conservative formulation must be symmetric")
+        values = np.linalg.eigvalsh(solved.damping)
+        require(values.min() > -1e-9 * values.max(), "a conservative formulation must be passive")

@@ -1,0 +1,82 @@
+"""Conformance of a Shell."""
+
+import numpy as np
+
+from flexbuoy._conformance.common import check_component, require, require_close
+from flexbuoy._interfaces import Shell
+from flexbuoy._values.structure import Fitting, Structure
+from flexbuoy._values.water import Water
+
+
+def check_shell(shell: Shell, water: Water | None = None) -> None:
+    """It floats, its first coordinate is heave, and its matrices are those of an energy."""
+    check_component(shell, Shell)
+    water = water or Water()
+    structure = shell.build(water)
+    size, surface = structure.size, structure.surface
+    require(structure.names[0] == "heave", "the first coordinate must be called heave")
+    require(len(set(structure.names)) == size, "the coordinates' names must differ")
+    require(np.shape(structure.mass) == (size, size), "mass must have a row for each name")
+    require(np.all(np.diag(structure.mass) > 0), "every coordinate must have mass")
+    scale = np.outer(*[np.diag(structure.mass) ** -0.5] * 2)
+    own = {name: getattr(structure, name) for name in ("mass", "damping", "elastic_stiffness")}
+    for name, matrix in {**own, **structure.static_stiffness}.items():
+        require(
+            np.shape(matrix) == (size, size) and np.isfinite(matrix).all(), f"{name} is malformed"
+        )
+        require_close(matrix * scale, matrix.T * scale, 1e-8, f"{name} must be symmetric")
+    for name, matrix in own.items():
+        values = np.linalg.eigvalsh(matrix * scale)
+        floor = 1e-10 if name == "mass" else -1e-9 * values[-1]
+        require(values[0] >= floor, f"{name} must be positive")
+        coupling = np.abs(matrix * scale)[0, int(name == "mass") :]
+        require(
+            coupling.max(initial=0) <= 1e-6 * values[-1],
+            f"{name} must not couple heave to the modes",
+        )
+    require_close(shell.build(water).stiffness, structure.stiffness, 1e-9, "build must repeat")
+
+    require(surface is not None, "a shell must have a surface")
+    assert surface is not None
+    require(
+        surface.modes.shape == (size, *surface.points.shape),
+        "modes must be (coordinate, point, axis)",
+    )
+    up = np.eye(surface.points.shape[1])[-1]
+    require_close(
+        surface.modes[0], up + 0 * surface.points, 1e-9, "heave must lift every point by 1"
+    )
+    require(surface.volume() > 0 and not surface.folded(), "the surface must face outwards")
+    require_close(
+        surface.displaced(np.eye(size)[0]).volume(),
+        surface.volume(),
+        1e-6,
+        "the surface must be closed",
+    )
+    _require_afloat(structure, water, 0.0)
+    rise = 1e-4 * surface.draft * np.eye(size)[0]
+    lost = surface.displaced(-rise).wetted().volume() - surface.displaced(rise).wetted().volume()
+    buoyancy = water.density * water.gravity * lost / (2 * rise[0])
+    require_close(
+        structure.stiffness[0, 0], buoyancy, 0.01, "heave stiffness must be the waterplane's"
+    )
+
+    weight = 0.01 * structure.mass[0, 0]
+    fitting = Fitting(mass=weight, pull=2 * weight * water.gravity)
+    _require_afloat(shell.build(water, [fitting]), water, 2 * weight)
+    if structure.stress is not None:
+        require(
+            len(structure.stress.stress) == 1 + size,
+            "stress needs a static row, then one for each coordinate",
+        )
+        require(
+            np.isfinite(structure.stress.von_mises(np.eye(size))).all(), "stress must be finite"
+        )
+
+
+def _require_afloat(structure: Structure, water: Water, pull: float) -> None:
+    assert structure.surface is not None
+    displaced = water.density * structure.surface.wetted().volume()
+    require_close(
+        structure.mass[0, 0] + pull, displaced, 2e-3, "buoyancy must carry mass and fittings"
+    )

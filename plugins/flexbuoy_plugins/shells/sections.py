@@ -1,0 +1,97 @@
+"""A meridian as a chain of smooth sections."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import attrs
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from flexbuoy import InputError
+from flexbuoy.support import Array
+
+PROPERTIES = ("thickness", "youngs_modulus", "poisson_ratio", "density")
+
+
+def _floats(values: Any) -> Array:
+    return np.atleast_1d(np.asarray(values, float))
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Section:
+    """A smooth curve through some points, joined rigidly to the next section.
+
+    Sections run from the keel to the top. Each property is one number, one for each point, or
+    None for the shell's own.
+    """
+
+    r: Array = attrs.field(converter=_floats)
+    z: Array = attrs.field(converter=_floats)
+    thickness: Array | float | None = None
+    youngs_modulus: Array | float | None = None
+    poisson_ratio: Array | float | None = None
+    density: Array | float | None = None
+    rigid: bool = False
+
+    @cached_property
+    def points(self) -> Array:
+        return self.r + 1j * self.z
+
+    @cached_property
+    def chords(self) -> Array:
+        """The distance along the polyline to each point, which is the curve's parameter."""
+        return np.concatenate([[0], np.cumsum(np.abs(np.diff(self.points)))])
+
+    @cached_property
+    def curve(self) -> CubicSpline:
+        def end(tip: complex, beside: complex, sense: int) -> Any:
+            # A rounded pole is level, which keeps the surface smooth across the axis.
+            step = beside - tip
+            rounded = abs(tip.real) < 1e-9 * abs(step) and abs(step.imag) < 0.27 * step.real
+            return (1, sense * abs(step) / step.real + 0j) if rounded else "not-a-knot"
+
+        points = self.points
+        if len(points) < 4:
+            return CubicSpline(self.chords, points)
+        ends = end(points[0], points[1], 1), end(points[-1], points[-2], -1)
+        straight = np.ptp(np.angle(np.diff(points) / (points[-1] - points[0] or 1))) < 1e-3
+        return CubicSpline(self.chords, points, bc_type="not-a-knot" if straight else ends)
+
+    def along(self, name: str, parameter: Array) -> Array:
+        """A property at some values of the parameter; NaN if it is not set."""
+        values = getattr(self, name)
+        values = np.broadcast_to(np.nan if values is None else values, self.chords.shape)
+        return np.interp(parameter, self.chords, values)
+
+
+def is_loop(sections: Sequence[Section]) -> bool:
+    """Whether the chain closes on itself, as round a torus, and not on the axis."""
+    return bool(sections[0].r[0] > 1e-6 * max(section.r.max() for section in sections))
+
+
+def check_chain(sections: Sequence[Section]) -> None:
+    """Refuse sections that do not make one closed meridian."""
+    points = np.concatenate([section.points for section in sections])
+    size = max(np.ptp(points.real), np.ptp(points.imag))
+    if not 1e-3 <= size <= 400:
+        raise InputError(f"the meridian is {size:.4g} m across. Give it in metres.")
+    if points.real.min() < -1e-6 * size:
+        raise InputError(f"r = {points.real.min():g}: give one half of the outline, with r >= 0.")
+    for section in sections:
+        if len(section.r) < 2 or np.any(np.diff(section.chords) <= 0):
+            raise InputError("each section of the meridian needs two or more distinct points.")
+    ends = [(one.points[-1], other.points[0]) for one, other in pairwise(sections)]
+    first, last = points[0], points[-1]
+    ends.append((last, first if is_loop(sections) else 1j * last.imag))
+    for here, there in ends:
+        if abs(here - there) > 1e-6 * size:
+            raise InputError(
+                f"the meridian is open between (r, z) = ({here.real:g}, {here.imag:g}) and "
+                f"({there.real:g}, {there.imag:g}). Start and end it on the axis, with no gaps."
+            )
+    if np.sum((points[:-1].conj() * points[1:]).imag) <= 0:
+        raise InputError(
+            "the meridian must run from the keel outwards and up to the top. Reverse it."
+        )

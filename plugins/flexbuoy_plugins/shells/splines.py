@@ -1,0 +1,179 @@
+"""A Ritz basis of B-splines on a chain of sections."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import scipy.linalg
+from scipy.interpolate import BSpline
+
+from flexbuoy.support import Array
+from flexbuoy_plugins.shells.energies import Deformation, Wall
+from flexbuoy_plugins.shells.ritz import RitzBasis
+from flexbuoy_plugins.shells.sections import Section, is_loop
+
+_DEGREE = 4  # high enough that a thin, curved shell can bend without stretching
+_OUTLINE_SEGMENTS = 360
+
+
+class _Patch:
+    """One section's elements, which shrink towards its ends, where bending concentrates."""
+
+    def __init__(self, section: Section, elements: int) -> None:
+        self.section = section
+        even = np.linspace(0, 1, elements + 1)
+        on_axis = section.r[[0, -1]] < 1e-6 * section.r.max()
+        angles = np.linspace(np.pi / 2 * on_axis[0], np.pi - np.pi / 2 * on_axis[1], elements + 1)
+        packed = (
+            even if on_axis.all() else (np.cos(angles[0]) - np.cos(angles)) / np.ptp(np.cos(angles))
+        )
+        self.edges = section.chords[-1] * (0.25 * even + 0.75 * packed)
+        knots = np.pad(self.edges, _DEGREE, mode="edge")
+        self._splines = BSpline(knots, np.eye(elements + _DEGREE), _DEGREE)
+        self.size = 1 if section.rigid else 2 * (elements + _DEGREE)
+
+    def within(self, shares: Array) -> Array:
+        """The parameter at the same shares of every element."""
+        return (self.edges[:-1, None] + np.diff(self.edges)[:, None] * shares).ravel()
+
+    def fields(self, parameter: Array, order: int) -> Array:
+        """A derivative of each field, radial ones first. A rigid section can only heave."""
+        if self.section.rigid:
+            return np.full((1, len(parameter)), 0 if order else 1j)
+        values = self._splines(parameter, order).T
+        return np.vstack([values, 1j * values])
+
+    def end_values(self, end: int) -> Array:
+        """Each field's radial and vertical displacement and rotation at one end: (3, field)."""
+        parameter = self.edges[[end]]
+        value = self.fields(parameter, 0)[:, 0]
+        rotation = -(self.fields(parameter, 1)[:, 0] / self.section.curve(parameter, 1)).imag
+        return np.array([value.real, value.imag, rotation])
+
+    def sample(
+        self, parameter: Array, weights: Array | float, amounts: Array
+    ) -> tuple[Wall, Deformation]:
+        """The wall, and the combinations `amounts` of this section's fields."""
+        section = self.section
+        position, rate, second = (section.curve(parameter, order) for order in range(3))
+        speed, thickness = np.abs(rate), section.along("thickness", parameter)
+        wall = Wall(
+            position=position,
+            tangent=rate / speed,
+            curvature=(second / rate).imag / speed,
+            area=2 * np.pi * position.real * speed * weights,
+            thickness=thickness,
+            youngs_modulus=section.along("youngs_modulus", parameter),
+            poisson_ratio=section.along("poisson_ratio", parameter),
+            surface_density=thickness * section.along("density", parameter),
+        )
+        value, first, curved = (
+            _mixed(amounts, self.fields(parameter, order)) for order in range(3)
+        )
+        curved = (curved - first * (second / rate).real) / speed**2
+        return wall, Deformation.of(wall, value, first / speed, curved)
+
+
+def _mixed(amounts: Array, fields: Array) -> Array:
+    return (amounts @ np.ascontiguousarray(fields, complex).view(float)).view(complex)
+
+
+def _patches(sections: Sequence[Section], elements: int) -> list[_Patch]:
+    """Flexible sections share the elements by length; a rigid one needs few."""
+    flexible = sum(section.chords[-1] for section in sections if not section.rigid)
+    return [
+        _Patch(
+            section,
+            12 if section.rigid else max(3, round(elements * section.chords[-1] / flexible)),
+        )
+        for section in sections
+    ]
+
+
+def _outline_parameters(patches: list[_Patch]) -> list[Array]:
+    total = sum(patch.edges[-1] for patch in patches)
+    parameters = []
+    for patch in patches:
+        share = _OUTLINE_SEGMENTS * patch.edges[-1] / total / (len(patch.edges) - 1)
+        parameters.append(patch.within(np.linspace(0, 1, max(2, round(share)), endpoint=False)))
+    parameters[-1] = np.append(parameters[-1], patches[-1].edges[-1])
+    return parameters
+
+
+def outline(sections: Sequence[Section], elements: int) -> Array:
+    """A fine polyline r + i z, with a point on every joint."""
+    patches = _patches(sections, elements)
+    parts = zip(sections, _outline_parameters(patches), strict=True)
+    points = np.concatenate([section.curve(parameter) for section, parameter in parts])
+    points[[0, -1]] = points[0] if is_loop(sections) else 1j * points[[0, -1]].imag
+    return points
+
+
+def _admissible(patches: list[_Patch], loop: bool) -> list[Array]:
+    """For each section, its fields' amounts in heave and in each field that obeys the joints."""
+    starts = np.cumsum([0, *(patch.size for patch in patches)])
+
+    def at(index: int, end: int) -> Array:
+        rows = np.zeros((3, starts[-1]))
+        rows[:, starts[index] : starts[index + 1]] = patches[index].end_values(end)
+        return rows
+
+    last = len(patches) - 1
+    conditions = [at(index, -1) - at(index + 1, 0) for index in range(last)]
+    # Holding the first point's height takes heave out. A pole can neither widen nor rotate.
+    conditions += (
+        [at(last, -1) - at(0, 0), at(0, 0)[[1]]] if loop else [at(0, 0), at(last, -1)[[0, 2]]]
+    )
+    rows = np.vstack(conditions)
+    rows = rows[rows.any(axis=1)]
+    # Eliminating one field for each condition keeps the others' support local.
+    upper, order = scipy.linalg.qr(
+        rows / np.abs(rows).max(axis=1, keepdims=True), mode="r", pivoting=True
+    )
+    rank = int((np.abs(np.diag(upper)) > 1e-10).sum())
+    amounts = np.zeros((starts[-1] - rank, starts[-1]))
+    amounts[:, order[rank:]] = np.eye(len(amounts))
+    amounts[:, order[:rank]] = -np.linalg.solve(upper[:rank, :rank], upper[:rank, rank:]).T
+    heave = np.concatenate([np.arange(patch.size) >= patch.size // 2 for patch in patches])
+    return np.split(np.vstack([heave, amounts]), starts[1:-1], axis=1)
+
+
+def spline_basis(sections: Sequence[Section], elements: int) -> RitzBasis:
+    patches = _patches(sections, elements)
+    amounts = _admissible(patches, is_loop(sections))
+    nodes, weights = np.polynomial.legendre.leggauss(_DEGREE + 1)
+    quadrature, stations, displacement = [], [], []
+    for patch, amount, parameter in zip(
+        patches, amounts, _outline_parameters(patches), strict=True
+    ):
+        lengths = np.outer(np.diff(patch.edges), weights / 2).ravel()
+        quadrature.append(patch.sample(patch.within((nodes + 1) / 2), lengths, amount))
+        displacement.append(_mixed(amount, patch.fields(parameter, 0)))
+        if not patch.section.rigid:  # just inside the ends, since hoop strain at a pole is 0 / 0
+            inside = np.clip(patch.edges, 1e-5 * patch.edges[-1], (1 - 1e-5) * patch.edges[-1])
+            stations.append(patch.sample(inside, 0.0, amount))
+    moved = np.hstack(displacement)
+    moved[0] = 1j
+    if not is_loop(sections):
+        moved[:, [0, -1]] = 1j * moved[:, [0, -1]].imag
+    else:
+        moved[:, -1] = moved[:, 0]
+    return RitzBasis(*_joined(quadrature), *_joined(stations), outline(sections, elements), moved)
+
+
+def _joined(samples: list[tuple[Wall, Deformation]]) -> tuple[Wall, Deformation]:
+    walls, fields = zip(*samples, strict=True)
+    return (
+        Wall(*map(np.concatenate, zip(*walls, strict=True))),
+        Deformation(*(np.concatenate(parts, axis=1) for parts in zip(*fields, strict=True))),
+    )
+
+
+def wall_mass(section: Section, density: bool = True) -> float:
+    """A section's mass, or without `density` its volume."""
+    parameter = np.linspace(0, section.chords[-1], 401)
+    position = section.curve(parameter)
+    values = (
+        position.real * np.abs(section.curve(parameter, 1)) * section.along("thickness", parameter)
+    )
+    values = values * section.along("density", parameter) if density else values
+    return float(2 * np.pi * np.trapezoid(values, parameter))

@@ -1,0 +1,128 @@
+"""Every built-in passes the checks, and the checks catch the usual mistakes."""
+
+import attrs
+import numpy as np
+import pytest
+
+import flexbuoy_plugins as parts
+from flexbuoy import Action, State, testing
+from flexbuoy._registry import registry
+from flexbuoy.support import collect_warnings
+from helpers import EXAMPLE, RIGID, paper_sphere, sphere
+
+RUBBER = {"radius": 2, "thickness": 0.1, "youngs_modulus": 2e7, "gauge_pressure": 1.5e4}
+CHECKS = {
+    "shell": testing.check_shell,
+    "sea": testing.check_sea,
+    "forces": testing.check_force,
+    "hydro": testing.check_hydro_solver,
+    "formulation": testing.check_formulation,
+    "coupler": testing.check_coupler,
+    "integrator": testing.check_integrator,
+}
+# Values for the required fields. Types that read files are checked beside their fixtures.
+VALUES = {
+    "legendre-sphere": RUBBER,
+    "spheroid": RUBBER | {"height": 3},
+    "capsule": RUBBER | {"height": 5},
+    "flexible-bottom-can": RUBBER | {"height": 3},
+    "shell-of-revolution": {
+        "points": [(0, -2), (1, 0.5), (0, 1)],
+        "thickness": 0.1,
+        "youngs_modulus": 1e9,
+    },
+    "regular": {"height": 1, "period": 5},
+    "bretschneider": {"significant_height": 1, "peak_period": 5},
+    "jonswap": {"significant_height": 1, "peak_period": 5},
+    "damper": {"damping": 1e3, "at": "keel"},
+    "spring": {"stiffness": 1e4},
+    "ballast": {"mass": 1e3, "at": "ring", "ring_degrees": 140},
+    "constraint": {"at": "top"},
+    "two-way": {"interval": 0.25},
+}
+BUILT_IN = [
+    kind
+    for known in registry().components.values()
+    for kind in known.values()
+    if kind.__module__.startswith("flexbuoy_plugins")
+    and (kind.type_name in VALUES or "path" not in attrs.fields_dict(kind))
+    and kind.type_name != "nemoh-run"
+]
+
+
+@pytest.mark.parametrize("kind", BUILT_IN, ids=lambda kind: kind.type_name)
+def test_built_ins_conform(kind):
+    with collect_warnings():
+        CHECKS[kind.table](kind(**VALUES.get(kind.type_name, {})))
+
+
+@pytest.mark.parametrize("shell", [RIGID, paper_sphere(), sphere(mass=9000)])
+def test_other_spheres_conform(shell):
+    with collect_warnings():
+        testing.check_shell(shell)
+
+
+@pytest.mark.parametrize(
+    ("kind", "name"), [(parts.Wamit, "out.1"), (parts.CapytaineFile, "out.nc")]
+)
+def test_file_solvers_conform(command, kind, name):
+    command("hydro", EXAMPLE, "--export", name)
+    testing.check_hydro_solver(kind(path=name), RIGID)
+
+
+def test_an_elevation_record_conforms(tmp_path):
+    times = np.arange(100) / 4
+    np.savetxt(tmp_path / "record.txt", np.column_stack([times, np.sin(times)]))
+    testing.check_sea(parts.ElevationFile(path=tmp_path / "record.txt"))
+
+
+def faulty(parent, method, spoil, **values):
+    def spoiled(self, *arguments):
+        return spoil(getattr(parent, method)(self, *arguments))
+
+    return type("Faulty", (parent,), {"__doc__": "Wrong.", "type_name": "faulty", method: spoiled})(
+        **values
+    )
+
+
+def changed(name, change):
+    return lambda value: attrs.evolve(value, **{name: change(getattr(value, name))})
+
+
+@pytest.mark.parametrize(
+    ("component", "words"),
+    [
+        (
+            faulty(parts.LegendreSphere, "build", changed("mass", lambda m: 2 * m), **RUBBER),
+            "buoyancy must",
+        ),
+        (
+            faulty(parts.LegendreSphere, "build", changed("damping", np.negative), **RUBBER),
+            "damping must be positive",
+        ),
+        (faulty(parts.Capytaine, "solve", changed("excitation", np.conj)), "exp"),
+        (faulty(parts.Capytaine, "solve", changed("excitation", lambda f: f / 2)), "Haskind"),
+        (faulty(parts.Consistent, "stiffness", np.tril), "symmetric"),
+        (
+            faulty(
+                parts.RegularWave, "waves", changed("frequencies", np.negative), height=1, period=5
+            ),
+            "positive",
+        ),
+        (
+            faulty(parts.Spring, "action", lambda _: Action(stiffness=np.eye(5)), stiffness=1),
+            "must be 1 x 1",
+        ),
+        (
+            faulty(
+                parts.RungeKutta4, "advance", lambda s: [State(x.time, 1.02 * x.values) for x in s]
+            ),
+            "solve the",
+        ),
+        (faulty(parts.OneWay, "couple", changed("velocity", np.negative)), "velocity must settle"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_faults_are_caught(component, words):
+    with pytest.raises(AssertionError, match=words):
+        CHECKS[component.table](component)
