@@ -138,6 +138,30 @@ def test_half_a_wetted_hull(save, suffix, flags, lid):
         built(save(points, faces, suffix))
 
 
+@pytest.mark.parametrize("suffix", [".off", ".ply", ".mdpa", ".tec", ".bdf", ".vol", ".stl"])
+def test_a_file_cut_short_is_refused(save, suffix):
+    path = save(BOX, TRIANGLES, suffix)
+    assert measures(path) == pytest.approx([12, 12])
+    data = path.read_bytes()
+    for length in range(4, len(data) // 2, 13):
+        path.write_bytes(data[:length])
+        with pytest.raises(InputError, match=path.name):
+            built(path)
+
+
+@pytest.mark.parametrize("suffix", [".hst", ".pnl"])
+def test_hydrostar_and_hams(tmp_path, suffix):
+    nodes = [f"{n} {x} {y} {z}" for n, (x, y, z) in enumerate(BOX, 1)]
+    panels = [" ".join(map(str, side + 1)) for side in SIDES]
+    if suffix == ".hst":
+        rows = ["COORDINATES", *nodes, "ENDCOORDINATES", "PANEL TYPE 0", *panels, "ENDPANEL"]
+    else:
+        panels = [f"{n} 4 {panel}" for n, panel in enumerate(panels, 1)]
+        rows = ["title", "", "# counts", "6 8 0 0", "", "# nodes", *nodes, "#", "", "#", *panels]
+    (path := tmp_path / f"hull{suffix}").write_text("\n".join(rows) + "\n")
+    assert measures(path) == pytest.approx([12, 12])
+
+
 def test_solid_cells_give_their_boundary_and_point_indices(tmp_path):
     points = np.vstack([[9.0, 9, 9], BOX])
     cells = [("hexahedron", 1 + np.array([[0, 4, 6, 2, 1, 5, 7, 3]]))]
@@ -262,7 +286,7 @@ def test_a_box_runs(save, command, tmp_path, sea):
         f"[shell]\ntype = 'rigid-hull'\npath = '{save()}'\npanel_size = 0.6\n[sea]\n{sea}\n"
         "[[forces]]\ntype = 'damper'\ndamping = 8000.0\n[time]\nduration = 100.0\n"
     )
-    status, output, errors = command("run", "box.toml")
+    status, output, _ = command("run", "box.toml")
     assert status == 0 and "power" in output.lower()
 
 

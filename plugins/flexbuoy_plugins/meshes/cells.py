@@ -23,6 +23,8 @@ _SOLIDS = {
 
 def panels_of(mesh: "meshio.Mesh") -> Array:
     """(panel, 4) point indices: the surface cells, or else the boundary of the solid ones."""
+    if np.ndim(mesh.points) != 2:
+        raise InputError("the file has no points. Check that it is a complete mesh.")
     faces = np.vstack([_sides(mesh, _SURFACES), *_polygons(mesh)])
     if not len(faces) and len(faces := _sides(mesh, _SOLIDS)):
         _, first, counts = np.unique(

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -23,6 +23,23 @@ MEGABYTES = 200
 _LARGEST, _LARGE, _SMALLEST = 500.0, 100.0, 0.005  # m across
 # TetGen is a pair of files, and WKT is a map format.
 _LEFT_OUT = {"tetgen", "wkt"}
+# These parsers wait for ever for the rest of a file that was cut short.
+_ENDLESS = dict.fromkeys(("off", "tecplot", "nastran"), "text") | dict.fromkeys(
+    ("ply", "mdpa", "ansys"), "bytes"
+)
+
+
+class _Finite(io.FileIO):
+    """A file that objects to being read again and again at its end."""
+
+    _empty_reads = 0
+
+    def readinto(self, buffer: Any) -> int:
+        count = super().readinto(buffer) or 0
+        self._empty_reads += not count
+        if self._empty_reads > 100:
+            raise EOFError("it ends too soon")
+        return count
 
 
 def read_meshio(path: Path) -> "meshio.Mesh":
@@ -44,7 +61,13 @@ def read_meshio(path: Path) -> "meshio.Mesh":
         for name in names:
             try:
                 with quietly():
-                    return reader_map[name](str(source))
+                    if name not in _ENDLESS:
+                        return reader_map[name](str(source))
+                    with io.BufferedReader(_Finite(source)) as stream:
+                        text = _ENDLESS[name] == "text"
+                        return reader_map[name](
+                            io.TextIOWrapper(stream, "utf-8") if text else stream
+                        )
             except ImportError as error:
                 raise InputError(f"{path}: this format needs {error.name}. Install it.") from None
             except (Exception, SystemExit) as error:  # its parsers raise whatever they trip on
