@@ -54,7 +54,7 @@ class Table(NamedTuple):
                 "not a number. Correct or remove that row."
             )
         given = split_label(label)[1]
-        if unit is None or not given:
+        if unit is None or given in ("", "-"):
             return values
         if given not in UNITS[unit]:
             raise InputError(
@@ -117,7 +117,7 @@ def as_table(path: Path, rows: list[tuple[int, list[str]]]) -> Table:
     above = [cells for _, cells in rows[max(0, first - 2) : first] if len(cells) == width]
     header = above[-1] if above else []
     if len(above) == 2 and any(
-        cell.strip("#()[] ").lower() in _LENGTHS | _TIMES for cell in header
+        cell.strip("#()[] ").lower() in {"-", *_LENGTHS, *_TIMES} for cell in header
     ):
         header = [f"{name} ({unit.strip('#()[] ')})" for name, unit in zip(*above, strict=True)]
     body = [(n, cells) for n, cells in rows[first:] if not _is_comment(cells) and cells != header]
