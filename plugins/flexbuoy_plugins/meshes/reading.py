@@ -23,8 +23,8 @@ MEGABYTES = 200
 _LARGEST, _LARGE, _SMALLEST = 500.0, 100.0, 0.005  # m across
 # TetGen is a pair of files, and WKT is a map format.
 _LEFT_OUT = {"tetgen", "wkt"}
-# These parsers wait for ever for the rest of a file that was cut short.
-_ENDLESS = dict.fromkeys(("off", "tecplot", "nastran"), "text") | dict.fromkeys(
+# Given a path, these parsers wait for ever on a file cut short, or decode by the locale.
+_ENDLESS = dict.fromkeys(("obj", "off", "tecplot", "nastran"), "text") | dict.fromkeys(
     ("ply", "mdpa", "ansys"), "bytes"
 )
 
