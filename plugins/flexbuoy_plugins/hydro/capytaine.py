@@ -105,6 +105,12 @@ class Capytaine(HydroSolver):
             excitation=solution.excitation,
         )
 
+    def radiation_pressures(self, problem: HydroProblem) -> tuple[Array, Array]:
+        """Panel centres, and pressures (frequency, panel, coordinate) per unit acceleration."""
+        count = len(problem.frequencies)
+        solution = self._solve(problem, infinite=count > 1)  # as `solve` does, to share its cache
+        return solution.centres, solution.radiation[:count]
+
     def _solve(self, problem: HydroProblem, *, infinite: bool) -> _Solution:
         equation, flux = self._discretise(problem)
         frequencies = np.append(problem.frequencies, [np.inf] * infinite)

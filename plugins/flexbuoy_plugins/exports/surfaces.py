@@ -1,0 +1,101 @@
+"""Meshes to write, and carrying values from panels or stations to their points."""
+
+import itertools
+from pathlib import Path
+
+import attrs
+import numpy as np
+
+from flexbuoy import Meridian, PanelMesh
+from flexbuoy.support import Array, atomic_path
+
+_CORNER = np.radians(20)
+_NEIGHBOURS = 12
+
+
+def as_mesh(surface: Meridian | PanelMesh, rings: int, sectors: int) -> PanelMesh:
+    """A closed mesh. A meridian becomes about `rings` rings of `sectors` panels."""
+    if isinstance(surface, PanelMesh):
+        return surface
+    coarse = _coarsened(surface, rings)
+    angle = 2 * np.pi / sectors
+    widen = np.array([np.sqrt(angle / np.sin(angle)), 1])  # gives the polygon the circle's area
+    mesh = Meridian(points=coarse.points * widen, modes=coarse.modes * widen).revolved(sectors)
+    index = np.arange(len(mesh.points)).reshape(-1, sectors)
+    poles = np.abs(coarse.points[:, 0]) < 1e-9 * coarse.radius
+    index[poles] = index[poles, :1]
+    if np.allclose(coarse.points[0], coarse.points[-1], rtol=0, atol=1e-9 * coarse.radius):
+        index[-1] = index[0]  # a torus
+    used, faces = np.unique(index.ravel()[mesh.faces], return_inverse=True)
+    return PanelMesh(
+        points=mesh.points[used], modes=mesh.modes[:, used], faces=faces.reshape(-1, 4)
+    )
+
+
+def _coarsened(meridian: Meridian, count: int) -> Meridian:
+    """Even segments that meet at the corners and on the waterline."""
+    points = meridian.points[:, 0] + 1j * meridian.points[:, 1]
+    steps = np.diff(points)
+    arc = np.concatenate([[0], np.cumsum(np.abs(steps))])
+    corners = arc[1:-1][np.abs(np.angle(steps[1:] * steps[:-1].conj())) > _CORNER]
+    cut = np.flatnonzero(np.diff(points.imag < 0))
+    waterline = arc[cut] - points.imag[cut] / steps.imag[cut] * np.abs(steps[cut])
+    breaks = np.sort(np.concatenate([arc[[0, -1]], corners, waterline]))
+    breaks = breaks[np.diff(breaks, prepend=-np.inf) > 1e-7 * arc[-1]]
+    pieces = [
+        np.linspace(start, end, max(1, round(count * (end - start) / arc[-1])) + 1)[1:]
+        for start, end in itertools.pairwise(breaks)
+    ]
+    along = np.concatenate([[0], *pieces])
+
+    def sample(values: Array) -> Array:
+        return np.apply_along_axis(lambda line: np.interp(along, arc, line), -2, values)
+
+    return attrs.evolve(meridian, points=sample(meridian.points), modes=sample(meridian.modes))
+
+
+def spread(values: Array, sources: Array, targets: Array) -> Array:
+    """Interpolate `values` (..., source) between places (x, y, z), giving (..., target).
+
+    Sources that all lie on y = 0 stand for rings, and those on one side of it for both sides.
+    """
+    from scipy.interpolate import RBFInterpolator
+
+    if np.array_equal(sources, targets):
+        return values
+    size = np.ptp(sources, axis=0).max()
+    across = sources[:, 1] / size
+    if np.abs(across).max() < 1e-6:
+        sources, targets = (
+            np.column_stack([np.hypot(each[:, 0], each[:, 1]), each[:, 2]])
+            for each in (sources, targets)
+        )
+    elif across.min() > -1e-6 or across.max() < 1e-6:
+        sources, targets = (
+            np.column_stack([each[:, 0], np.abs(each[:, 1]), each[:, 2]])
+            for each in (sources, targets)
+        )
+    # A corner may have a station on each side, and two in one place cannot be interpolated.
+    distinct = np.unique(np.round(sources / size, 8), axis=0, return_index=True)[1]
+    places, copies = np.unique(np.round(targets / size, 10), axis=0, return_inverse=True)
+    interpolate = RBFInterpolator(
+        sources[distinct] / size,
+        values.reshape(-1, len(sources)).T[distinct],
+        neighbors=min(_NEIGHBOURS, len(distinct)),
+        kernel="linear",
+    )
+    return interpolate(places)[copies.ravel()].T.reshape(*values.shape[:-1], len(targets))
+
+
+def write_vtu(path: Path, points: Array, faces: Array, point_data: dict[str, Array]) -> None:
+    """Write panels as true triangles and quadrilaterals."""
+    import meshio
+
+    kept = faces != np.roll(faces, 1, axis=1)
+    cells = [
+        (name, faces[chosen][kept[chosen]].reshape(-1, corners))
+        for name, corners in (("triangle", 3), ("quad", 4))
+        if (chosen := kept.sum(axis=1) == corners).any()
+    ]
+    with atomic_path(path) as scratch:
+        meshio.Mesh(points, cells, point_data=point_data).write(scratch, file_format="vtu")
