@@ -1,14 +1,17 @@
 """Every built-in passes the checks, and the checks catch the usual mistakes."""
 
+import shutil
+import tomllib
+
 import attrs
 import numpy as np
 import pytest
 
 import flexbuoy_plugins as parts
-from flexbuoy import Action, State, testing
+from flexbuoy import Action, Case, State, testing
 from flexbuoy._registry import registry
 from flexbuoy.support import collect_warnings
-from helpers import EXAMPLE, RIGID, paper_sphere, sphere
+from helpers import EXAMPLE, RIGID, outside_data, paper_sphere, sphere
 
 RUBBER = {"radius": 2, "thickness": 0.1, "youngs_modulus": 2e7, "gauge_pressure": 1.5e4}
 CHECKS = {
@@ -126,3 +129,23 @@ def changed(name, change):
 def test_faults_are_caught(component, words):
     with pytest.raises(AssertionError, match=words):
         CHECKS[component.table](component)
+
+
+def test_mesh_shells_conform(command, tmp_path):
+    command("export", EXAMPLE, "--modes", "buoy.vtu", "--set", "shell.max_degree=2")
+    (table,) = tmp_path.glob("*.toml")
+    tables = tomllib.loads(table.read_text()) | {"sea": {"type": "still"}}
+    testing.check_shell(Case.from_tables(tables).simulation.shell)
+    for recognise in (True, False):
+        testing.check_shell(parts.RigidHull(path="buoy.vtu", recognise=recognise))
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_nemoh_files_conform():
+    solver = parts.Nemoh(path=outside_data("nemoh/sphere_r2_v3_legendre_modes"))
+    testing.check_hydro_solver(solver, sphere(max_degree=3))
+
+
+@pytest.mark.skipif(not shutil.which("preProc"), reason="NEMOH is not on the path")
+def test_live_nemoh_conforms():
+    testing.check_hydro_solver(parts.NemohRun())

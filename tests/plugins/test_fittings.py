@@ -72,7 +72,6 @@ def test_a_pto_at_the_keel_harvests_the_keels_motion():
     assert relative_error(velocity, data["heave_velocity"].values) > 0.01
 
 
-@pytest.mark.filterwarnings("ignore:The static load")
 def test_ballast_adds_to_mass_and_draft():
     ballast = [Ballast(mass=4000, at="keel").fitting()]
     loaded = sphere(mass=10000).build(Water(), ballast)
@@ -83,7 +82,6 @@ def test_ballast_adds_to_mass_and_draft():
     assert sphere().build(Water(), ballast).surface.draft == pytest.approx(2)
 
 
-@pytest.mark.filterwarnings("ignore:The static load")
 def test_a_ballast_ring_hangs_on_the_shell_above_it():
     """Vertical equilibrium of the cap above the waterline gives the meridional force there."""
     fitting = Ballast(mass=6000, at="ring", ring_degrees=130).fitting()

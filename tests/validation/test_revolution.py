@@ -78,7 +78,6 @@ def held_plate(count, **changes):
     return np.sqrt(np.sort(squares.real))[:count]
 
 
-@pytest.mark.filterwarnings("ignore:The static load")
 @pytest.mark.parametrize("thickness", [0.02, 0.002])
 def test_clamped_plate_frequencies(thickness):
     assert held_plate(4, thickness=thickness) == pytest.approx(

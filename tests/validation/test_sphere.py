@@ -64,7 +64,6 @@ def test_breathing_under_pressure_has_the_stiffness_of_gas_alone():
 
 
 @pytest.mark.parametrize("modulus", [2e5, 2e6])
-@pytest.mark.filterwarnings("ignore:The static load")
 def test_the_water_crushes_a_soft_unpressurised_shell(modulus):
     with pytest.raises(InputError, match=r"statically unstable.*gauge_pressure"):
         simulation(shell=sphere(youngs_modulus=modulus, gauge_pressure=0, gas_exponent=0)).model()

@@ -1,0 +1,1 @@
+"""Shells from mesh files."""
