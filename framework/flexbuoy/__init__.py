@@ -14,10 +14,10 @@ from flexbuoy._hooks import hookimpl
 from flexbuoy._interfaces import Coupler, Force, Formulation, HydroSolver, Integrator, Sea, Shell
 from flexbuoy._results.result import Result
 from flexbuoy._simulation import Simulation
-from flexbuoy._values.action import Action
+from flexbuoy._values.action import Action, Ambient
 from flexbuoy._values.equation import Equation, LinearSystem, State
 from flexbuoy._values.hydrodynamics import Coefficients, HydroProblem, PanelPressures
-from flexbuoy._values.structure import Fitting, StressField, Structure
+from flexbuoy._values.structure import Fitting, Gas, StressField, Structure
 from flexbuoy._values.timing import Timing
 from flexbuoy._values.trajectory import Trajectory
 from flexbuoy._values.water import Water
@@ -27,6 +27,7 @@ __version__ = _version("flexbuoy")
 
 __all__ = [
     "Action",
+    "Ambient",
     "Case",
     "Coefficients",
     "Coupler",
@@ -34,6 +35,7 @@ __all__ = [
     "Fitting",
     "Force",
     "Formulation",
+    "Gas",
     "HydroProblem",
     "HydroSolver",
     "InputError",

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from flexbuoy._dynamics.model import Model
     from flexbuoy._geometry.meridian import Meridian
     from flexbuoy._geometry.mesh import PanelMesh
-    from flexbuoy._values.action import Action
+    from flexbuoy._values.action import Action, Ambient
     from flexbuoy._values.equation import Equation, State
     from flexbuoy._values.hydrodynamics import Coefficients, HydroProblem, PanelPressures
     from flexbuoy._values.structure import Fitting, Structure
@@ -56,7 +56,7 @@ class Force(Component, ABC):
     table = "forces"
 
     @abstractmethod
-    def action(self, structure: Structure, water: Water) -> Action: ...
+    def action(self, structure: Structure, ambient: Ambient) -> Action: ...
 
     def fitting(self) -> Fitting | None:
         """Its mass and steady pull, if it has any."""

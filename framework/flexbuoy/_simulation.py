@@ -25,6 +25,7 @@ from flexbuoy._interfaces import (
 )
 from flexbuoy._registry import registry
 from flexbuoy._results import validity
+from flexbuoy._values.action import Ambient
 from flexbuoy._values.hydrodynamics import HydroProblem
 from flexbuoy._values.timing import Timing
 from flexbuoy._values.water import Water
@@ -106,8 +107,10 @@ class Simulation:
                 frequencies=np.unique(band),
             )
         )
+        timing = timing or Timing(duration=_record_length(waves.record))
+        ambient = Ambient(water=water, waves=waves, timing=timing)
         with located("forces: "):
-            actions = tuple(force.action(structure, water) for force in self.forces)
+            actions = tuple(force.action(structure, ambient) for force in self.forces)
         model = Model(
             structure=structure,
             water=water,
@@ -116,7 +119,7 @@ class Simulation:
             solver=solver,
             formulation=self.formulation,
             integrator=self.integrator,
-            timing=timing or Timing(duration=_record_length(waves.record)),
+            timing=timing,
             frequencies=frequencies,
         )
         validity.check_statics(model)
@@ -126,7 +129,7 @@ class Simulation:
     def rigid_twin(self, model: Model) -> Model:
         """The model of the same buoy and forces, free in heave alone."""
         structure = model.structure.rigid()
-        return model.rigid([force.action(structure, model.water) for force in self.forces])
+        return model.rigid([force.action(structure, model.ambient) for force in self.forces])
 
     def natural_frequencies(self) -> dict[str, Array]:
         """In rad/s: "dry" in vacuum, and "wet" afloat, heave included."""

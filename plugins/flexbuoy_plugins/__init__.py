@@ -5,6 +5,13 @@ from flexbuoy_plugins.couplers.one_way import OneWay
 from flexbuoy_plugins.couplers.two_way import TwoWay
 from flexbuoy_plugins.forces.fittings import Ballast, Constraint
 from flexbuoy_plugins.forces.linear import Damper, Spring
+from flexbuoy_plugins.forces.nonlinear import (
+    CoulombDamper,
+    CustomForce,
+    EndStops,
+    Mooring,
+    QuadraticDrag,
+)
 from flexbuoy_plugins.formulations.consistent import Consistent
 from flexbuoy_plugins.formulations.published import Published
 from flexbuoy_plugins.hydro.capytaine import Capytaine
@@ -35,8 +42,11 @@ __all__ = [
     "CapytaineFile",
     "Consistent",
     "Constraint",
+    "CoulombDamper",
+    "CustomForce",
     "Damper",
     "ElevationFile",
+    "EndStops",
     "Exponential",
     "FlexibleBottomCan",
     "FrequencyDomain",
@@ -44,10 +54,12 @@ __all__ = [
     "Jonswap",
     "LegendreSphere",
     "ModalMesh",
+    "Mooring",
     "Nemoh",
     "NemohRun",
     "OneWay",
     "Published",
+    "QuadraticDrag",
     "RegularWave",
     "RevolutionShell",
     "RigidHull",

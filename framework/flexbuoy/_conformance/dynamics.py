@@ -33,7 +33,7 @@ def check_force(force: Force) -> None:
     with collect_warnings():
         model = case.model()
     for structure in (model.structure, model.structure.rigid()):
-        size, action = structure.size, force.action(structure, model.water)
+        size, action = structure.size, force.action(structure, model.ambient)
         for name in ("damping", "stiffness", "peak_damping", "peak_stiffness"):
             matrix = getattr(action, name)
             require(

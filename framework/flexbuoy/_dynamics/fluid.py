@@ -24,6 +24,7 @@ class Fluid(NamedTuple):
     stiffness: Array
     memory: Array  # B(frequency) for a convolution; otherwise it has no frequencies
     excitation: Array  # (frequency, coordinate), complex
+    force: Array  # (coordinate,): constant over the interval
 
     @staticmethod
     def blend(fluids: Sequence["Fluid"], weights: Sequence[float] | Array) -> "Fluid":
@@ -116,6 +117,7 @@ class FluidSolver:
             stiffness=stiffness,
             memory=damping if self.convolution else damping[:0],
             excitation=coefficients.excitation,
+            force=np.zeros(len(stiffness)),
         )
 
     def _weights_at(self, frequency: float) -> Array:

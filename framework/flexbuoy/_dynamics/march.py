@@ -28,11 +28,21 @@ class Stretch(NamedTuple):
     displacement: Array  # (sample, coordinate), both ends included
     state: State
     actions: tuple[Action, ...]
+    added_mass: Array
     loads: list[tuple[int, tuple[Action, ...], Loads]]  # first sample's index, and what acted
 
     @property
     def mean_shape(self) -> Array:
         return np.trapezoid(self.displacement, axis=0) / (len(self.displacement) - 1)
+
+
+class _Progress(NamedTuple):
+    """How far a run has got: one value, so that Ctrl-C cannot come between its parts."""
+
+    sample: int
+    state: State
+    actions: tuple[Action, ...]
+    added_masses: tuple[Array, ...]  # of the last two intervals
 
 
 class March:
@@ -66,10 +76,12 @@ class March:
             reshaping=reshaping or interval is not None,
         )
         route = ImpulseResponseExcitation if excitation == "impulse-response" else Excitation
+        beyond = model.formulation.large_motion_force(model) if large_motion else None
+        self._figures = {"radiation": self.fluid.radiation, "large_motion": beyond is not None}
         self._stepper = Stepper(
             self.fluid,
             route(model, self.fluid.frequencies),
-            model.formulation.large_motion_force(model) if large_motion else None,
+            beyond,
             times[1],
             transient=interval is not None,
         )
@@ -79,15 +91,15 @@ class March:
         self._series: dict[str, Array] = {}
         self._report: Callable[[float], None] = lambda done: None
         self._exits = ExitStack()
-        # One tuple, so that Ctrl-C cannot come between its parts
+        self._entering = interval is not None and beyond is not None
         self._now = self._start() if model.previous is None else self._resume(model.previous)
 
-    def _start(self) -> tuple[int, State, tuple[Action, ...]]:
+    def _start(self) -> _Progress:
         values = np.zeros(self._stepper.state_size)
         values[0] = self._displacement[0, 0] = self.model.timing.initial_heave
-        return 0, State(0.0, values), self.model.actions
+        return _Progress(0, State(0.0, values), self.model.actions, ())
 
-    def _resume(self, previous: Trajectory) -> tuple[int, State, tuple[Action, ...]]:
+    def _resume(self, previous: Trajectory) -> _Progress:
         count = len(previous.times)
         if previous.state is None or len(previous.state.values) != self._stepper.state_size:
             raise RunError("The stored run does not fit this model. Run the case afresh.")
@@ -103,7 +115,8 @@ class March:
             previous.times[1:], previous.displacement[1:], previous.velocity[1:], strict=True
         ):
             actions = _switched(actions, *sample)
-        return count - 1, previous.state, actions
+        recent = () if previous.added_masses is None else tuple(previous.added_masses)
+        return _Progress(count - 1, previous.state, actions, recent)
 
     def __enter__(self) -> Self:
         self._report = self._exits.enter_context(progress("Simulating", len(self._times)))
@@ -113,24 +126,24 @@ class March:
         self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
     ) -> None:
         self._exits.close()
-        if isinstance(error, RunError | KeyboardInterrupt) and self._now[0] > 0:
+        if isinstance(error, RunError | KeyboardInterrupt) and self._now.sample > 0:
             error.trajectory = self.trajectory()  # type: ignore[union-attr]
 
     @property
     def finished(self) -> bool:
-        return self._now[0] == len(self._times) - 1
+        return self._now.sample == len(self._times) - 1
 
     @property
     def time(self) -> float:
-        return float(self._times[self._now[0]])
+        return float(self._times[self._now.sample])
 
     @property
     def displacement(self) -> Array:
-        return self._displacement[self._now[0]]
+        return self._displacement[self._now.sample]
 
     @property
     def velocity(self) -> Array:
-        return self._velocity[self._now[0]]
+        return self._velocity[self._now.sample]
 
     @property
     def interval(self) -> float:
@@ -139,7 +152,9 @@ class March:
 
     def advance(self, fluid: Fluid) -> Stretch:
         """Try the next interval with these fluid terms. Nothing changes until `accept`."""
-        index, state, actions = self._now
+        index, state, actions, recent = self._now
+        if self._entering and recent:
+            fluid = self._with_entry_force(fluid, recent)
         end = min(index + self._samples, len(self._times) - 1)
         displacement, recorded = [self._displacement[index : index + 1]], []
         while index < end:
@@ -154,17 +169,32 @@ class March:
             index += count
             state = state._replace(time=self._times[index])
             actions = _switched(actions, state.time, loads.displacement[-1], loads.velocity[-1])
-        return Stretch(np.concatenate(displacement), state, actions, recorded)
+        return Stretch(np.concatenate(displacement), state, actions, fluid.added_mass, recorded)
+
+    def _with_entry_force(self, fluid: Fluid, recent: tuple[Array, ...]) -> Fluid:
+        """A hull that takes on added mass must set it moving: -(dA/dt) u / 2, from Lagrange's
+        equations, for the velocity u relative to the wave. Without it a falling buoy gains energy.
+        """
+        change = fluid.added_mass - recent[-1]
+        if len(recent) == 2:  # a second-order backward difference
+            change = 1.5 * change - 0.5 * (recent[1] - recent[0])
+        half_rate = change / (2 * self._samples * self._times[1])
+        level, interval = self.model.waterline_level, self.interval
+        rise = (level(self.time + interval) - level(self.time)) / interval
+        return fluid._replace(
+            damping=fluid.damping + half_rate, force=fluid.force + half_rate[:, 0] * rise
+        )
 
     def accept(self, stretch: Stretch) -> None:
-        start = self._now[0]
+        start = self._now.sample
         end = start + len(stretch.displacement) - 1
         self._displacement[start : end + 1] = stretch.displacement
         self._increments[start:end] = np.diff(stretch.displacement, axis=0)
         for first, actions, loads in stretch.loads:
             self._velocity[first : first + len(loads.times)] = loads.velocity
             self._store(first, account(self.model, actions, loads))
-        self._now = end, stretch.state, stretch.actions
+        recent = (*self._now.added_masses[-1:], stretch.added_mass)
+        self._now = _Progress(end, stretch.state, stretch.actions, recent)
         self._report(end)
 
     def _store(self, first: int, series: dict[str, Array]) -> None:
@@ -175,14 +205,15 @@ class March:
 
     def trajectory(self, **figures: Any) -> Trajectory:
         """The accepted part. `figures` go into the result's summary."""
-        count = self._now[0] + 1
+        count = self._now.sample + 1
         return Trajectory(
             times=self._times[:count],
             displacement=self._displacement[:count],
             velocity=self._velocity[:count],
             series={name: values[:count] for name, values in self._series.items()},
-            state=self._now[1],
-            figures={"radiation": self.fluid.radiation, **figures},
+            state=self._now.state,
+            added_masses=np.array(self._now.added_masses) if self._entering else None,
+            figures=self._figures | figures,
         )
 
 

@@ -1,17 +1,18 @@
 """Everything that a Coupler is given."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import attrs
 import numpy as np
 import scipy.linalg
+from scipy.special import j0
 
 from flexbuoy._arrays import Array
 from flexbuoy._errors import InputError
 from flexbuoy._interfaces import Formulation, HydroSolver, Integrator
-from flexbuoy._values.action import Action
+from flexbuoy._values.action import Action, Ambient
 from flexbuoy._values.hydrodynamics import Coefficients, HydroProblem
 from flexbuoy._values.structure import Structure
 from flexbuoy._values.timing import Timing
@@ -36,6 +37,7 @@ class Model:
     timing: Timing
     frequencies: Array  # of a sweep, rad/s
     previous: Trajectory | None = None  # a run to go on from
+    is_twin: bool = False  # only a reference for another buoy
     # Solves of the floating shape, by their frequencies; the rigid twin inherits them
     _solved: dict[bytes, Coefficients] = attrs.field(factory=dict)
 
@@ -56,6 +58,16 @@ class Model:
         if shape is None:
             self._solved[key] = coefficients
         return coefficients
+
+    @cached_property
+    def ambient(self) -> Ambient:
+        return Ambient(water=self.water, waves=self.waves, timing=self.timing)
+
+    @cached_property
+    def waterline_level(self) -> Callable[[float], float]:
+        """Time -> the incident wave's mean height round the hull, which ripples do not change."""
+        radius = self.structure.surface.wetted().radius if self.structure.surface else 0
+        return self.ambient.history(j0(self.water.wavenumber(self.waves.frequencies) * radius))
 
     @property
     def swept(self) -> bool:
@@ -146,6 +158,7 @@ class Model:
             self,
             structure=self.structure.rigid(),
             actions=tuple(actions),
+            is_twin=True,
             solved={key: solved.select([0]) for key, solved in self._solved.items()},
         )
 

@@ -62,8 +62,7 @@ def wetted_shape(model: Model, shape: Array, time: float, *, follow_heave: bool 
     """
     cut = shape.copy()
     if model.formulation.follows_wave:
-        times = np.array([time])
-        cut[0] -= (model.waves.elevation(times) * model.timing.envelope(times))[0]
+        cut[0] -= model.waterline_level(time)
     surface = _surface(model).displaced(cut)
     draft, freeboard = surface.draft, surface.freeboard
     margin = _GRAZING * (draft + freeboard)

@@ -103,21 +103,21 @@ class Stepper:
         if fluid is not self._fluid or actions is not self._actions:
             self._assemble(fluid, actions)
         system, size, waves = self._system, self._system.size, self._waves
-        forcing, past = waves, None
+        parabola = None
         if self._solver.convolution:
             nodes = self._solver.convolution.past_force(fluid.memory, increments)
-            parabola = _PARABOLA @ (nodes + self._kernel @ state.values[:size])
+            parabola = _PARABOLA @ (nodes + self._kernel @ state.values[:size] + fluid.force)
 
-            def past(times: Array) -> Array:
-                share = ((times - state.time) / self._spacing)[:, None]
-                return parabola[0] + share * (parabola[1] + share * parabola[2])
-
-            def forcing(times: Array) -> Array:
-                return waves(times) + past(times)
+        def past(times: Array) -> Array:
+            """The part of the radiation force that is known before the step."""
+            if parabola is None:
+                return fluid.force
+            share = ((times - state.time) / self._spacing)[:, None]
+            return parabola[0] + share * (parabola[1] + share * parabola[2])
 
         equation = Equation(
             system=system,
-            forcing=forcing,
+            forcing=lambda times: waves(times) + past(times),
             feedback=self._feedback if self._nonlinear or self._large_motion else None,
             longest_step=self._longest_step,
         )
@@ -133,16 +133,17 @@ class Stepper:
                 f"The run diverged at t = {times[np.argmin(sound)]:.4g} s. Shorten the step or "
                 "the coupling interval, or stiffen or damp the shell."
             )
-        return states[-1], self._loads(times, values, 0.0 if past is None else past(times))
+        return states[-1], self._loads(times, values, past(times))
 
-    def _loads(self, times: Array, values: Array, past: Array | float) -> Loads:
+    def _loads(self, times: Array, values: Array, past: Array) -> Loads:
         system, size, fluid = self._system, self._system.size, self._fluid
         assert fluid is not None
         displacement, velocity = values[:, :size], values[:, size : 2 * size]
         excitation = self._waves(times)
+        beyond = np.zeros_like(displacement)
         if self._large_motion:
-            excitation = excitation + list(map(self._large_motion, times, displacement))
-        force = excitation + past
+            beyond += list(map(self._large_motion, times, displacement))
+        force = excitation + past + beyond
         for nonlinear in self._nonlinear:
             force = force + list(map(nonlinear, times, displacement, velocity))
         rows = slice(size, 2 * size)
@@ -151,7 +152,7 @@ class Stepper:
         radiation -= acceleration @ fluid.added_mass.T + velocity @ fluid.damping.T
         if system.memory:
             radiation -= values[:, 2 * size :] @ system.memory.output.T
-        restoring = -displacement @ fluid.stiffness.T
+        restoring = beyond - displacement @ fluid.stiffness.T
         added_mass = self._solver.floating.added_mass
         return Loads(
             times,

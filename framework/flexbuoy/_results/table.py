@@ -16,6 +16,8 @@ _ROWS = (
     ("  from motion", "peak_dynamic_strain", 100, "%"),
     ("Peak stress", "peak_stress", 1e-6, "MPa"),
     ("Sea repeats after", "repeat_period", 1, "s"),
+    ("Fluid solves", "fluid_solves", 1, ""),
+    ("  error between them, rms", "rms_error", 100, "%"),
     ("Energy balance residual", "residual", 100, "%"),
 )
 
@@ -23,7 +25,12 @@ _ROWS = (
 def summary_rows(summary: dict[str, Any]) -> list[tuple[str, str, str, str]]:
     """Label, the buoy's value, the rigid twin's, and the unit."""
     columns = [
-        {**figures, **figures.get("energy_balance", {}), **figures.get("sea", {})}
+        {
+            **figures,
+            **figures.get("energy_balance", {}),
+            **figures.get("sea", {}),
+            **(figures.get("learned") or {}),
+        }
         for figures in (summary, summary["rigid"] or {})
     ]
     rows = []

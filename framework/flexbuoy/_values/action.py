@@ -1,11 +1,15 @@
 """What a Force does to one particular structure."""
 
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 
 import attrs
 import numpy as np
 
 from flexbuoy._arrays import Array
+from flexbuoy._values.timing import Timing
+from flexbuoy._values.water import Water
+from flexbuoy._values.waves import Waves
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -39,3 +43,24 @@ class Action:
         if self.nonlinear is not None:
             total += list(map(self.nonlinear, times, displacement, velocity))
         return total
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Ambient:
+    """What a Force may know of its surroundings."""
+
+    water: Water
+    waves: Waves
+    timing: Timing
+
+    def history(self, transfer: Array) -> Callable[[float], float]:
+        """Time -> a quantity with this `transfer` function per metre of wave, ramp included."""
+        weights, rates = self.waves.amplitudes * transfer, -1j * self.waves.frequencies
+
+        @lru_cache(maxsize=4)  # an integrator asks for the same instant again and again
+        def value(time: float) -> float:
+            return float(
+                (weights @ np.exp(rates * time)).real * self.timing.envelope(np.array([time]))[0]
+            )
+
+        return value

@@ -21,6 +21,22 @@ class Fitting:
     pull: float = 0.0  # N, steady and downwards
 
 
+@attrs.frozen(kw_only=True)
+class Gas:
+    """The gas trapped in a hull, as it is when the buoy floats at rest."""
+
+    gauge_pressure: float  # Pa
+    exponent: float
+
+    @property
+    def absolute_pressure(self) -> float:
+        return self.gauge_pressure + 101325.0
+
+    def pressure_at(self, volume_ratio: float) -> float:
+        """The gauge pressure once the volume has grown by this factor."""
+        return self.gauge_pressure + self.absolute_pressure * (volume_ratio**-self.exponent - 1)
+
+
 @attrs.frozen(kw_only=True, eq=False)
 class StressField:
     """Linear maps to strain and stress. Row 0 is the static state; row 1 + i is coordinate i.
@@ -58,7 +74,8 @@ class Structure:
     static_stiffness: Mapping[str, Array]
     surface: Meridian | PanelMesh | None  # closed, as it floats; None if only files describe it
     stress: StressField | None = None
-    # Displacement -> the internal force beyond the linear terms, for large motions
+    gas: Gas | None = None
+    # Displacement -> the wall's force beyond the linear terms, for large motions
     nonlinear_force: Callable[[Array], Array] | None = None
 
     @property

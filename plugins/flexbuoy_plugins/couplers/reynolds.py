@@ -48,7 +48,7 @@ def _typical_instants(model: Model, run: Trajectory) -> Array:
     first = len(run.times) // 4
     shapes = run.displacement[first:].copy()
     if model.formulation.follows_wave:
-        shapes[:, 0] -= model.waves.elevation(run.times[first:])
+        shapes[:, 0] -= list(map(model.waterline_level, run.times[first:]))
     shapes -= shapes.mean(axis=0)
     order = np.argsort(np.vecdot(shapes @ ShapeTolerance(model, 0).metric, shapes))
     return first + order[((np.arange(_INSTANTS) + 0.5) * len(order) / _INSTANTS).astype(int)]

@@ -3,10 +3,12 @@
 import math
 
 import attrs
+import numpy as np
 
 from flexbuoy import InputError, Trajectory, fields
 from flexbuoy.coupling import March, Model, UpdateWhenMoved, extrapolate, hold, wetted_shape
 from flexbuoy.support import warn
+from flexbuoy_plugins.couplers.learned import LearnedFluid
 from flexbuoy_plugins.couplers.one_way import TimeDomain
 
 _UPDATES_PER_PERIOD = 6  # fewer cannot follow coefficients that swing with the motion
@@ -20,6 +22,15 @@ class TwoWay(TimeDomain):
 
     interval: float | None = fields.number(
         "Time between updates; by default every sample", "s", least=1e-5, most=1e3, default=None
+    )
+    updates: str = fields.choice(
+        "Interpolate between solved shapes, solving only new ones; or solve at every interval",
+        "learned",
+        "solved",
+        default="learned",
+    )
+    tolerance: float = fields.number(
+        "Relative error aimed at when learning", least=1e-4, most=0.1, default=0.003
     )
     follow_heave: bool = fields.flag("Whether the mesh follows heave, or only flexes", default=True)
     predictor: str = fields.choice(
@@ -51,13 +62,23 @@ class TwoWay(TimeDomain):
             memory_duration=self.memory_duration,
             large_motion=True,
         ) as march:
+            learned = None
+            # A twin's shape has one dimension, in which learning is as good as solving.
+            if self.updates == "learned" or model.is_twin:
+                spacing = int(np.clip(model.timing.duration / interval / 8, 4, 400))
+                learned = LearnedFluid(
+                    model, march.fluid.floating, march.fluid.solve, self.tolerance, spacing
+                )
+            solve = learned or march.fluid.solve
             while not march.finished:
                 time = march.time + lead * march.interval
                 shape = wetted_shape(model, predict(march), time, follow_heave=self.follow_heave)
                 if schedule.due(shape):
-                    fluid = march.fluid.solve(shape)
+                    fluid = solve(shape)
                 march.accept(march.advance(fluid))
-        return march.trajectory(fluid_solves=march.fluid.solves)
+        return march.trajectory(
+            fluid_solves=march.fluid.solves, learned=learned and learned.report()
+        )
 
 
 def _check_interval(model: Model, interval: float) -> None:

@@ -1,10 +1,12 @@
 """Where on the buoy a force acts."""
 
 import math
+from collections.abc import Callable
 
 import attrs
+import numpy as np
 
-from flexbuoy import Fitting, Force, InputError, Structure, fields
+from flexbuoy import Action, Fitting, Force, InputError, Structure, fields
 from flexbuoy.support import Array
 
 
@@ -39,3 +41,24 @@ class AttachedForce(Force):
     def _stroke(self, structure: Structure) -> Array:
         """The attachment's vertical motion per unit of each coordinate."""
         return structure.motion_at(self._angle)[:, 1]
+
+    def _acting(
+        self,
+        structure: Structure,
+        law: Callable[[float, float, float], float],
+        *,
+        peak_damping: float = 0.0,
+        peak_stiffness: float = 0.0,
+        harvests: bool = False,
+    ) -> Action:
+        """The action of an upward force `law(time, stroke, velocity)` at the attachment."""
+        direction = self._stroke(structure)
+        along = np.outer(direction, direction)
+        return Action(
+            nonlinear=lambda time, q, v: (
+                direction * law(time, float(direction @ q), float(direction @ v))
+            ),
+            peak_damping=peak_damping * along,
+            peak_stiffness=peak_stiffness * along,
+            harvests=harvests,
+        )

@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from flexbuoy import Action, Fitting, InputError, Structure, Water, fields
+from flexbuoy import Action, Ambient, Fitting, InputError, Structure, fields
 from flexbuoy_plugins.forces.attachment import AttachedForce
 
 
@@ -18,7 +18,7 @@ class Ballast(AttachedForce):
     def fitting(self) -> Fitting:
         return Fitting(angle=self._angle, mass=self.mass)
 
-    def action(self, structure: Structure, water: Water) -> Action:
+    def action(self, structure: Structure, ambient: Ambient) -> Action:
         return Action()  # the shell has taken it in
 
 
@@ -30,7 +30,7 @@ class Constraint(AttachedForce):
 
     at: str = fields.choice("What it holds", "top", "keel", "ring")
 
-    def action(self, structure: Structure, water: Water) -> Action:
+    def action(self, structure: Structure, ambient: Ambient) -> Action:
         radial, vertical = structure.motion_at(self._angle).T.copy()
         vertical[0] = 0
         if structure.size > 1 and not np.any(vertical) and not np.any(radial):

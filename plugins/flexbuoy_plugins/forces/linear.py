@@ -1,23 +1,33 @@
-"""Linear dampers and springs between the buoy and the ground."""
+"""Dampers and springs between the buoy and the ground."""
 
 import attrs
 import numpy as np
 
-from flexbuoy import Action, Structure, Water, fields
+from flexbuoy import Action, Ambient, Structure, fields
 from flexbuoy_plugins.forces.attachment import AttachedForce
 
 
 @attrs.frozen(kw_only=True)
 class Damper(AttachedForce):
-    """A linear power take-off: what it absorbs is the harvest."""
+    """A power take-off: what it absorbs is the harvest."""
 
     type_name = "damper"
 
     damping: float = fields.number("Force per vertical velocity", "N s/m", least=0, most=1e12)
+    max_force: float | None = fields.number(
+        "Force at which it saturates", "N", least=0, most=1e12, default=None
+    )
 
-    def action(self, structure: Structure, water: Water) -> Action:
+    def action(self, structure: Structure, ambient: Ambient) -> Action:
         stroke = self._stroke(structure)
-        return Action(damping=self.damping * np.outer(stroke, stroke), harvests=True)
+        action = Action(harvests=True)
+        if (limit := self.max_force) is not None:
+
+            def excess(time: float, stroke: float, velocity: float) -> float:
+                return self.damping * velocity - min(max(self.damping * velocity, -limit), limit)
+
+            action = self._acting(structure, excess, peak_damping=self.damping, harvests=True)
+        return attrs.evolve(action, damping=self.damping * np.outer(stroke, stroke))
 
 
 @attrs.frozen(kw_only=True)
@@ -28,6 +38,6 @@ class Spring(AttachedForce):
 
     stiffness: float = fields.number("Force per vertical stroke", "N/m", least=-1e13, most=1e13)
 
-    def action(self, structure: Structure, water: Water) -> Action:
+    def action(self, structure: Structure, ambient: Ambient) -> Action:
         stroke = self._stroke(structure)
         return Action(stiffness=self.stiffness * np.outer(stroke, stroke))

@@ -13,7 +13,9 @@ from flexbuoy import (
     Structure,
     Water,
 )
+from flexbuoy.coupling import Model
 from flexbuoy.support import Array, warn
+from flexbuoy_plugins.formulations.large_motion import LargeMotionForce
 
 _NOISE = 0.03  # of the peak damping; a smaller repair is ordinary discretisation error
 
@@ -47,6 +49,9 @@ class Consistent(Formulation):
     ) -> Array:
         # It is the Hessian at equilibrium; what the shape adds is in the large-motion force.
         return sum(structure.static_stiffness.values(), np.zeros_like(structure.mass))
+
+    def large_motion_force(self, model: Model) -> LargeMotionForce:
+        return LargeMotionForce(model)
 
 
 def _symmetric(matrices: Array) -> Array:

@@ -38,29 +38,35 @@ class GeneralizedAlpha(FixedStep):
         inverse, inputs = system.cache[key]
         times = state.time + step * (np.arange(count) + alpha_f)
         values = state.values
-        rate = equation.rate(state.time, values) if state.carry is None else state.carry
+        # The carry is the rate, then the last nonlinear force, from which the next is sought.
+        if state.carry is None:
+            rate = equation.rate(state.time, values)
+            force = np.zeros(system.size) + equation.feedback_at(state.time, values)
+        else:
+            rate, force = state.carry[: len(values)], state.carry[len(values) :]
 
         for time, driven in zip(times, equation.forcing(times) @ inputs.T, strict=True):
             known = values + alpha_f * (1 - gamma) * step * rate
             new_rate = driven + inverse @ (system.matrix @ known - (1 - alpha_m) * rate)
             if equation.feedback is not None:
-                new_rate = _with_feedback(equation, time, known, new_rate, reach, inputs)
+                force = _feedback(equation, time, known + reach * new_rate, reach * inputs, force)
+                new_rate = new_rate + inputs @ force
             values = values + step * ((1 - gamma) * rate + gamma * new_rate)
             rate = new_rate
-            yield values, rate
+            yield values, np.concatenate([rate, force])
 
 
-def _with_feedback(
-    equation: Equation, time: float, known: Array, linear: Array, reach: float, inputs: Array
-) -> Array:
-    """The new rate, by fixed-point iteration on the nonlinear force."""
-    rate, moving = linear, slice(2 * equation.system.size)
+def _feedback(equation: Equation, time: float, linear: Array, effect: Array, force: Array) -> Array:
+    """The nonlinear force at the state `linear + effect @ force`, by fixed-point iteration.
+
+    The step is short enough that each round gains at least a digit, and usually several.
+    """
+    values, moving = linear + effect @ force, slice(2 * equation.system.size)
     for _ in range(50):
-        previous, values = rate, known + reach * rate
-        rate = linear + inputs @ equation.feedback_at(time, values)
-        change = reach * np.abs(rate - previous)[moving].max()
-        if not change > 1e-5 * np.abs(values[moving]).max():
-            return rate
+        force = np.asarray(equation.feedback_at(time, values))
+        previous, values = values, linear + effect @ force
+        if not np.abs(values - previous)[moving].max() > 3e-4 * np.abs(values[moving]).max():
+            return force
     raise RunError(
         f"The nonlinear forces did not converge at t = {time:.4g} s. Shorten integrator.step."
     )

@@ -99,6 +99,7 @@ class ModalMesh(GasFilledShell):
             },
             surface=surface,
             stress=self._stress(arrays, amounts, surface.points),
+            gas=self._gas,
         )
 
     def _placed(self, hull: PanelMesh, arrays: Arrays) -> tuple[PanelMesh, Arrays]:

@@ -3,10 +3,8 @@
 import attrs
 import numpy as np
 
-from flexbuoy import Meridian, PanelMesh, Shell, fields
+from flexbuoy import Gas, Meridian, PanelMesh, Shell, fields
 from flexbuoy.support import Array
-
-ATMOSPHERE = 101325.0  # Pa
 
 
 @attrs.frozen(kw_only=True)
@@ -20,11 +18,15 @@ class GasFilledShell(Shell):
         "Damping of the elastic modes as a multiple of mass", "1/s", least=0, most=1e4, default=0.0
     )
     gauge_pressure: float = fields.number(
-        "Gas pressure above the atmosphere", "Pa", least=-ATMOSPHERE, most=1e8, default=0.0
+        "Gas pressure above the atmosphere", "Pa", least=-1e5, most=1e8, default=0.0
     )
     gas_exponent: float = fields.number(
         "1.4 is adiabatic air, 1 isothermal, 0 constant pressure", least=0, most=10, default=1.4
     )
+
+    @property
+    def _gas(self) -> Gas:
+        return Gas(gauge_pressure=self.gauge_pressure, exponent=self.gas_exponent)
 
     def _damping(self, mass: Array, stiffness: Array) -> Array:
         damping = self.mass_damping * mass + self.stiffness_damping * stiffness
@@ -34,7 +36,7 @@ class GasFilledShell(Shell):
     def _gas_stiffness(self, surface: Meridian | PanelMesh) -> Array:
         """The Hessian of -p0 dV + gamma (p0 + atmosphere) dV^2 / 2V."""
         gradient, hessian = surface.volume_derivatives()
-        spring = self.gas_exponent * (self.gauge_pressure + ATMOSPHERE) / surface.volume()
+        spring = self.gas_exponent * self._gas.absolute_pressure / surface.volume()
         matrix = (
             spring * np.outer(gradient, gradient) - self.gauge_pressure * (hessian + hessian.T) / 2
         )

@@ -116,6 +116,8 @@ class RitzShell(GasFilledShell):
             },
             surface=surface,
             stress=_stress_field(basis.station_wall, stations, rise, bending),
+            gas=self._gas,
+            nonlinear_force=energies.geometric_force(wall, kept),
         )
 
 

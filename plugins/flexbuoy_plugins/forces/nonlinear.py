@@ -1,0 +1,174 @@
+"""Forces that real devices have: drag, end stops, friction, moorings, and any function."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+import numpy as np
+
+from flexbuoy import Action, Ambient, Fitting, Structure, fields
+from flexbuoy_plugins.forces.attachment import AttachedForce
+
+
+def _speed_scale(structure: Structure, ambient: Ambient) -> float:
+    """A speed that scales with the body: that of a fall through about its draft."""
+    gravity = ambient.water.gravity
+    if structure.surface is not None:
+        return math.sqrt(gravity * structure.surface.draft)
+    return (
+        gravity * math.sqrt(structure.mass[0, 0] / (abs(structure.stiffness[0, 0]) or math.inf))
+        or 1.0
+    )
+
+
+@attrs.frozen(kw_only=True)
+class QuadraticDrag(AttachedForce):
+    """Viscous drag, rho Cd A u |u| / 2, on the vertical velocity relative to the water."""
+
+    type_name = "quadratic-drag"
+
+    coefficient: float = fields.number("Drag coefficient Cd", least=0, most=100)
+    area: float | None = fields.number(
+        "Reference area; by default the wetted hull's, seen from below",
+        "m2",
+        least=0,
+        most=1e6,
+        default=None,
+    )
+    relative: bool = fields.flag(
+        "Relative to the wave's flow at half the draft, or to still water", default=True
+    )
+
+    def action(self, structure: Structure, ambient: Ambient) -> Action:
+        water, waves, surface = ambient.water, ambient.waves, structure.surface
+        area = self.area
+        if area is None and surface is None:
+            area = structure.static_stiffness["water"][0, 0] / (water.density * water.gravity)
+        elif area is None and surface is not None:
+            area = -np.minimum(surface.rigid().wetted().quadrature().area_vectors[:, -1], 0).sum()
+        factor = water.density * self.coefficient * (area or 0) / 2
+        depth = 0 if surface is None else -surface.draft / 2
+        slope = water.pressure_profile(water.wavenumber(waves.frequencies), depth)[1]
+        flow = ambient.history(-1j * self.relative * water.gravity * slope / waves.frequencies)
+
+        def law(time: float, stroke: float, velocity: float) -> float:
+            slip = velocity - flow(time)
+            return -factor * slip * abs(slip)
+
+        return self._acting(structure, law, peak_damping=factor * _speed_scale(structure, ambient))
+
+
+@attrs.frozen(kw_only=True)
+class EndStops(AttachedForce):
+    """Springs that act only beyond a stroke, either way."""
+
+    type_name = "end-stops"
+
+    stroke: float = fields.number("Free travel up and down", "m", least=0, most=1e3)
+    stiffness: float = fields.number("Stiffness in contact", "N/m", least=0, most=1e13)
+    damping: float = fields.number("Damping in contact", "N s/m", least=0, most=1e12, default=0.0)
+
+    def action(self, structure: Structure, ambient: Ambient) -> Action:
+        def law(time: float, stroke: float, velocity: float) -> float:
+            side, spring = (
+                math.copysign(1, stroke),
+                self.stiffness * max(abs(stroke) - self.stroke, 0),
+            )
+            # The damper never outdoes the spring, so the force starts from zero and cannot pull.
+            return -side * (spring + min(max(self.damping * side * velocity, -spring), spring))
+
+        return self._acting(
+            structure, law, peak_stiffness=2 * self.stiffness, peak_damping=self.damping
+        )
+
+
+@attrs.frozen(kw_only=True)
+class CoulombDamper(AttachedForce):
+    """A constant force against the motion, as from a hydraulic power take-off."""
+
+    type_name = "coulomb"
+
+    force: float = fields.number("Size of the force", "N", least=0, most=1e12)
+    smoothing_velocity: float | None = fields.number(
+        "It builds up as tanh(velocity / this); by default 0.002 sqrt(g draft)",
+        "m/s",
+        least=1e-9,
+        most=100,
+        default=None,
+    )
+    harvests: bool = fields.flag("Whether its work is harvested, or lost as friction", default=True)
+
+    def action(self, structure: Structure, ambient: Ambient) -> Action:
+        smoothing = self.smoothing_velocity or 0.002 * _speed_scale(structure, ambient)
+        return self._acting(
+            structure,
+            lambda time, stroke, velocity: -self.force * math.tanh(velocity / smoothing),
+            peak_damping=self.force / smoothing,
+            harvests=self.harvests,
+        )
+
+
+@attrs.frozen(kw_only=True)
+class Mooring(AttachedForce):
+    """A taut vertical line. Its pretension deepens the draft and loads the shell."""
+
+    type_name = "mooring"
+
+    pretension: float = fields.number("Tension when afloat at rest", "N", least=0, most=1e12)
+    stiffness: float = fields.number("Tension per stretch", "N/m", least=0, most=1e13, default=0.0)
+    slackens: bool = fields.flag("Whether it goes slack; false keeps it linear", default=True)
+
+    def fitting(self) -> Fitting:
+        return Fitting(angle=self._angle, pull=self.pretension)
+
+    def action(self, structure: Structure, ambient: Ambient) -> Action:
+        direction = self._stroke(structure)
+        action = Action()
+        if self.slackens and self.stiffness:
+            # It takes back the push that the linear spring would give.
+            action = self._acting(
+                structure,
+                lambda time, stroke, velocity: min(self.pretension + self.stiffness * stroke, 0),
+                peak_stiffness=self.stiffness,
+            )
+        return attrs.evolve(action, stiffness=self.stiffness * np.outer(direction, direction))
+
+
+def _function(value: Any) -> Any:
+    if not callable(value):
+        raise ValueError(
+            "give a function, from Python. A case file or a stored run cannot hold code."
+        )
+    return value
+
+
+@attrs.frozen(kw_only=True)
+class CustomForce(AttachedForce):
+    """Any Python function of time, stroke and velocity, giving an upward force."""
+
+    type_name = "custom"
+
+    function: Callable[[float, float, float], float] = fields.custom(
+        "(s, m, m/s) -> N; from Python only", _function
+    )
+    harvests: bool = fields.flag("Whether its work counts as harvest", default=False)
+    peak_stiffness: float = fields.number(
+        "Its steepest slope in stroke, which bounds the time step",
+        "N/m",
+        least=0,
+        most=1e13,
+        default=0.0,
+    )
+    peak_damping: float = fields.number(
+        "Its steepest slope in velocity", "N s/m", least=0, most=1e12, default=0.0
+    )
+
+    def action(self, structure: Structure, ambient: Ambient) -> Action:
+        return self._acting(
+            structure,
+            self.function,
+            peak_damping=self.peak_damping,
+            peak_stiffness=self.peak_stiffness,
+            harvests=self.harvests,
+        )
