@@ -1,5 +1,7 @@
 """A coupling scheme composed in code: sub-iterations with Aitken's relaxation."""
 
+from functools import partial
+
 import attrs
 
 from flexbuoy import Coupler, RunError, Simulation
@@ -48,10 +50,11 @@ def errors(interval=0.4, duration=12):
         )
         return buoy.run(duration).dataset["heave"]
 
-    exact = heave(TwoWay(interval=0.05))
+    solved = partial(TwoWay, updates="solved")
+    exact = heave(solved(interval=0.05))
     schemes = {
-        "hold": TwoWay(interval=interval, predictor="hold"),
-        "extrapolate": TwoWay(interval=interval),
+        "hold": solved(interval=interval, predictor="hold"),
+        "extrapolate": solved(interval=interval),
         "aitken": Aitken(interval=interval),
     }
     return {name: float(abs(heave(scheme) - exact).max()) for name, scheme in schemes.items()}

@@ -87,17 +87,20 @@ def five_metre_responses():
         }
 
 
-def kramer_error(**parts):
-    """The rms difference from the decay that Kramer et al. (2021) measured, over the drop."""
-    table = np.loadtxt(
-        outside_data("reference/kramer2021_drop_0.1D.csv"), delimiter=",", skiprows=1
-    )
-    drop = Simulation(
+def kramer_simulation(**parts):
+    return Simulation(
         shell=LegendreSphere(radius=0.15, mass=7.056, rigid=True),
         water=Water(density=998.2, gravity=9.82, depth=0.9),
         sea=StillWater(),
         **parts,
     )
-    run = drop.run(2.7, initial_heave=0.02916).dataset
+
+
+def kramer_error(**parts):
+    """The rms difference from the decay that Kramer et al. (2021) measured, over the drop."""
+    table = np.loadtxt(
+        outside_data("reference/kramer2021_drop_0.1D.csv"), delimiter=",", skiprows=1
+    )
+    run = kramer_simulation(**parts).run(2.7, initial_heave=0.02916).dataset
     heave = np.interp(table[:, 0] * 0.7561, run["time"], run["heave"]) / 0.02916
     return float(np.sqrt(np.mean((heave - table[:, 1]) ** 2)))

@@ -75,6 +75,21 @@ def time_domain():
 
 
 @section
+def large_motions():
+    couplers = parts.OneWay(), parts.TwoWay(), parts.TwoWay(follow_heave=False)
+    for label, coupler in zip(("one-way", "two-way", "fixed radiation"), couplers, strict=True):
+        drops = [references.oes_decay_errors(drop, coupler=coupler) for drop in (1, 5)]
+        print(label, "Kramer 0.1 D:", round(references.kramer_error(coupler=coupler), 4))
+        for name in ("NREL (CFD)", "Marin (NLin)"):
+            print(f"  {name}, 1 m and 5 m:", [errors[name] for errors in drops])
+        case = references.kramer_simulation(coupler=coupler)
+        heave = case.run(1.1, initial_heave=0.15, sample_interval=0.004).dataset["heave"] / 0.15
+        late = heave.sel(time=slice(0.4, None))
+        extremes = heave.min(), heave.idxmin() / 0.7561, late.max(), late.idxmax() / 0.7561
+        print("  Kramer 0.5 D, first trough and crest with their times:", np.round(extremes, 3))
+
+
+@section
 def back_ends():
     responses = references.five_metre_responses()
     for name, response in responses.items():

@@ -60,9 +60,13 @@ def one_way():
 
 @benchmark
 def two_way_regular():
-    """RS06, 300 s with a real solve every 0.05 s, for the buoy and again for its twin."""
+    """RS06, 300 s with a real solve every 0.05 s."""
     sea = settings(
-        sea__period=2.5, sea__height=0.194, coupler__type="two-way", coupler__interval=0.05
+        coupler__updates="solved",
+        sea__period=2.5,
+        sea__height=0.194,
+        coupler__type="two-way",
+        coupler__interval=0.05,
     )
     elapsed, memory = command("run", EXAMPLES / "sphere.toml", *sea)
     print(f"whole command: {elapsed:.0f} s, {memory:.0f} MB")
@@ -77,13 +81,43 @@ def two_way_regular():
         case = simulation(sea=RegularWave(height=0.194, period=2.5), hydro=hydro)
         model = case.model(Timing(duration=duration))
         with thread_pools().limit(limits=1):
-            return seconds(lambda: TwoWay(interval=0.05).couple(model), 2) / (duration / 0.05)
+            return seconds(lambda: TwoWay(interval=0.05, updates="solved").couple(model), 2) / (
+                duration / 0.05
+            )
 
     ours, stock = per_interval(Capytaine(), 10), per_interval(StockCapytaine(), 1)
     print(
         f"one interval: {ours * 1e3:.1f} ms; on stock Capytaine {stock * 1e3:.0f} ms "
         f"({stock / ours:.0f}x)"
     )
+
+
+@benchmark
+def two_way_irregular():
+    """RS09, 256 components, updated every 0.05 s; against solving at every interval."""
+    two_way = [
+        "run",
+        EXAMPLES / "irregular.toml",
+        *settings(coupler__type="two-way", coupler__interval=0.05),
+    ]
+    learned, memory = command(*two_way)
+    print(f"300 s, learned: {learned:.0f} s, {memory:.0f} MB")
+    short, longer = (
+        command(*two_way, *settings(coupler__updates="solved", time__duration=d))[0]
+        for d in (1, 11)
+    )
+    print(
+        f"solved, from 10 s of sea: {(longer - short) * 30:.0f} s "
+        f"({(longer - short) * 30 / learned:.0f}x)"
+    )
+
+
+@benchmark
+def three_hours():
+    """The same sea for three hours, two-way. It takes a quarter of an hour, so must be named."""
+    changes = settings(coupler__type="two-way", coupler__interval=0.05, time__duration=10800)
+    elapsed, memory = command("run", EXAMPLES / "irregular.toml", *changes)
+    print(f"{elapsed:.0f} s, which is {elapsed / 36:.1f} s for each 300 s; {memory:.0f} MB")
 
 
 @benchmark
@@ -121,7 +155,7 @@ def meridian():
 
 
 if __name__ == "__main__":
-    names = sys.argv[1:] or list(BENCHMARKS)
+    names = sys.argv[1:] or [name for name in BENCHMARKS if name != "three_hours"]
     for name in names:
         if len(names) > 1:  # each in a process of its own: a child's peak memory starts at ours
             subprocess.run([sys.executable, __file__, name], check=True)

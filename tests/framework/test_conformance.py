@@ -41,6 +41,11 @@ VALUES = {
     "spring": {"stiffness": 1e4},
     "ballast": {"mass": 1e3, "at": "ring", "ring_degrees": 140},
     "constraint": {"at": "top"},
+    "quadratic-drag": {"coefficient": 1},
+    "end-stops": {"stroke": 0.002, "stiffness": 1e6},
+    "coulomb": {"force": 50},
+    "mooring": {"pretension": 100, "stiffness": 1e5},
+    "custom": {"function": lambda time, stroke, velocity: -1e4 * stroke},
     "two-way": {"interval": 0.25},
 }
 BUILT_IN = [

@@ -208,7 +208,7 @@ def test_two_way_tends_to_one_way_in_small_waves(coarse):
         "hydro": Capytaine(lid=False),
     }
     one_way = simulation(**parts).run(6)
-    two_way = simulation(**parts, coupler=TwoWay(interval=0.3)).run(6)
+    two_way = simulation(**parts, coupler=TwoWay(updates="solved", interval=0.3)).run(6)
     assert two_way.summary["fluid_solves"] >= 20
     assert two_way.energy == pytest.approx(one_way.energy, rel=0.02)
     assert not warned(two_way, "energy balance")

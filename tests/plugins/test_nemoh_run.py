@@ -161,7 +161,7 @@ def test_live_nemoh_agrees_with_capytaine(meshed):
 
 
 def two_way_heave(hydro, duration=1.5):
-    coupler = TwoWay(interval=0.25)
+    coupler = TwoWay(updates="solved", interval=0.25)
     sea = RegularWave(height=0.8, period=3)
     case = simulation(shell=sphere(max_degree=3), sea=sea, hydro=hydro, coupler=coupler)
     coupler = attrs.evolve(coupler, radiation="peak-frequency")

@@ -47,7 +47,7 @@ def test_two_way_tends_to_one_way_as_the_height_vanishes(formulation, irregular)
         one_way = OneWay(radiation="convolution" if irregular else "auto")
         runs = [
             heave(formulation, irregular, height, c, **parts)
-            for c in (TwoWay(interval=0.2), one_way)
+            for c in (TwoWay(interval=0.2, updates="solved"), one_way)
         ]
         return relative_error(*runs)
 
@@ -59,7 +59,8 @@ def test_two_way_tends_to_one_way_as_the_height_vanishes(formulation, irregular)
 @SEAS
 def test_two_way_converges_as_the_interval_shrinks(formulation, irregular):
     runs = [
-        heave(formulation, irregular, 0.4, TwoWay(interval=step)) for step in (0.4, 0.2, 0.1, 0.05)
+        heave(formulation, irregular, 0.4, TwoWay(interval=step, updates="solved"))
+        for step in (0.4, 0.2, 0.1, 0.05)
     ]
     errors = [relative_error(run, runs[-1]) for run in runs[:-1]]
     assert errors[0] > 2.5 * errors[1] > 2.5**2 * errors[2]
@@ -101,7 +102,9 @@ def test_a_rigid_mesh_that_ignores_heave_never_changes():
 
 def test_updates_can_wait_for_the_shape_to_move():
     every, seldom = (
-        simulation(shell=RIGID, hydro=COARSE, coupler=TwoWay(update_distance=d)).run(10)
+        simulation(
+            shell=RIGID, hydro=COARSE, coupler=TwoWay(update_distance=d, updates="solved")
+        ).run(10)
         for d in (0, 0.01)
     )
     assert seldom.summary["fluid_solves"] < every.summary["fluid_solves"] / 2
@@ -152,6 +155,7 @@ def test_ctrl_c_saves_the_run_and_resuming_finishes_it(command, monkeypatch, sto
     settings = [
         "coupler.type=two-way",
         "coupler.interval=0.2",
+        "coupler.updates=solved",
         "coupler.radiation=convolution",
         "time.duration=4",
         "hydro.rings=6",
@@ -173,9 +177,11 @@ def test_ctrl_c_saves_the_run_and_resuming_finishes_it(command, monkeypatch, sto
     assert status == 1 and "flexbuoy resume parts" in error
     assert not Result.load("parts").summary["complete"]
     assert json.loads(command("resume", "parts", "--json")[1])["complete"]
-    xr.testing.assert_allclose(
-        Result.load("parts").dataset, Result.load("whole").dataset, rtol=1e-7
-    )
+    parts, whole = (Result.load(name).dataset for name in ("parts", "whole"))
+    own = [name for name in whole if not name.startswith("rigid_")]
+    xr.testing.assert_allclose(parts[own], whole[own], rtol=1e-7)
+    # The twin learns its fluid, and after a stop learns it afresh.
+    assert relative_error(parts["rigid_heave"].values, whole["rigid_heave"].values) < 1e-3
 
 
 def test_a_finished_run_can_be_lengthened():

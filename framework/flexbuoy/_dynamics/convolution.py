@@ -55,6 +55,14 @@ class Convolution:
         shifted = [kernel[1 + shift :: 2][: self.length][::-1].T for shift in range(3)]
         self._weights = np.concatenate(shifted)
 
+    def memory(self, damping: Array) -> Array:
+        """The form in which the other methods take a shape's damping."""
+        return damping
+
+    def recorded(self, memory: Array, increments: Array) -> Array:
+        """What is kept of each displacement increment, as (increment, value)."""
+        return increments
+
     def stiffness(self, damping: Array) -> Array:
         """The kernel at time zero."""
         return np.tensordot(self._initial, damping, 1)
@@ -83,6 +91,53 @@ class Convolution:
                 f"{list_modes(names, errors, 0.03)}: damping is off by up to {errors.max():.0%} "
                 "of its peak. Raise coupler.memory_duration, or check the coefficients for spikes."
             )
+
+
+class TwoShapeConvolution(Convolution):
+    """Waves are made by the shape of their time, and felt by the shape of now.
+
+    With B = R R^T, the kernel takes R(now) R(then)^T in place of B(now). That is the coupling of
+    a changing hull to a fixed wave field, so it stays passive however the hull changes.
+    """
+
+    def __init__(
+        self,
+        frequencies: Array,
+        damping: Array,
+        spacing: float,
+        duration: float | None,
+        inertia: Array,
+    ) -> None:
+        super().__init__(frequencies, damping, spacing, duration)
+        self._scale = np.sqrt(inertia)[:, None]
+        values = np.linalg.eigvalsh(damping / (self._scale * self._scale.T)).max(axis=0)
+        self._columns = max(1, int((values > 3e-3 * values[-1]).sum()))  # the rest is solver noise
+        self._floating = self._factor(damping)
+
+    def _factor(self, damping: Array) -> Array:
+        values, vectors = np.linalg.eigh(damping / (self._scale * self._scale.T))
+        return (vectors * np.sqrt(np.maximum(values, 0))[:, None])[..., -self._columns :]
+
+    def memory(self, damping: Array) -> Array:
+        """R (frequency, coordinate, column), turned to lie nearest the floating shape's."""
+        factor = self._factor(damping)
+        left, _, right = np.linalg.svd(factor.transpose(0, 2, 1) @ self._floating)
+        return np.ascontiguousarray(self._scale * (factor @ left @ right))
+
+    def recorded(self, memory: Array, increments: Array) -> Array:
+        return (increments @ memory).transpose(1, 0, 2).reshape(len(increments), memory[:, 0].size)
+
+    def stiffness(self, damping: Array) -> Array:
+        columns = damping.transpose(1, 0, 2).reshape(damping.shape[1], -1)
+        return (columns * np.repeat(self._initial, self._columns)) @ columns.T
+
+    def past_force(self, damping: Array, increments: Array) -> Array:
+        count, recent = len(damping), increments[-self.length :]
+        weights = self._weights[:, self.length - len(recent) :].reshape(3, count, len(recent))
+        made = weights.transpose(1, 0, 2) @ recent.reshape(
+            len(recent), count, self._columns
+        ).transpose(1, 0, 2)
+        return -np.einsum("fsc,fic->si", made, damping)
 
 
 def _decay_time(weighted: Array, grid: Array) -> float:

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from flexbuoy._arrays import Array
-from flexbuoy._dynamics.convolution import Convolution, list_modes
+from flexbuoy._dynamics.convolution import Convolution, TwoShapeConvolution, list_modes
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.state_space import fit_state_space
 from flexbuoy._errors import InputError, warn
@@ -17,12 +17,12 @@ from flexbuoy._values.hydrodynamics import Coefficients, interpolation_matrix
 
 
 class Fluid(NamedTuple):
-    """The fluid's terms for one shape. Each is linear in the coefficients, so shapes blend."""
+    """The fluid's terms for one shape. Those of several shapes may be blended."""
 
     added_mass: Array
     damping: Array  # the part that acts at once
     stiffness: Array
-    memory: Array  # B(frequency) for a convolution; otherwise it has no frequencies
+    memory: Array  # by frequency, for a convolution: B or its factor; otherwise empty
     excitation: Array  # (frequency, coordinate), complex
     force: Array  # (coordinate,): constant over the interval
 
@@ -35,7 +35,8 @@ class FluidSolver:
     """One way of treating radiation, applied to any shape of a model's buoy.
 
     `radiation` is "peak-frequency", "state-space", "convolution" or "auto". With `reshaping`,
-    the shape will change, which rules out a state-space model: it is fitted to one shape.
+    other shapes are solved, which rules out a state-space model: it is fitted to one shape.
+    With `moving`, the shape changes during the run.
     """
 
     def __init__(
@@ -46,8 +47,9 @@ class FluidSolver:
         radiation: str = "auto",
         memory_duration: float | None = None,
         reshaping: bool = False,
+        moving: bool = False,
     ) -> None:
-        self.model = model
+        self.model, self._moving = model, moving
         self.solves = 0  # of shapes other than the floating one
         self.state_space: StateSpace | None = None
         self.convolution: Convolution | None = None
@@ -115,7 +117,7 @@ class FluidSolver:
             + self._mass_offset,
             damping=np.tensordot(self._damping_weights, damping, 1),
             stiffness=stiffness,
-            memory=damping if self.convolution else damping[:0],
+            memory=self.convolution.memory(damping) if self.convolution else damping[:0],
             excitation=coefficients.excitation,
             force=np.zeros(len(stiffness)),
         )
@@ -167,7 +169,10 @@ class FluidSolver:
                 reactance = fit.impedance(targets_array).imag
                 self._mass_offset = np.tensordot(weights / targets_array, reactance, 1)
                 return
-        self.convolution = Convolution(frequencies, damping, spacing, duration)
+        if self._moving and model.formulation.conservative:
+            self.convolution = TwoShapeConvolution(frequencies, damping, spacing, duration, inertia)
+        else:
+            self.convolution = Convolution(frequencies, damping, spacing, duration)
         self.convolution.check(damping, names, inertia)
         reactance = self.convolution.impedance_weights(targets_array).imag
         self._memory_weights = (weights / targets_array) @ reactance

@@ -28,7 +28,7 @@ class Stretch(NamedTuple):
     displacement: Array  # (sample, coordinate), both ends included
     state: State
     actions: tuple[Action, ...]
-    added_mass: Array
+    fluid: Fluid
     loads: list[tuple[int, tuple[Action, ...], Loads]]  # first sample's index, and what acted
 
     @property
@@ -74,6 +74,7 @@ class March:
             radiation=radiation,
             memory_duration=memory_duration,
             reshaping=reshaping or interval is not None,
+            moving=interval is not None,
         )
         route = ImpulseResponseExcitation if excitation == "impulse-response" else Excitation
         beyond = model.formulation.large_motion_force(model) if large_motion else None
@@ -87,7 +88,8 @@ class March:
         )
         size = model.structure.size
         self._displacement, self._velocity = np.zeros((2, len(times), size))
-        self._increments = np.zeros((len(times) - 1, size))
+        width = self._recorded(self.fluid.floating, self._displacement[:2]).size
+        self._history = np.zeros((len(times) - 1, width))  # what the convolution keeps of each step
         self._series: dict[str, Array] = {}
         self._report: Callable[[float], None] = lambda done: None
         self._exits = ExitStack()
@@ -107,7 +109,9 @@ class March:
             previous.displacement,
             previous.velocity,
         )
-        self._increments[: count - 1] = np.diff(previous.displacement, axis=0)
+        if self.fluid.convolution:
+            history = previous.checkpoint["history"].reshape(-1, self._history.shape[1])
+            self._history[count - 1 - len(history) : count - 1] = history
         self._store(0, previous.series)
         actions = self.model.actions
         # Controllers hold no state that their inputs do not rebuild.
@@ -115,7 +119,11 @@ class March:
             previous.times[1:], previous.displacement[1:], previous.velocity[1:], strict=True
         ):
             actions = _switched(actions, *sample)
-        recent = () if previous.added_masses is None else tuple(previous.added_masses)
+        recent = tuple(
+            previous.checkpoint.get("added_masses", np.zeros(0)).reshape(
+                -1, *self.model.stiffness.shape
+            )
+        )
         return _Progress(count - 1, previous.state, actions, recent)
 
     def __enter__(self) -> Self:
@@ -161,15 +169,17 @@ class March:
             stepwise = self.fluid.convolution or any(action.switch for action in actions)
             count = 1 if stepwise else end - index
             state, loads = self._stepper.advance(
-                fluid, actions, state, count, self._increments[:index], first=index == 0
+                fluid, actions, state, count, self._history[:index], first=index == 0
             )
             recorded.append((index + (index > 0), actions, loads))
             displacement.append(loads.displacement[-count:])
-            self._increments[index] = displacement[-1][0] - displacement[-2][-1]
+            self._history[index] = self._recorded(
+                fluid, np.array([displacement[-2][-1], displacement[-1][0]])
+            )[0]
             index += count
             state = state._replace(time=self._times[index])
             actions = _switched(actions, state.time, loads.displacement[-1], loads.velocity[-1])
-        return Stretch(np.concatenate(displacement), state, actions, fluid.added_mass, recorded)
+        return Stretch(np.concatenate(displacement), state, actions, fluid, recorded)
 
     def _with_entry_force(self, fluid: Fluid, recent: tuple[Array, ...]) -> Fluid:
         """A hull that takes on added mass must set it moving: -(dA/dt) u / 2, from Lagrange's
@@ -189,13 +199,17 @@ class March:
         start = self._now.sample
         end = start + len(stretch.displacement) - 1
         self._displacement[start : end + 1] = stretch.displacement
-        self._increments[start:end] = np.diff(stretch.displacement, axis=0)
+        self._history[start:end] = self._recorded(stretch.fluid, stretch.displacement)
         for first, actions, loads in stretch.loads:
             self._velocity[first : first + len(loads.times)] = loads.velocity
             self._store(first, account(self.model, actions, loads))
-        recent = (*self._now.added_masses[-1:], stretch.added_mass)
+        recent = (*self._now.added_masses[-1:], stretch.fluid.added_mass)
         self._now = _Progress(end, stretch.state, stretch.actions, recent)
         self._report(end)
+
+    def _recorded(self, fluid: Fluid, displacement: Array) -> Array:
+        increments, convolution = displacement[1:] - displacement[:-1], self.fluid.convolution
+        return convolution.recorded(fluid.memory, increments) if convolution else increments[:, :0]
 
     def _store(self, first: int, series: dict[str, Array]) -> None:
         for name, values in series.items():
@@ -205,14 +219,20 @@ class March:
 
     def trajectory(self, **figures: Any) -> Trajectory:
         """The accepted part. `figures` go into the result's summary."""
-        count = self._now.sample + 1
+        count, checkpoint = self._now.sample + 1, {}
+        if self.fluid.convolution:
+            checkpoint["history"] = self._history[: count - 1][
+                -self.fluid.convolution.length :
+            ].ravel()
+        if self._entering:
+            checkpoint["added_masses"] = np.ravel(self._now.added_masses)
         return Trajectory(
             times=self._times[:count],
             displacement=self._displacement[:count],
             velocity=self._velocity[:count],
             series={name: values[:count] for name, values in self._series.items()},
             state=self._now.state,
-            added_masses=np.array(self._now.added_masses) if self._entering else None,
+            checkpoint=checkpoint,
             figures=self._figures | figures,
         )
 

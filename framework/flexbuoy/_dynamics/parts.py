@@ -63,7 +63,7 @@ def wetted_shape(model: Model, shape: Array, time: float, *, follow_heave: bool 
     cut = shape.copy()
     if model.formulation.follows_wave:
         cut[0] -= model.waterline_level(time)
-    surface = _surface(model).displaced(cut)
+    surface, level = _surface(model).displaced(cut), cut[0]
     draft, freeboard = surface.draft, surface.freeboard
     margin = _GRAZING * (draft + freeboard)
     cause = None
@@ -78,10 +78,10 @@ def wetted_shape(model: Model, shape: Array, time: float, *, follow_heave: bool 
     else:
         cut[0] += min(draft - margin, 0) - min(freeboard - margin, 0)
         cut[0] *= follow_heave
-        try:
-            _surface(model).displaced(cut).wetted()
-        except InputError:
-            cause = "took water over part of its top"
+        if isinstance(surface, Meridian):  # ring sums need one connected wetted surface
+            wet = surface.points[:, 1] + cut[0] - level < 0
+            if np.count_nonzero(wet[1:] != wet[:-1]) > 2 or (wet[-1] and not surface.points[-1, 0]):
+                cause = "took water over part of its top"
     if cause:
         raise RunError(
             f"The buoy {cause} at t = {time:.4g} s. Lower the waves or the drop, damp it more, or "

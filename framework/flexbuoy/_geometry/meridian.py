@@ -103,12 +103,13 @@ class Meridian(Surface):
 
     def folded(self) -> bool:
         """Whether the meridian crosses the axis or itself."""
-        if self.points[:, 0].min() < -1e-9 * self.radius:
+        radius, last = self.points[:, 0].max(), len(self.points) - 1
+        if self.points[:, 0].min() < -1e-9 * radius:
             return True
-        picks = np.linspace(0, len(self.points) - 1, min(len(self.points), 49)).astype(int)
+        picks = np.arange(min(last, 48) + 1) * last // min(last, 48)
         nodes = self.points[picks, 0] + 1j * self.points[picks, 1]
         sides = ((nodes - nodes[:-1, None]) * np.diff(nodes).conj()[:, None]).imag
-        straddles = sides[:, :-1] * sides[:, 1:] < -1e-14 * self.radius**4
+        straddles = sides[:, :-1] * sides[:, 1:] < -1e-14 * radius**4
         return bool((straddles & straddles.T).any())
 
 

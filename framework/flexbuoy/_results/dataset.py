@@ -34,16 +34,10 @@ def _history(trajectory: Trajectory, prefix: str, count: int) -> dict[str, Any]:
     for name, values in trajectory.series.items():
         variables[name] = _variable(axis, values, *SERIES.get(name, ("N", "constraint force")))
     if trajectory.state is not None:
-        state = trajectory.state
-        for name, part in (
-            ("state", state.values),
-            ("carry", state.carry),
-            ("recent", trajectory.added_masses),
-        ):
+        parts = {"state": trajectory.state.values, "carry": trajectory.state.carry}
+        for name, part in (parts | trajectory.checkpoint).items():
             if part is not None:
-                variables[name] = _variable(
-                    f"{prefix}{name}_index", part.ravel(), "1", "for resuming"
-                )
+                variables[name] = _variable(f"{prefix}{name}_index", part, "1", "for resuming")
     return {prefix + name: variable for name, variable in variables.items()}
 
 
@@ -115,11 +109,9 @@ def stored_trajectory(dataset: xr.Dataset, prefix: str = "") -> Trajectory | Non
     names = ("rigid_heave", "rigid_heave_velocity") if prefix else ("displacement", "velocity")
     displacement, velocity = (dataset[name].values.reshape(count, -1) for name in names)
     series = [*SERIES, *(str(name) for name in dataset if str(name).startswith("reaction_"))]
-    carry, recent = (
-        dataset[prefix + name].values if prefix + name in dataset else None
-        for name in ("carry", "recent")
-    )
-    size = displacement.shape[1]
+    names_kept = [name for name in ("carry", "history", "added_masses") if prefix + name in dataset]
+    checkpoint = {name: dataset[prefix + name].values for name in names_kept}
+    carry = checkpoint.pop("carry", None)
     summary = json.loads(dataset.attrs["summary"])
     return Trajectory(
         times=times,
@@ -127,6 +119,6 @@ def stored_trajectory(dataset: xr.Dataset, prefix: str = "") -> Trajectory | Non
         velocity=velocity,
         series={name: dataset[prefix + name].values for name in series},
         state=State(float(times[-1]), dataset[f"{prefix}state"].values, carry),
-        added_masses=None if recent is None else recent.reshape(-1, size, size),
+        checkpoint=checkpoint,
         figures=(summary["rigid"] if prefix else summary) or {},
     )

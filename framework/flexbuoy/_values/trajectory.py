@@ -18,5 +18,5 @@ class Trajectory:
     series: dict[str, Array]  # by name, each (time,)
     steady: bool = False  # a steady state, whose mean power is the expected value
     state: State | None = None  # from which the run can go on
-    added_masses: Array | None = None  # of the last two intervals, likewise
+    checkpoint: dict[str, Array] = attrs.field(factory=dict)  # the rest of that, flattened
     figures: dict[str, Any] = attrs.field(factory=dict)  # the coupler's, for the summary

@@ -15,7 +15,7 @@ _NOISE = 1e-7  # variance, on the scale of the terms: a solver's own roughness
 class LearnedFluid:
     """Gaussian-process interpolation between solved shapes.
 
-    Near its shapes it acts as a low-order polynomial in just the directions that they span. Its
+    It varies in just the directions that its shapes span. Its
     own variance tells when a shape lies outside them, and then that shape is solved and added.
     Spot checks against real solves measure the true error, and tighten that test if need be.
     """
@@ -47,23 +47,27 @@ class LearnedFluid:
         point = shape @ self._whiten
         self._calls += 1
         self._motion += shape**2
-        kernel = np.exp(-((self._points - point) ** 2).sum(axis=1) / 2)
+        distance = np.sqrt(5 * ((self._points - point) ** 2).sum(axis=1))
+        kernel = (1 + distance + distance**2 / 3) * np.exp(-distance)  # Matern 5/2
         projected = self._inverse_factor @ kernel
         variance = max(1 + _NOISE - projected @ projected, _NOISE)
-        if variance > self._threshold**2 + 3 * _NOISE:
-            return self._learn(self._solve(shape), point, projected, variance)
+        known = variance < self._threshold**2 + 3 * _NOISE
         change = (projected @ self._inverse_factor).astype(np.float32) @ self._changes
         fluid = _shifted(self._floating, change)
-        if self._calls % self._check_every:
+        if known and self._calls % self._check_every:
             return fluid
         real = self._solve(shape)
-        self._errors.append(self._error(fluid, real))
-        if self._errors[-1] > self._tolerance:
-            self._threshold = max(self._threshold * 0.7, self._tolerance / 8)
+        error = self._error(fluid, real)
+        if known:
+            self._errors.append(error)
+        # Scaled to the edge of the known region, is the error more than was aimed at?
+        if error * min(1, self._threshold / variance**0.5) > self._tolerance:
+            self._threshold = max(self._threshold * 0.8, self._tolerance / 6)
+        if not known or error > self._tolerance:
             self._learn(real, point, projected, variance)
         return real
 
-    def _learn(self, real: Fluid, point: Array, projected: Array, variance: float) -> Fluid:
+    def _learn(self, real: Fluid, point: Array, projected: Array, variance: float) -> None:
         if len(self._points) < _MOST_SHAPES:  # past that, new shapes are simply solved
             self._points = np.vstack([self._points, point])
             self._changes = np.vstack(
@@ -71,13 +75,14 @@ class LearnedFluid:
             )
             row = np.append(-projected @ self._inverse_factor, 1) / np.sqrt(variance)
             self._inverse_factor = np.vstack([np.pad(self._inverse_factor, ((0, 0), (0, 1))), row])
-        return real
 
     def _error(self, fluid: Fluid, real: Fluid) -> float:
         """The worst term's relative error, with each coordinate weighed by how far it moves."""
         size, errors = np.sqrt(self._motion), [0.0]
         for guess, truth, floating in zip(fluid, real, self._floating, strict=True):
             weights = size if np.iscomplexobj(truth) else np.outer(size, size)
+            if truth.shape[-1] != len(size):  # a factor of the damping
+                weights = size[:, None]
             if scale := np.linalg.norm(floating * weights):
                 errors.append(float(np.linalg.norm((guess - truth) * weights) / scale))
         return max(errors)
