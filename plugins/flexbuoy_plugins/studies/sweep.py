@@ -1,0 +1,82 @@
+"""A case run at every combination of some values of its keys."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+from flexbuoy import Case, InputError
+from flexbuoy.support import progress
+from flexbuoy_plugins.studies.study import Study
+from flexbuoy_plugins.studies.sweep_dispatch import DIED, dispatch
+from flexbuoy_plugins.studies.sweep_grid import Grid
+from flexbuoy_plugins.studies.sweep_point import Record, evaluate
+from flexbuoy_plugins.studies.sweep_pools import DaskPool, LocalPool
+
+_MOST_WORKERS = 256
+
+
+def sweep(
+    case: Case,
+    axes: Mapping[str, Sequence[Any]],
+    *,
+    folder: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Study:
+    """Run the full product of `axes`, such as {"shell.thickness": [0.05, 0.1]}.
+
+    A point that fails is recorded, and the rest go on. With a `folder`, the study is saved there,
+    and a sweep that was stopped goes on from where it was. `workers` is a number of local
+    processes: by default one for each core, and with 1 the points run in this process.
+    `scheduler` is the address of a Dask scheduler to use in their place.
+    """
+    from flexbuoy_plugins.studies.sweep_dataset import assemble
+    from flexbuoy_plugins.studies.sweep_journal import journal
+
+    _check_workers(workers, scheduler)
+    grid = Grid.of(case, axes)
+    with ExitStack() as stack:
+        records: dict[int, Record] = {}
+        keep = None
+        if folder is not None:
+            records, keep = stack.enter_context(journal(Path(folder), grid))
+        points = [index for index in range(grid.size) if index not in records]
+        with progress(f"Sweeping {grid.size} points", grid.size) as report:
+            for index, record in _compute(grid, points, workers, scheduler, stack):
+                records[index] = record
+                # A death may be the machine's fault, so the next run tries that point again.
+                if keep and record["error"] != DIED:
+                    keep(index, record)
+                report(len(records))
+        study = assemble(grid, [records[index] for index in range(grid.size)])
+        if folder is not None:
+            study.save(folder)
+    return study
+
+
+def _check_workers(workers: Any, scheduler: Any) -> None:
+    if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
+        raise InputError(f"scheduler = {scheduler!r}: give an address, as tcp://HOST:PORT.")
+    if workers is None:
+        return
+    if not isinstance(workers, Integral) or not 1 <= int(workers) <= _MOST_WORKERS:
+        raise InputError(f"workers = {workers!r}: give a whole number from 1 to {_MOST_WORKERS}.")
+    if scheduler is not None:
+        raise InputError(f"workers = {workers}: a scheduler has its own workers. Leave one out.")
+
+
+def _compute(
+    grid: Grid, points: list[int], workers: int | None, scheduler: str | None, stack: ExitStack
+) -> Iterator[tuple[int, Record]]:
+    from loky import cpu_count
+
+    if scheduler is not None and points:
+        return dispatch(grid, points, stack.enter_context(closing(DaskPool(scheduler))))
+    workers = int(workers or min(cpu_count(), _MOST_WORKERS))
+    if workers == 1 or not points:
+        return ((index, evaluate(grid.case, grid.changes(index))) for index in points)
+    pool = stack.enter_context(closing(LocalPool(min(workers, len(points)))))
+    return dispatch(grid, points, pool)
