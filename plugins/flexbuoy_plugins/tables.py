@@ -24,6 +24,8 @@ UNITS = {
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([ed][-+]?\d+)?", re.IGNORECASE)
 _SPELLED = {"metre": "m", "meter": "m", "second": "s", "minute": "min", "hour": "h"}
 
+Rows = list[tuple[int, list[str]]]  # cells, after the number of their line
+
 
 class Table(NamedTuple):
     path: Path
@@ -53,14 +55,17 @@ class Table(NamedTuple):
                 f"{self.path}, line {self.lines[index]}: {label} = {self.rows[index][column]!r} is "
                 "not a number. Correct or remove that row."
             )
-        given = split_label(label)[1]
-        if unit is None or given in ("", "-"):
-            return values
-        if given not in UNITS[unit]:
-            raise InputError(
-                f"{self.path}: what unit is {label!r} in? Use {', '.join(UNITS[unit])}."
-            )
-        return values * UNITS[unit][given]
+        return values if unit is None else values * unit_factor(self.path, label, unit)
+
+
+def unit_factor(path: Path, label: str, unit: str) -> float:
+    """What converts values under a heading to `unit`, a key of UNITS."""
+    given = split_label(label)[1]
+    if given in ("", "-"):
+        return 1.0
+    if given not in UNITS[unit]:
+        raise InputError(f"{path}: what unit is {label!r} in? Use {', '.join(UNITS[unit])}.")
+    return UNITS[unit][given]
 
 
 def split_label(label: str) -> tuple[str, str]:
@@ -79,23 +84,31 @@ def to_number(cell: str) -> float:
     return float(cell.replace(",", ".").lower().replace("d", "e"))
 
 
+def to_numbers(cells: list[str]) -> Array:
+    """`to_number` of many cells. Measurements repeat, so each spelling is parsed once."""
+    known = {cell: to_number(cell) for cell in set(cells)}
+    return np.array([known[cell] for cell in cells], float)
+
+
 def read_table(path: Path, *, megabytes: float = 100) -> Table:
     """Rows of cells under an optional heading; titles, comments and blank rows are passed over."""
-    text = unicodedata.normalize("NFKC", read_text(path, megabytes=megabytes)).replace(
-        "\u2212", "-"
-    )
+    return as_table(path, split_rows(path, read_text(path, megabytes=megabytes)))
+
+
+def split_rows(path: Path, text: str) -> Rows:
+    """The cells of every line that is not blank."""
+    text = unicodedata.normalize("NFKC", text).replace("\u2212", "-")
     lines = [
         (number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;"')
     ]
     delimiter = _delimiter([line for _, line in lines[-40:]])
     try:
-        split = [(number, _cells(line, delimiter)) for number, line in lines]
+        return [(number, _cells(line, delimiter)) for number, line in lines]
     except csv.Error as error:
         raise InputError(f"{path}: not a table ({error}). Save it as CSV.") from None
-    return as_table(path, split)
 
 
-def as_table(path: Path, rows: list[tuple[int, list[str]]]) -> Table:
+def as_table(path: Path, rows: Rows) -> Table:
     """From numbered rows of cells."""
 
     def is_data(cells: list[str]) -> bool:
@@ -104,7 +117,7 @@ def as_table(path: Path, rows: list[tuple[int, list[str]]]) -> Table:
             len(cells) > 1
             and 2 * numeric >= len(cells) - 1
             and numeric > 0
-            and not _is_comment(cells)
+            and not is_comment(cells)
         )
 
     widths = Counter(len(cells) for _, cells in rows[-200:] if is_data(cells))
@@ -120,7 +133,7 @@ def as_table(path: Path, rows: list[tuple[int, list[str]]]) -> Table:
         cell.strip("#()[] ").lower() in {"-", *_LENGTHS, *_TIMES} for cell in header
     ):
         header = [f"{name} ({unit.strip('#()[] ')})" for name, unit in zip(*above, strict=True)]
-    body = [(n, cells) for n, cells in rows[first:] if not _is_comment(cells) and cells != header]
+    body = [(n, cells) for n, cells in rows[first:] if not is_comment(cells) and cells != header]
     for number, cells in body:
         if len(cells) > width:
             raise InputError(
@@ -131,7 +144,7 @@ def as_table(path: Path, rows: list[tuple[int, list[str]]]) -> Table:
     return Table(path, header, padded, [number for number, _ in body])
 
 
-def _is_comment(cells: list[str]) -> bool:
+def is_comment(cells: list[str]) -> bool:
     spreadsheet_error = re.fullmatch(r"#N/A|#[A-Z/0]+[!?]|#{3,}", cells[0]) and len(cells) > 1
     return cells[0].startswith(("#", "%", "!", "//")) and not spreadsheet_error
 
@@ -155,6 +168,8 @@ def _delimiter(lines: list[str]) -> str | None:
 
 def _cells(line: str, delimiter: str | None) -> list[str]:
     if delimiter is None:
+        if not any(mark in line for mark in "([#%"):
+            return line.split()
         # A unit in brackets belongs to the heading before it.
         return re.sub(r"\s+([(\[])", r"\1", re.sub(r"^\s*([#%])\s+", r"\1", line)).split()
     parts = (

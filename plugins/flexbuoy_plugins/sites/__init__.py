@@ -1,0 +1,1 @@
+"""Wave climates, from the files that describe them."""

@@ -1,0 +1,104 @@
+"""Rows of cells from text, gzip or xlsx, told apart by content rather than by name."""
+
+import gzip
+import tempfile
+import warnings
+import zipfile
+import zlib
+from datetime import date, time
+from pathlib import Path
+from typing import Any
+
+from flexbuoy import InputError
+from flexbuoy.support import read_text
+from flexbuoy_plugins.tables import Rows, split_rows
+
+MEGABYTES = 50
+_MOST_CELLS = 5_000_000
+
+
+def read_rows(path: Path, sheet: str | None = None) -> Rows:
+    mark = _mark(path)
+    if mark == b"PK\x03\x04":
+        return _workbook(path, sheet)
+    if mark == b"\xd0\xcf\x11\xe0":
+        raise InputError(f"{path}: this is an old or locked Excel file. Save it as xlsx or CSV.")
+    text = _unzipped(path) if mark[:2] == b"\x1f\x8b" else read_text(path, megabytes=MEGABYTES)
+    return split_rows(path, text)
+
+
+def _mark(path: Path) -> bytes:
+    """The first bytes; none of a file that `read_text` will refuse, with its own reason."""
+    try:
+        if not path.is_file() or path.stat().st_size > MEGABYTES * 1e6:
+            return b""
+        with path.open("rb") as file:
+            return file.read(4)
+    except OSError:
+        return b""
+
+
+def _check_size(path: Path, size: int) -> None:
+    if size > MEGABYTES * 1e6:
+        raise InputError(
+            f"{path}: unpacked, it is past the limit of {MEGABYTES} MB. Remove columns or years."
+        )
+
+
+def _unzipped(path: Path) -> str:
+    try:
+        with gzip.open(path) as file:
+            data = file.read(MEGABYTES * 10**6 + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{path}: cannot unpack it ({error}). Download it again.") from None
+    _check_size(path, len(data))
+    with tempfile.TemporaryDirectory() as folder:
+        plain = Path(folder) / "unpacked"
+        plain.write_bytes(data)
+        try:
+            return read_text(plain)
+        except InputError:
+            raise InputError(f"{path}: it does not hold text. Unpack it first.") from None
+
+
+def _workbook(path: Path, sheet: str | None) -> Rows:
+    import openpyxl
+
+    try:
+        with path.open("rb") as file, warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which hold no values
+            _check_size(path, sum(part.file_size for part in zipfile.ZipFile(file).infolist()))
+            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+            names = ", ".join(page.title for page in book.worksheets)
+            pages = [p for p in book.worksheets if not sheet or p.title.lower() == sheet.lower()]
+            tables = [rows for page in pages if (rows := _cells(path, page))]
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever its parsers raise
+        raise InputError(f"{path}: not a readable workbook ({error}). Save it as xlsx.") from None
+    if len(tables) > 1:  # a sheet of notes is no rival
+        tables = [t for t in tables if any(len(cells) > 2 for _, cells in t)] or tables
+    if len(tables) != 1:
+        raise InputError(f"{path}: which sheet holds the table? Give --sheet, one of: {names}.")
+    return tables[0]
+
+
+def _cells(path: Path, page: Any) -> Rows:
+    page.reset_dimensions()  # some programs state them wrongly
+    rows, count = [], 0
+    for number, values in enumerate(page.values, 1):
+        count += len(values) + 1
+        if count > _MOST_CELLS:
+            raise InputError(f"{path}: it is past the limit of {_MOST_CELLS} cells. Shorten it.")
+        cells = [_text(value) for value in values]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            rows.append((number, cells))
+    return rows
+
+
+def _text(value: object) -> str:
+    if isinstance(value, date | time):
+        return value.isoformat()
+    return "" if value is None else str(value).strip()
