@@ -27,6 +27,10 @@ _SPELLED = {"metre": "m", "meter": "m", "second": "s", "minute": "min", "hour": 
 Rows = list[tuple[int, list[str]]]  # cells, after the number of their line
 
 
+class Spaced(list[str]):
+    """Cells that were parted by white space, where a blank one leaves no trace."""
+
+
 class Table(NamedTuple):
     path: Path
     header: list[str]  # empty if the file has none
@@ -169,7 +173,7 @@ def _delimiter(lines: list[str]) -> str | None:
 def _cells(line: str, delimiter: str | None) -> list[str]:
     if delimiter is None:
         if not any(mark in line for mark in "([#%"):
-            return line.split()
+            return Spaced(line.split())
         # A unit in brackets belongs to the heading before it.
         return re.sub(r"\s+([(\[])", r"\1", re.sub(r"^\s*([#%])\s+", r"\1", line)).split()
     parts = (

@@ -95,7 +95,8 @@ def _cells(path: Path, page: Any) -> Rows:
             cells.pop()
         if cells:
             rows.append((number, cells))
-    return rows
+    margin = min((next(i for i, cell in enumerate(row) if cell) for _, row in rows), default=0)
+    return [(number, cells[margin:]) for number, cells in rows]
 
 
 def _text(value: object) -> str:

@@ -87,7 +87,7 @@ def _table(path: Path, rows: Rows) -> Table:
         return as_table(path, rows)
     names = header = rows[start][1]
     body, units = rows[start + 1 :], []
-    if body and any(split_label(f"({c.strip('()[]')})")[1] in UNITS["m"] for c in body[0][1]):
+    if body and _are_units(body[0][1]):
         units, body = body[0][1], body[1:]
         padded = zip(names, units + [""] * len(names), strict=False)
         header = [f"{name} ({unit.strip('#()[] ')})".removesuffix(" ()") for name, unit in padded]
@@ -107,6 +107,13 @@ def _table(path: Path, rows: Rows) -> Table:
     if not table.rows:
         raise InputError(f"{path}: it has headings but no records. Check the file.")
     return table
+
+
+def _are_units(cells: list[str]) -> bool:
+    # In a record, which has a number or a date, MM is a missing value and not millimetres.
+    return not any(cell[:1].isdigit() for cell in cells) and any(
+        split_label(f"({cell.strip('#()[] ')})")[1] in UNITS["m"] for cell in cells if cell != "MM"
+    )
 
 
 def _matching(table: Table, pattern: str) -> list[int]:

@@ -10,7 +10,7 @@ from flexbuoy import InputError
 from flexbuoy.support import Array, warn
 from flexbuoy_plugins.sites import labels
 from flexbuoy_plugins.sites.records import Records, to_weights
-from flexbuoy_plugins.tables import Rows, to_number, to_numbers
+from flexbuoy_plugins.tables import Rows, Spaced, to_number, to_numbers
 
 _VALUE = r"(\d+(?:[.,]\d+)?|[.,]\d+) ?(?:m|s|sec|ft|cm)?"
 _RANGE = re.compile(rf"[(\[]?{_VALUE} ?(?:-+|\u2013|\u2014|to|\.\.|, |;) ?{_VALUE}[)\]]?")
@@ -25,6 +25,11 @@ def read_scatter(path: Path, rows: Rows, period_kind: str | None) -> Records | N
     side = columns[0] - 1
     body, lines, bins, beside = [], [], [], []
     for line, cells in rows[start + 1 :]:
+        if isinstance(cells, Spaced) and 1 < len(cells) <= columns[-1] and _bin(cells[0]):
+            raise InputError(
+                f"{path}, line {line}: which of its cells are blank? Fill them with 0, or separate "
+                "columns by commas."
+            )
         cells = cells + [""] * (len(header) - len(cells))
         values, label = [cells[i] for i in columns], cells[side]
         if any(labels.is_total(cell) for cell in cells[: side + 1]):
