@@ -183,6 +183,7 @@ def test_dates_that_read_two_ways_get_a_question(site):
         "Te,6,8\nHs\n1,1,2\n2,0,7\n",
         "Hs\\Te,,5 to 7,>7\n0.5,1.5,1,2\n1.5,2.5,0,7\n",
         "Occurrence of Hs and Te\n    6  8\n1  10 20\n2   0 70\n",
+        "Hs\\Te,6.0e+00,8.0e+00\n1.0e+00,1,2\n2.0e+00,0,7\nGesamt,1,9\n",
         "Hs,Te,hours\n2,8,7\n1,6,1\n1,8,2\n",
     ],
 )
@@ -211,6 +212,8 @@ def test_scatter_layouts(site, text):
         ("time,Hs,Tp\n13/01/2020,1,8\n01/14/2020,1,8\n", "not a date"),
         ("time,Hs,Tp\n2020-01-01,MM,MM\n", "no record has wave data"),
         ("Hs\\Tp 6 8\n1     1 2\n2       4\n", "are blank"),
+        ("Hs\\Tp,,7,9\n1,10,20,5\n2,15,30,20\n", "line 1: '' is not a bin"),
+        ("Hs\\Tp,5,n/a,9\n1,10,20,5\n2,15,30,20\n", "'n/a' is not a bin"),
         ("", "no rows"),
     ],
     ids=lambda value: value[:20],

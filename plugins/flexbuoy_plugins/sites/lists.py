@@ -95,6 +95,8 @@ def _table(path: Path, rows: Rows) -> Table:
     for line, cells in body:
         if is_comment(cells) or cells in (names, units) or labels.is_total(cells[0]):
             continue
+        if not re.search(r"\w", "".join(cells)):
+            continue  # a rule
         if len(cells) == len(header) + 1 and _CLOCK.fullmatch(cells[1]):
             cells = [f"{cells[0]} {cells[1]}", *cells[2:]]  # parted at the space in its time
         if len(cells) > len(header):

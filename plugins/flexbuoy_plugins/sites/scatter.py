@@ -12,7 +12,7 @@ from flexbuoy_plugins.sites import labels
 from flexbuoy_plugins.sites.records import Records, to_weights
 from flexbuoy_plugins.tables import Rows, Spaced, to_number, to_numbers
 
-_VALUE = r"(\d+(?:[.,]\d+)?|[.,]\d+) ?(?:m|s|sec|ft|cm)?"
+_VALUE = r"((?:\d+(?:[.,]\d+)?|[.,]\d+)(?:e[-+]?\d\d?)?) ?(?:m|s|sec|ft|cm)?"
 _RANGE = re.compile(rf"[(\[]?{_VALUE} ?(?:-+|\u2013|\u2014|to|\.\.|, |;) ?{_VALUE}[)\]]?")
 _SINGLE = re.compile(rf"([<>\u2264\u2265]?)=? ?{_VALUE}(\+?)")
 
@@ -23,7 +23,7 @@ def read_scatter(path: Path, rows: Rows, period_kind: str | None) -> Records | N
         return None
     start, header, columns = found
     side = columns[0] - 1
-    body, lines, bins, beside = [], [], [], []
+    body, lines, bins, outer, beside = [], [], [], [], []
     for line, cells in rows[start + 1 :]:
         if isinstance(cells, Spaced) and 1 < len(cells) <= columns[-1] and _bin(cells[0]):
             raise InputError(
@@ -35,20 +35,31 @@ def read_scatter(path: Path, rows: Rows, period_kind: str | None) -> Records | N
         if any(labels.is_total(cell) for cell in cells[: side + 1]):
             continue
         if _bin(label):
-            # Bins may take two columns, from and to.
-            ranged = f"{cells[side - 1]}-{label}" if side else ""
-            bins.append(ranged if _RANGE.fullmatch(ranged) else label)
+            bins.append(label)
+            outer.append(cells[side - 1] if side else "")
             body.append(values)
             lines.append(line)
             beside += [cell for cell in cells[:side] if not _bin(cell)]
             _check_beyond(path, line, values, cells[len(header) :])
         elif np.isnan(to_numbers(values)).all():
             beside += [] if body else cells[: side + 1]
-        elif label or not body or not _are_sums(values, body):
+        elif re.search(r"\d", label) or not body or not _are_sums(values, body):
             raise _not_a_bin(path, line, label)
-    for cell in header[columns[0] :]:
-        if not _bin(cell) and re.match(r"\d|\w{3}\W\d", cell):
+    for index, cell in enumerate(header[side + 1 :], side + 1):
+        stray = index < columns[-1] or re.search(r"^\d|\w{3}\W\d", cell)
+        if stray and not _bin(cell) and not labels.is_total(cell):
             raise _not_a_bin(path, rows[start][0], cell)
+    if any(map(_bin, outer)):
+        # Bins may take two columns, from and to. Otherwise a column of weights lost its heading.
+        starts, ends = to_numbers(outer), to_numbers(bins)
+        if not (
+            np.all(starts < ends)
+            and np.allclose(np.sort(starts)[1:], np.sort(ends)[:-1], atol=0.11)
+        ):
+            raise _not_a_bin(path, rows[start][0], header[side])
+        bins = [f"{low}-{high}" for low, high in zip(outer, bins, strict=True)]
+    if not body:
+        raise InputError(f"{path}: its scatter table has no rows. Check the file.")
     if len(set(bins)) < len(bins):
         raise InputError(f"{path}: its bins repeat. Keep one scatter table in the file.")
     weights = to_weights(
@@ -129,6 +140,8 @@ def _heading(rows: Rows) -> tuple[int, list[str], list[int]] | None:
         labelled = labels.says(labels.ANY_HEIGHT, " ".join(cells))
         if any(map(_bin, side)) and (labelled or max(map(len, below)) <= len(cells) + 1):
             return index, cells, columns
+        if not cells[0]:  # no title; a later row of weights must not pass for the heading
+            return None
     return None
 
 
