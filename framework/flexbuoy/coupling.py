@@ -15,7 +15,7 @@ from flexbuoy._dynamics.parts import (
     hold,
     wetted_shape,
 )
-from flexbuoy._dynamics.response import Response, respond, steady_state
+from flexbuoy._dynamics.response import Response, require_steady_state, respond, steady_state
 
 __all__ = [
     "Fluid",
@@ -26,6 +26,7 @@ __all__ = [
     "UpdateWhenMoved",
     "extrapolate",
     "hold",
+    "require_steady_state",
     "respond",
     "steady_state",
     "wetted_shape",

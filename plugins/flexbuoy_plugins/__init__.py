@@ -3,6 +3,7 @@
 from flexbuoy_plugins.couplers.frequency_domain import FrequencyDomain
 from flexbuoy_plugins.couplers.one_way import OneWay
 from flexbuoy_plugins.couplers.two_way import TwoWay
+from flexbuoy_plugins.forces.control import Latching, Reactive, ShapeControl
 from flexbuoy_plugins.forces.fittings import Ballast, Constraint
 from flexbuoy_plugins.forces.linear import Damper, Spring
 from flexbuoy_plugins.forces.nonlinear import (
@@ -24,6 +25,7 @@ from flexbuoy_plugins.integrators.generalized_alpha import GeneralizedAlpha
 from flexbuoy_plugins.integrators.runge_kutta import RungeKutta4, RungeKutta45
 from flexbuoy_plugins.meshes.modal_mesh import ModalMesh
 from flexbuoy_plugins.meshes.rigid_hull import RigidHull
+from flexbuoy_plugins.seas.measured import SpectrumFile
 from flexbuoy_plugins.seas.record import ElevationFile
 from flexbuoy_plugins.seas.simple import RegularWave, StillWater
 from flexbuoy_plugins.seas.spectra import Bretschneider, Jonswap
@@ -32,6 +34,12 @@ from flexbuoy_plugins.shells.sections import Section
 from flexbuoy_plugins.shells.shapes import Capsule, FlexibleBottomCan, Spheroid
 from flexbuoy_plugins.shells.sphere import LegendreSphere
 from flexbuoy_plugins.shells.tabulated import ShellOfRevolution
+from flexbuoy_plugins.sites.reading import read_site
+from flexbuoy_plugins.sites.site import Site
+from flexbuoy_plugins.studies.matrix import power_matrix
+from flexbuoy_plugins.studies.optimize import optimize
+from flexbuoy_plugins.studies.study import Study
+from flexbuoy_plugins.studies.sweep import sweep
 
 __all__ = [
     "AutomaticIntegrator",
@@ -52,6 +60,7 @@ __all__ = [
     "FrequencyDomain",
     "GeneralizedAlpha",
     "Jonswap",
+    "Latching",
     "LegendreSphere",
     "ModalMesh",
     "Mooring",
@@ -60,16 +69,25 @@ __all__ = [
     "OneWay",
     "Published",
     "QuadraticDrag",
+    "Reactive",
     "RegularWave",
     "RevolutionShell",
     "RigidHull",
     "RungeKutta4",
     "RungeKutta45",
     "Section",
+    "ShapeControl",
     "ShellOfRevolution",
+    "Site",
+    "SpectrumFile",
     "Spheroid",
     "Spring",
     "StillWater",
+    "Study",
     "TwoWay",
     "Wamit",
+    "optimize",
+    "power_matrix",
+    "read_site",
+    "sweep",
 ]

@@ -7,6 +7,8 @@ from flexbuoy import hookimpl
 from flexbuoy_plugins.exports import command as export
 from flexbuoy_plugins.hydro.nemoh import command as nemoh
 from flexbuoy_plugins.hydro.stored import command as hydro
+from flexbuoy_plugins.report import command as report
+from flexbuoy_plugins.studies import matrix_command, optimize_command, sweep_command
 
 
 @hookimpl
@@ -17,5 +19,5 @@ def flexbuoy_components() -> list[type]:
 
 @hookimpl
 def flexbuoy_commands(commands: Any) -> None:
-    for module in (hydro, nemoh, export):
+    for module in (matrix_command, sweep_command, optimize_command, report, hydro, nemoh, export):
         module.add_to(commands)

@@ -121,6 +121,42 @@ def three_hours():
 
 
 @benchmark
+def studies():
+    """Whole commands, against one time-domain run of the same buoy."""
+    import tempfile
+
+    import numpy as np
+
+    case, random = EXAMPLES / "irregular.toml", np.random.default_rng(0)
+    peer = command("run", case)[0]
+    print(f"peer, one run: {peer:.1f} s")
+    with tempfile.TemporaryDirectory() as folder:
+        year = np.column_stack([random.gamma(4, 0.3, 8766), random.uniform(4, 16, 8766)])
+        site = Path(folder) / "year.csv"
+        rows = [
+            f"{np.datetime64('2024-01-01T00:00') + 60 * hour},{h:.3f},{t:.3f}"
+            for hour, (h, t) in enumerate(year)
+        ]
+        site.write_text("\n".join(["time,Hs (m),Tp (s)", *rows]))
+        variants = (
+            "--vary=shell.youngs_modulus=2e6:2e8:40:log",
+            "--vary=shell.thickness=0.08:0.2:25",
+        )
+        for label, arguments in {
+            "20 x 20 matrix, best damping, 8766 records": [
+                "matrix",
+                case,
+                "--best-damping",
+                "--site",
+                site,
+            ],
+            "1000 material variants": ["sweep", case, "--linear", *variants],
+        }.items():
+            elapsed, memory = command(*arguments)
+            print(f"{label}: {elapsed:.1f} s ({elapsed / peer:.1f} runs), {memory:.0f} MB")
+
+
+@benchmark
 def reading():
     """The largest outside cases, against numpy.loadtxt on the barge's .3 file, per megabyte."""
     import numpy as np

@@ -46,6 +46,9 @@ VALUES = {
     "coulomb": {"force": 50},
     "mooring": {"pretension": 100, "stiffness": 1e5},
     "custom": {"function": lambda time, stroke, velocity: -1e4 * stroke},
+    "reactive": {"damping": 1e3, "stiffness": -3e4, "efficiency": 0.8},
+    "latching": {"hold_time": 0.5, "holding_power": 0.01},
+    "shape-control": {"heave_gain": 2e3, "velocity_gain": 500, "max_pressure": 5},
     "two-way": {"interval": 0.25},
 }
 BUILT_IN = [

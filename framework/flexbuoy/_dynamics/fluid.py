@@ -135,7 +135,7 @@ class FluidSolver:
             stiffness=model.stiffness,
             freedom=model.freedom,
         )
-        return growth_rate(system) * model.timing.duration < 0.1
+        return growth_rate(system) * model.timing.duration < 0.02
 
     def _add_memory(
         self, reference: Coefficients, radiation: str, spacing: float, duration: float | None

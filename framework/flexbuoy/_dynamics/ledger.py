@@ -11,14 +11,14 @@ from flexbuoy._values.action import Action
 
 # Unit and meaning of each series; reactions come in addition.
 SERIES = {
-    "power": ("W", "harvested power"),
+    "power": ("W", "harvested power, less what actuators use"),
     "pto_force": ("N", "vertical force of the power take-off"),
     "excitation_force": ("N", "vertical force of the incident and diffracted waves"),
     "radiation_force": ("N", "vertical force of the radiated waves, added mass included"),
     "excitation_power": ("W", "power that the waves put in"),
     "radiation_power": ("W", "power taken by radiation"),
     "damping_power": ("W", "power lost in the shell"),
-    "other_power": ("W", "power taken by other forces, and by nonlinear or one-sided stiffness"),
+    "other_power": ("W", "power taken by other forces, conversion losses and nonlinear terms"),
     "stored_energy": ("J", "kinetic energy of buoy and added mass, and linear potential energy"),
 }
 
@@ -40,15 +40,23 @@ def account(model: Model, actions: Sequence[Action], loads: Loads) -> dict[str, 
     """The SERIES, and the reaction of each constraint."""
     structure, displacement, velocity = model.structure, loads.displacement, loads.velocity
     harvest, other = np.zeros_like(velocity), np.zeros_like(velocity)
+    lost = np.zeros(len(velocity))  # between the buoy and the grid
     for action in actions:
-        total = harvest if action.harvests else other
-        total += action.force(loads.times, displacement, velocity)
+        force, total = (
+            action.force(loads.times, displacement, velocity),
+            harvest if action.harvests else other,
+        )
+        total += force
+        lost += action.consumption
+        if action.harvests and action.efficiency < 1:
+            taken = -np.vecdot(force, velocity)
+            lost += taken - np.minimum(taken * action.efficiency, taken / action.efficiency)
     conservative = displacement @ (model.fluid_stiffness + model.fluid_stiffness.T) / 2
     elastic, damping = displacement @ structure.elastic_stiffness, velocity @ structure.damping.T
     carried = velocity @ (loads.added_mass + loads.added_mass.T) / 2
     stored = np.vecdot(velocity @ structure.mass + carried, velocity)
     series = {
-        "power": -np.vecdot(harvest, velocity),
+        "power": -np.vecdot(harvest, velocity) - lost,
         "pto_force": harvest[:, 0],
         "excitation_force": loads.excitation[:, 0],
         "radiation_force": loads.radiation[:, 0],
@@ -56,7 +64,7 @@ def account(model: Model, actions: Sequence[Action], loads: Loads) -> dict[str, 
         "radiation_power": -np.vecdot(loads.radiation, velocity)
         - np.vecdot(carried, loads.acceleration),
         "damping_power": np.vecdot(damping, velocity),
-        "other_power": -np.vecdot(other + loads.restoring + conservative, velocity),
+        "other_power": lost - np.vecdot(other + loads.restoring + conservative, velocity),
         "stored_energy": (stored + np.vecdot(elastic + conservative, displacement)) / 2,
     }
     if model.constraints:

@@ -6,6 +6,7 @@ import scipy.linalg
 
 from flexbuoy._arrays import Array
 from flexbuoy._dynamics.ledger import Loads, account
+from flexbuoy._dynamics.march import March
 from flexbuoy._dynamics.model import Model, add
 from flexbuoy._errors import InputError
 from flexbuoy._geometry.mesh import PanelMesh
@@ -31,8 +32,11 @@ def in_band(model: Model, frequencies: Array) -> Array:
     return (frequencies >= lowest * (1 - 1e-5)) & (frequencies <= highest * (1 + 1e-5))
 
 
-def respond(model: Model, frequencies: Array) -> Response:
-    """The response of the floating shape, with the linear part of every force."""
+def respond(model: Model, frequencies: Array, force: Array | None = None) -> Response:
+    """The response of the floating shape, with the linear part of every force.
+
+    Given a generalized `force`, it is the response to that in place of the waves.
+    """
     shape = (len(frequencies), model.structure.size)
     motion, excitation, radiation = (np.zeros(shape, complex) for _ in range(3))
     limit = model.water.energy_flux(frequencies) / model.water.wavenumber(frequencies)
@@ -40,6 +44,8 @@ def respond(model: Model, frequencies: Array) -> Response:
     for start in range(0, len(covered), 512):
         block = covered[start : start + 512]
         fluid = model.coefficients(frequencies[block])
+        if force is not None:
+            fluid = attrs.evolve(fluid, excitation=force + 0 * fluid.excitation)
         rate = -1j * fluid.frequencies[:, None, None]
         radiated = rate * (rate * fluid.added_mass + fluid.damping)
         own = model.stiffness + rate * (model.damping + rate * model.structure.mass)
@@ -82,17 +88,23 @@ def _harvesting_force(model: Model, frequencies: Array, motion: Array) -> Array:
     return 1j * frequencies[:, None] * (motion @ damping.T) - motion @ stiffness.T
 
 
-def require_linear(model: Model, what: str) -> None:
+def require_steady_state(model: Model, what: str) -> None:
+    """Refuse a model that is not linear, or that feedback makes unstable."""
     if not model.linear:
         raise InputError(
             f"{what} needs linear forces, and this case has a nonlinear or switching one. "
             "Use the 'one-way' or 'two-way' coupler, or take that force out."
         )
+    if not all(action.reciprocal for action in model.actions):
+        March(
+            attrs.evolve(model, previous=None),
+            radiation="state-space" if model.formulation.conservative else "auto",
+        )
 
 
 def steady_state(model: Model) -> Trajectory:
     """The motion once every transient has died, sampled in time."""
-    require_linear(model, "coupler: the frequency domain")
+    require_steady_state(model, "coupler: the frequency domain")
     waves, times = model.waves, model.times()
     response = respond(model, waves.frequencies)
     rate = -1j * waves.frequencies[:, None]

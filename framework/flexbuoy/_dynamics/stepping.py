@@ -35,7 +35,9 @@ class Stepper:
         self._fluid: Fluid | None = None
         self._assemble(solver.floating, model.actions)
         self.state_size = len(self._system.matrix)
-        if (rate := growth_rate(self._system)) * model.timing.duration > 1:
+        # The matrices lack a convolution's damping, so with one only fast growth is certain.
+        allowed = 1 if solver.convolution else 0.02
+        if (rate := growth_rate(self._system)) * model.timing.duration > allowed:
             raise InputError(
                 f"This buoy is dynamically unstable with radiation '{solver.radiation}': its "
                 f"motion doubles every {np.log(2) / rate:.3g} s. Stiffen or damp the shell, check "
@@ -100,7 +102,7 @@ class Stepper:
         first: bool,
     ) -> tuple[State, Loads]:
         """`count` samples on (one, with a convolution). With `first`, loads include the start."""
-        if fluid is not self._fluid or actions is not self._actions:
+        if fluid is not self._fluid or not all(map(_same_force, actions, self._actions)):
             self._assemble(fluid, actions)
         system, size, waves = self._system, self._system.size, self._waves
         parabola = None
@@ -164,3 +166,12 @@ class Stepper:
             restoring,
             added_mass,
         )
+
+
+def _same_force(one: Action, other: Action) -> bool:
+    """A controller may change its state at every sample, and yet not its force."""
+    return (
+        one.damping is other.damping
+        and one.stiffness is other.stiffness
+        and one.nonlinear is other.nonlinear
+    )

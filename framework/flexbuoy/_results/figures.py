@@ -105,6 +105,7 @@ def run_figures(model: Model, trajectory: Trajectory) -> dict[str, Any]:
         elif waves.repeat_period:
             figures["mean_power_sampling_error"] = _sampling_error(model, response, end - start)
         figures["expected_power"] = spectral["expected_power"] if model.linear else None
+        figures["power_limit"] = spectral["power_limit"]
         figures["capture_width"] = figures["mean_power"] / spectral["wave_power"]
         figures["capture_width_limit"] = spectral["power_limit"] / spectral["wave_power"]
     reactions = {name: float(np.abs(trajectory.series[name]).max()) for name in model.constraints}

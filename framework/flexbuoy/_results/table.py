@@ -7,6 +7,7 @@ _ROWS = (
     ("Mean power", "mean_power", 1, "W"),
     ("  sampling error", "mean_power_sampling_error", 1, "W"),
     ("Expected power, linear", "expected_power", 1, "W"),
+    ("Complex-conjugate bound", "power_limit", 1, "W"),
     ("Gain over rigid", "gain", 100, "%"),
     ("Energy", "energy", 1e-3, "kJ"),
     ("Heave, peak to peak", "heave_peak_to_peak", 1, "m"),

@@ -1,7 +1,7 @@
 """Refusing impossible designs, and warning where a result leaves the model's range."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.linalg
@@ -13,10 +13,19 @@ from flexbuoy._errors import InputError, warn
 from flexbuoy._results.figures import mean_between
 from flexbuoy._values.trajectory import Trajectory
 
-STEEPNESS_LIMIT = 0.06  # height over length; second-order crests then add about a tenth
-DYNAMIC_STRAIN_LIMIT = 0.05
-STRAIN_LIMIT = 0.15
-BUCKLING_LIMIT = 0.2  # real shells buckle at a fifth of the classical load
+
+class _Limits(NamedTuple):
+    """Where the model's range ends."""
+
+    steepness: float = 0.06  # height over length; second-order crests then add about a tenth
+    height_over_depth: float = 0.4
+    relative_motion: float = 0.5  # of draft or freeboard, for linear hydrodynamics
+    dynamic_strain: float = 0.05
+    strain: float = 0.15
+    buckling: float = 0.2  # real shells buckle at a fifth of the classical load
+
+
+LIMITS = _Limits()
 
 _STIFFEN = (
     "Raise shell.gauge_pressure, shell.thickness or shell.youngs_modulus (which is in Pa, not MPa)."
@@ -26,7 +35,7 @@ _STIFFEN = (
 def check_statics(model: Model) -> None:
     """Refuse a buoy that cannot stand, or warn if its formulation ignores the static load."""
     structure = model.structure
-    springs = [action.stiffness for action in model.actions]
+    springs = [action.stiffness for action in model.actions if action.reciprocal]
     stiffness = model.reduced(add(structure.stiffness, springs))
     if structure.surface is None:  # files may have motions with no stiffness, such as surge
         squares = scipy.linalg.eigvals(stiffness, model.reduced(structure.mass)).real
@@ -77,12 +86,12 @@ def check_sea(model: Model) -> None:
             "exerts no force. Solve a wider band if it matters."
         )
     steepness = waves.height * float(water.wavenumber(waves.peak_frequency)) / (2 * math.pi)
-    if steepness > STEEPNESS_LIMIT:
+    if steepness > LIMITS.steepness:
         warn(
             f"The waves are steep: height over length is {steepness:.3f}, above "
-            f"{STEEPNESS_LIMIT}. Linear wave theory is doubtful; lower the height."
+            f"{LIMITS.steepness}. Linear wave theory is doubtful; lower the height."
         )
-    if waves.height > 0.4 * water.depth:
+    if waves.height > LIMITS.height_over_depth * water.depth:
         warn(
             f"The waves are {waves.height / water.depth:.0%} of the depth, above 40%. "
             "Linear wave theory is doubtful; lower the height."
@@ -92,16 +101,16 @@ def check_sea(model: Model) -> None:
 def check_figures(model: Model, figures: dict[str, Any]) -> None:
     """Warn of large strain, compression, and more power than the waves can give."""
     dynamic, total = figures.get("peak_dynamic_strain", 0), figures.get("peak_strain", 0)
-    if dynamic > DYNAMIC_STRAIN_LIMIT or total > STRAIN_LIMIT:
+    if dynamic > LIMITS.dynamic_strain or total > LIMITS.strain:
         warn(
             f"Large strain: {total:.1%} in all and {dynamic:.1%} from motion, where linear "
-            f"elasticity is trusted to {STRAIN_LIMIT:.0%} and {DYNAMIC_STRAIN_LIMIT:.0%}. "
+            f"elasticity is trusted to {LIMITS.strain:.0%} and {LIMITS.dynamic_strain:.0%}. "
             "Use a thicker or stiffer shell."
         )
-    if (ratio := figures.get("buckling_ratio", 0)) > BUCKLING_LIMIT:
+    if (ratio := figures.get("buckling_ratio", 0)) > LIMITS.buckling:
         warn(
             f"Compression in the shell reaches {ratio:.0%} of the classical buckling force, and "
-            f"real shells buckle from {BUCKLING_LIMIT:.0%}, in shapes that this model lacks. "
+            f"real shells buckle from {LIMITS.buckling:.0%}, in shapes that this model lacks. "
             "Raise shell.gauge_pressure or shell.thickness."
         )
     if "capture_width" in figures:
@@ -122,7 +131,7 @@ def check_motion(
     if surface is not None and not figures.get("large_motion"):
         relative = trajectory.displacement[:, 0] - elevation
         share = max(relative.max() / surface.draft, -relative.min() / max(surface.freeboard, 1e-9))
-        if share > 0.5:
+        if share > LIMITS.relative_motion:
             warn(
                 f"Motion relative to the surface reaches {share:.0%} of the draft or freeboard, "
                 "above 50%. Linear hydrodynamics is doubtful; use the 'two-way' coupler with "
@@ -143,6 +152,9 @@ def check_motion(
         power, span = trajectory.series["power"], max(cycles, 0.01) * period
         change = mean_between(times, power, start, start + span)
         change -= mean_between(times, power, times[-1] - span, times[-1])
+        fixed_shape = not {"fluid_solves", "averaging_iterations"} & set(figures)
+        if fixed_shape and figures.get("expected_power"):
+            change = max(abs(change), abs(figures["mean_power"] - figures["expected_power"]))
         if not cycles or abs(change) > 0.02 * abs(figures["mean_power"]):
             warn("The motion has not settled, so mean power is uncertain. Lengthen time.duration.")
     if waves.repeat_period and times[-1] > 2 * waves.repeat_period:

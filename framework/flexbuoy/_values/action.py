@@ -24,6 +24,9 @@ class Action:
     peak_stiffness: Array | None = None
     # Whether the work that it takes from the buoy, or gives to it, counts as harvest
     harvests: bool = False
+    # Of that work, this share is kept; what it must put in costs the inverse
+    efficiency: float = 1.0
+    consumption: float = 0.0  # W drawn from the harvest while this Action lasts
     # Rows c of the constraints c . q = 0, by the name under which each reaction is reported
     constraints: Mapping[str, Array] = attrs.field(factory=dict)
     # A controller: called at every sample, it returns the Action from then on, or None to stay
@@ -31,7 +34,14 @@ class Action:
 
     @property
     def linear(self) -> bool:
-        return self.nonlinear is None and self.switch is None
+        lossless = self.efficiency == 1 and not self.consumption
+        return self.nonlinear is None and self.switch is None and lossless
+
+    @property
+    def reciprocal(self) -> bool:
+        """Whether its linear part is symmetric, as that of springs and dampers is."""
+        matrices = [matrix for matrix in (self.damping, self.stiffness) if matrix is not None]
+        return all(np.allclose(matrix, matrix.T, rtol=1e-9, atol=0) for matrix in matrices)
 
     def force(self, times: Array, displacement: Array, velocity: Array) -> Array:
         """The force along a history, as (time, coordinate)."""

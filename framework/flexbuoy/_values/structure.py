@@ -52,7 +52,11 @@ class StressField:
 
     def von_mises(self, displacement: Array) -> Array:
         """Static plus dynamic stress on the worse face, as (time, station)."""
-        stress = self.stress[0] + np.tensordot(displacement, self.stress[1:], 1)
+        return self.equivalent(self.stress[0] + np.tensordot(displacement, self.stress[1:], 1))
+
+    @staticmethod
+    def equivalent(stress: Array) -> Array:
+        """The von Mises stress on the worse face, from (..., face, component)."""
         if stress.shape[-1] == 2:
             first, second = stress[..., 0], stress[..., 1]
             squared = first * (first - second) + second**2

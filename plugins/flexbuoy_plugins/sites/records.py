@@ -79,10 +79,11 @@ class Records:
         total = weights.sum()
         if not weights @ heights > 0:
             raise InputError(f"{self.path}: it has no waves, only calms or zero weights. Check it.")
-        if self.weights is not None and min(abs(total - 1), abs(total / 100 - 1)) > 0.005:
+        if self.weights is not None and np.abs(total / np.array([1, 100, 8766]) - 1).min() > 0.005:
             warn(
-                f"The weights in {self.path.name} sum to {total:.6g}, not 1 or 100, and were "
-                "scaled to fill the year. If the rest is calm, add it with a height of 0."
+                f"The weights in {self.path.name} sum to {total:.6g}, not 1, 100 or a year's "
+                "hours, and were scaled to fill the year. If the rest is calm, add it with a "
+                "height of 0."
             )
         return Site(
             source=self.path,

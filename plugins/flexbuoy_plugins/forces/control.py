@@ -1,0 +1,114 @@
+"""Controllers. What their actuators use is taken from the harvest."""
+
+import math
+
+import attrs
+import numpy as np
+
+from flexbuoy import Action, Ambient, Force, InputError, Structure, fields
+from flexbuoy.support import Array
+from flexbuoy_plugins.forces.attachment import AttachedForce
+
+_EFFICIENCY = (
+    "Share of power kept when generating; driving costs its inverse. Below 1 it is nonlinear"
+)
+
+
+@attrs.frozen(kw_only=True)
+class Reactive(AttachedForce):
+    """A power take-off that acts as a spring and a damper, and so at times drives the buoy."""
+
+    type_name = "reactive"
+
+    damping: float = fields.number("Force per velocity", "N s/m", least=0, most=1e12)
+    stiffness: float = fields.number(
+        "Force per stroke; negative for long waves", "N/m", least=-1e13, most=1e13
+    )
+    efficiency: float = fields.number(_EFFICIENCY, least=0.01, most=1, default=1.0)
+
+    def action(self, structure: Structure, ambient: Ambient) -> Action:
+        along = np.outer(*[self._stroke(structure)] * 2)
+        return Action(
+            damping=self.damping * along,
+            stiffness=self.stiffness * along,
+            harvests=True,
+            efficiency=self.efficiency,
+        )
+
+
+@attrs.frozen(kw_only=True)
+class Latching(AttachedForce):
+    """Holds the buoy at each end of its stroke, so that it moves in step with a longer wave."""
+
+    type_name = "latching"
+
+    hold_time: float = fields.number(
+        "Each hold; try half of the wave period less the natural period", "s", least=0, most=1e3
+    )
+    holding_power: float = fields.number(
+        "Drawn by the brake while it holds", "W", least=0, most=1e9, default=0.0
+    )
+
+    def action(self, structure: Structure, ambient: Ambient) -> Action:
+        direction, mass = self._stroke(structure), structure.mass[0, 0]
+        # A damper so strong that the stroke creeps by about 0.1 % in a hold
+        brake = (
+            2000 * math.sqrt(abs(structure.stiffness[0, 0]) * mass) * np.outer(direction, direction)
+        )
+
+        def free(before: float, armed: bool) -> Action:
+            def switch(time: float, displacement: Array, velocity: Array) -> Action:
+                now = float(direction @ velocity)
+                # The sample nearest to the turn: the velocity has crossed zero, or soon will.
+                if armed and before * (now + (now - before) / 2) < 0:
+                    return held(time + self.hold_time, time)
+                return free(now, armed or abs(now) > abs(before) > 0)
+
+            return Action(switch=switch)
+
+        def held(until: float, before: float) -> Action:
+            def switch(time: float, displacement: Array, velocity: Array) -> Action:
+                return free(0.0, False) if time + (time - before) / 2 > until else held(until, time)
+
+            return Action(damping=brake, consumption=self.holding_power, switch=switch)
+
+        return free(0.0, False) if self.hold_time else Action()
+
+
+@attrs.frozen(kw_only=True)
+class ShapeControl(Force):
+    """Shapes the buoy by pumping its chamber in step with heave. A rigid buoy does not respond."""
+
+    type_name = "shape-control"
+
+    heave_gain: float = fields.number(
+        "Added pressure per heave", "Pa/m", least=-1e9, most=1e9, default=0.0
+    )
+    velocity_gain: float = fields.number(
+        "Added pressure per heave velocity", "Pa s/m", least=-1e9, most=1e9, default=0.0
+    )
+    max_pressure: float | None = fields.number(
+        "The most that the pump can add or take", "Pa", least=0, most=1e8, default=None
+    )
+    efficiency: float = fields.number(_EFFICIENCY, least=0.01, most=1, default=1.0)
+
+    def action(self, structure: Structure, ambient: Ambient) -> Action:
+        if structure.size == 1:
+            return Action()
+        if structure.surface is None:
+            raise InputError("shape-control needs a closed hull to pump. Add a [shell] table.")
+        swelling = structure.surface.volume_derivatives()[0]
+        swelling[0] = 0
+        feedback, limit = np.outer(swelling, np.eye(structure.size)[0]), self.max_pressure
+
+        def saturation(time: float, displacement: Array, velocity: Array) -> Array:
+            wanted = self.heave_gain * displacement[0] + self.velocity_gain * velocity[0]
+            return swelling * (np.clip(wanted, -(limit or 0), limit) - wanted)
+
+        return Action(
+            stiffness=-self.heave_gain * feedback,
+            damping=-self.velocity_gain * feedback,
+            nonlinear=None if limit is None else saturation,
+            harvests=True,
+            efficiency=self.efficiency,
+        )

@@ -1,0 +1,1 @@
+"""Many runs at once: power matrices, sweeps and optimisation."""

@@ -1,0 +1,156 @@
+"""The linear steady state in many seas at once, with no time series."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from flexbuoy import InputError, Simulation, StressField
+from flexbuoy.coupling import Model, require_steady_state, respond
+from flexbuoy.support import LIMITS, Array, collect_warnings, one_thread
+
+# The most probable largest of 1000 waves, and a sinusoid's crest, over the standard deviation
+RANDOM_PEAK, REGULAR_PEAK = (2 * np.log(1000)) ** 0.5, 2**0.5
+PROBLEMS = {
+    "relative_motion": "motion relative to the surface",
+    "dynamic_strain": "strain from motion",
+    "strain": "strain",
+    "buckling": "compression",
+}
+
+
+class LinearBuoy:
+    """Figures for seas given as the variance at each of some frequencies.
+
+    With `best_damping`, the power take-off's damping is the best for each sea. Changing it is a
+    rank-one update, so one solve for each frequency serves every value.
+    """
+
+    def __init__(self, model: Model, frequencies: Array, *, best_damping: bool = False) -> None:
+        require_steady_state(model, "A linear study")
+        self.model, self._frequencies = model, frequencies
+        self.response = respond(model, frequencies)
+        dampers = [
+            a.damping
+            for a in model.actions
+            if a.harvests and a.damping is not None and a.damping[0, 0]
+        ]
+        self._damping = float(dampers[0][0, 0]) if dampers else 0.0
+        self._stroke = dampers[0][0] / self._damping if dampers else np.eye(model.structure.size)[0]
+        self._outputs, self._static = self._output_maps()
+        self._transfer = self.response.motion @ self._outputs
+        self._transfer[:, 1] -= 1  # relative to the wave
+        self._tuned = best_damping
+        if best_damping:
+            if len(dampers) != 1 or sum(action.harvests for action in model.actions) != 1:
+                raise InputError(
+                    "forces: best damping needs exactly one harvesting force, a damper with some "
+                    "damping. Add one, or take the others out."
+                )
+            self._yielding = respond(model, frequencies, self._stroke).motion @ self._outputs
+            # At one frequency, the best damping is the modulus of the buoy's own impedance.
+            mobility = -1j * frequencies * self._yielding[:, 0]
+            best = np.abs(1 / mobility[mobility != 0] - self._damping)
+            self._grid = np.geomspace(best.min() / 1.2, best.max() * 1.2, 160)
+            speed = frequencies * np.abs(self._transfer[:, 0] * self._slowing(self._grid[:, None]))
+            self._powers = self._grid[:, None] * speed**2
+
+    def _output_maps(self) -> tuple[Array, dict[str, tuple[slice, Array]]]:
+        """Columns for stroke, heave and each stress quantity, with its static values."""
+        structure = self.model.structure
+        columns, static, start = [self._stroke[:, None], np.eye(structure.size)[:, :1]], {}, 2
+        for name in ("strain", "stress", "buckling"):
+            values = getattr(structure.stress, name, None)
+            if values is not None:
+                columns.append(values[1:].reshape(structure.size, -1))
+                static[name] = slice(start, start + values[0].size), values[0]
+                start += values[0].size
+        return np.hstack(columns), static
+
+    def _slowing(self, damping: Array | float) -> Array:
+        """The stroke with this damping, over that with the case's."""
+        return 1 / (1 - 1j * self._frequencies * (damping - self._damping) * self._yielding[:, 0])
+
+    def figures(self, variances: Array, peak: float) -> dict[str, Array]:
+        """For each row of `variances` (sea, frequency). An extreme is `peak` deviations."""
+        figures = {"power_limit": 2 * variances @ self.response.limit}
+        figures["mean_power"] = 2 * variances @ self.response.power
+        figures["damping"] = np.full(len(variances), self._damping)
+        nearest = np.zeros(len(variances), int)
+        if self._tuned:
+            table = variances @ self._powers.T
+            nearest = np.clip(table.argmax(axis=1), 1, len(self._grid) - 2)
+            low, middle, high = (
+                table[np.arange(len(table)), nearest + step] for step in (-1, 0, 1)
+            )
+            shift = np.clip((high - low) / (2 * np.maximum(2 * middle - low - high, 1e-300)), -1, 1)
+            figures["mean_power"] = middle + (high - low) * shift / 4
+            figures["damping"] = self._grid[nearest] * (self._grid[1] / self._grid[0]) ** shift
+        for index in np.unique(nearest):
+            transfer, rows = self._transfer, nearest == index
+            if self._tuned:
+                extra = 1j * self._frequencies * (self._grid[index] - self._damping)
+                force = extra * transfer[:, 0] * self._slowing(self._grid[index])
+                transfer = transfer + self._yielding * force[:, None]
+            amplitudes = peak * np.sqrt(variances[rows] @ (transfer.real**2 + transfer.imag**2))
+            for name, values in self._extremes(amplitudes):
+                figures.setdefault(name, np.zeros(len(variances)))[rows] = values
+        return figures
+
+    def _extremes(self, amplitudes: Array) -> Iterator[tuple[str, Array]]:
+        yield "stroke", amplitudes[:, 0]
+        if surface := self.model.structure.surface:
+            yield (
+                "relative_motion",
+                amplitudes[:, 1] / max(min(surface.draft, surface.freeboard), 1e-9),
+            )
+        for name, (columns, static) in self._static.items():
+            swing = amplitudes[:, columns].reshape(len(amplitudes), *static.shape)
+            if name == "strain":
+                yield "dynamic_strain", amplitudes[:, columns].max(axis=1)
+                worst = np.abs(static) + swing
+            elif name == "buckling":
+                worst = np.maximum(swing - static, 0)
+            else:  # each component at its own extreme
+                worst = StressField.equivalent(static + np.copysign(swing, static))
+            yield name, worst.reshape(len(worst), -1).max(axis=1)
+
+
+def out_of_range(figures: dict[str, Array]) -> dict[str, Array]:
+    """For each problem in words, the seas in which it arises."""
+    return {
+        words: figures[name] > getattr(LIMITS, name)
+        for name, words in PROBLEMS.items()
+        if name in figures
+    }
+
+
+def steady_figures(simulation: Simulation) -> dict[str, Any]:
+    """Expected power and extremes in the simulation's own sea; None where one does not apply."""
+    with one_thread(), collect_warnings() as warnings:
+        model = simulation.model()
+        waves = model.waves
+        if waves.still:
+            raise InputError("sea: still water has no steady state to study. Choose another type.")
+        variances = np.abs(waves.amplitudes[None]) ** 2 / 2
+        arrays = LinearBuoy(model, waves.frequencies).figures(
+            variances, REGULAR_PEAK if waves.regular else RANDOM_PEAK
+        )
+        rigid = float(
+            2 * variances[0] @ respond(simulation.rigid_twin(model), waves.frequencies).power
+        )
+    own = {name: float(values[0]) for name, values in arrays.items()}
+    problems = [words for words, seas in out_of_range(arrays).items() if seas[0]]
+    problems += ["power above the capture limit"] * (own["mean_power"] > 1.01 * own["power_limit"])
+    if problems:
+        warnings.append(f"Outside the model's range in: {', '.join(problems)}.")
+    flux = float(2 * variances[0] @ model.water.energy_flux(waves.frequencies))
+    return {
+        "mean_power": own["mean_power"],
+        "rigid_mean_power": rigid,
+        "gain": own["mean_power"] / rigid - 1 if rigid > 0 else None,
+        "capture_width": own["mean_power"] / flux,
+        "capture_width_limit": own["power_limit"] / flux,
+        **{f"peak_{name}": own.get(name) for name in ("stroke", "strain", "stress")},
+        "warnings": warnings,
+    }
