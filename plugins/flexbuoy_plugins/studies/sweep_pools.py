@@ -1,5 +1,7 @@
 """Where the points of a sweep run: in local processes, or on a Dask cluster."""
 
+import asyncio
+import logging
 import os
 import signal
 import threading
@@ -13,6 +15,8 @@ from flexbuoy import InputError, RunError
 _ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
 )
+# Otherwise glibc returns each point's arrays to the system, and the next faults them in again.
+_KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**28), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 CONNECT_SECONDS = 10.0
 EMPTY_CLUSTER_SECONDS = 600.0  # a batch queue may be slow to start workers
 
@@ -52,7 +56,9 @@ class LocalPool:
 def _start_worker() -> Any:
     from loky import ProcessPoolExecutor
 
-    executor = ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD)
+    executor = ProcessPoolExecutor(
+        1, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD | _KEEP_MEMORY
+    )
     executor.submit(int)  # so that it loads its libraries while the first point runs
     return executor
 
@@ -99,6 +105,7 @@ class DaskPool:
                 f"scheduler = {address!r}: no Dask scheduler answers there ({error}). Start one "
                 "with `dask scheduler`, and give its address as tcp://HOST:PORT."
             ) from None
+        logging.getLogger("distributed.client").addFilter(_worth_showing)
         self.death: type[Exception] = distributed.KilledWorker
         self._address, self._executor = address, self._client.get_executor(pure=False)
         self._threads, self._counted, self._staffed = 0, -float("inf"), time.monotonic()
@@ -129,3 +136,9 @@ class DaskPool:
 
     def close(self) -> None:
         self._client.close()
+        logging.getLogger("distributed.client").removeFilter(_worth_showing)
+
+
+def _worth_showing(record: logging.LogRecord) -> bool:
+    """A client that loses its scheduler logs a traceback for each task that it cancels."""
+    return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
