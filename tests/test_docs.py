@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import site
 import subprocess
 import sys
@@ -55,3 +56,18 @@ def test_the_example_plugin_installs_and_runs(tmp_path):
     run(sys.executable, "-m", "pip", "--python", python, "install", *options, plugin)
     summary = json.loads(run(python, "-m", "flexbuoy", "run", plugin / "teardrop.toml", "--json"))
     assert summary["draft"] == pytest.approx(2 / 0.766, rel=1e-3) and summary["gain"] != 0
+
+
+def test_the_worked_example_gives_what_its_page_says(command, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    page = (ROOT / "docs" / "worked-example.md").read_text("utf-8")
+    for line in re.findall(r"^flexbuoy (.*)$", page, re.M):
+        assert command(*line.split())[0] == 0
+
+    def summary(name):
+        return json.loads((tmp_path / f"{name}-results" / "summary.json").read_text())
+
+    for figures in (summary("fixed")["site"], summary("tuned")["site"], summary("design")):
+        assert f"{figures['annual_energy'] / 3.6e9:.2f} MWh" in page
+    assert summary("storm")["peak_strain"] < 0.12 and summary("storm")["warnings"] == []
+    assert (tmp_path / "design.html").exists()
