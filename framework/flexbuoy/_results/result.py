@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import tomllib
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ import numpy as np
 
 from flexbuoy._errors import InputError, located
 from flexbuoy._files import atomic_path
+from flexbuoy._results.notebook import png, result_html
 from flexbuoy._results.table import describe
 
 if TYPE_CHECKING:
@@ -70,11 +72,17 @@ class Result:
     def __repr__(self) -> str:
         return describe(self.summary)
 
+    def _repr_html_(self) -> str:
+        return result_html(self.summary, self.plot())
+
     def plot(self) -> Figure:
         """An overview: motion, power, response and stress."""
         from flexbuoy._results.plot import overview
 
-        return overview(self.dataset, self.summary)
+        figure = overview(self.dataset, self.summary)
+        # Jupyter learns to show figures only once pyplot has made one.
+        vars(figure)["_repr_png_"] = partial(png, figure)
+        return figure
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write result.nc, summary.json, timeseries.csv and overview.png."""
