@@ -25,6 +25,7 @@ from flexbuoy_plugins.integrators.generalized_alpha import GeneralizedAlpha
 from flexbuoy_plugins.integrators.runge_kutta import RungeKutta4, RungeKutta45
 from flexbuoy_plugins.meshes.modal_mesh import ModalMesh
 from flexbuoy_plugins.meshes.rigid_hull import RigidHull
+from flexbuoy_plugins.report.page import write_report
 from flexbuoy_plugins.seas.measured import SpectrumFile
 from flexbuoy_plugins.seas.record import ElevationFile
 from flexbuoy_plugins.seas.simple import RegularWave, StillWater
@@ -90,4 +91,5 @@ __all__ = [
     "power_matrix",
     "read_site",
     "sweep",
+    "write_report",
 ]

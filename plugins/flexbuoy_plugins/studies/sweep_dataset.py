@@ -40,7 +40,9 @@ def assemble(grid: Grid, records: Sequence[Record]) -> Study:
         "warnings": _counted(errors, "failed")
         + _counted([record["warnings"] for record in records], "warned"),
     }
-    return Study.of("sweep", grid.case, dataset, summary)
+    # A figure that applies to no point, such as the stress of a rigid buoy, is left out.
+    absent = [name for name in UNITS if "mean_power" not in name and dataset[name].isnull().all()]
+    return Study.of("sweep", grid.case, dataset.drop_vars(absent), summary)
 
 
 def _labels(values: list[Any]) -> np.ndarray:
