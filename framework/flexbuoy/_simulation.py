@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import tomllib
 from collections.abc import Sequence
 from functools import cache
+from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -164,6 +166,8 @@ class Simulation:
             model = self.model(timing)
             model.times()  # refuses a run that is too large, before any solve
             complete = Case(simulation=attrs.evolve(self, water=model.water), timing=timing)
+            if resume is not None:
+                _require_same_case(resume.dataset.attrs["case"], complete.to_toml())
             result = self._run(model, complete.to_toml(), warnings, resume)
         registry().hook.flexbuoy_run_finished(result=result)
         return result
@@ -200,6 +204,24 @@ class Simulation:
                 warn(f"The rigid twin could not be run, so there is no gain. {error}")
                 twin = None
         return assemble(run, twin, case, warnings, complete=True)
+
+
+def _require_same_case(stored: str, given: str) -> None:
+    """A run can only go on as it began, though for longer."""
+    before, now = tomllib.loads(stored), tomllib.loads(given)
+    before["time"]["duration"] = now["time"]["duration"]
+    for name, table in before.items():
+        # A later release may have added keys, and a function is recorded by its address.
+        for old, new in zip_longest(
+            *(part if name == "forces" else [part] for part in (table, now.get(name, {}))),
+            fillvalue={},
+        ):
+            if not old or any(
+                new.get(key) != value for key, value in old.items() if key != "function"
+            ):
+                raise InputError(
+                    f"resume: the stored run has another [{name}] table. Restore it, or run afresh."
+                )
 
 
 def type_name(component: object) -> str:

@@ -186,6 +186,8 @@ def test_ctrl_c_saves_the_run_and_resuming_finishes_it(command, monkeypatch, sto
 
 def test_a_finished_run_can_be_lengthened():
     case = simulation(sea=Bretschneider(significant_height=0.4, peak_period=4))
+    with pytest.raises(InputError, match=r"another \[forces\] table"):
+        attrs.evolve(case, forces=[]).run(40, resume=case.run(20))
     assert case.run(40, resume=case.run(20)).energy == pytest.approx(case.run(40).energy, rel=1e-9)
 
 

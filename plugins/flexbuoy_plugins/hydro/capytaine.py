@@ -39,15 +39,11 @@ class _Solution(NamedTuple):
 
 
 @attrs.frozen(kw_only=True)
-class Capytaine(HydroSolver):
-    """Solves each shape with Capytaine, by ring sums if it is a body of revolution."""
+class LiveSolver(HydroSolver):
+    """What solvers share that mesh and solve any shape."""
 
-    type_name = "capytaine"
     capabilities = frozenset({"new-shapes"})
 
-    method: str = fields.choice(
-        "Ring sums where they apply, or every panel", "auto", "3-d", default="auto"
-    )
     rings: int | None = fields.integer(
         "Rings of panels on a body of revolution; by default from the body and the sea",
         least=4,
@@ -63,6 +59,17 @@ class Capytaine(HydroSolver):
     def __attrs_post_init__(self) -> None:
         if self.sectors and self.sectors % 2:
             raise InputError(f"sectors = {self.sectors}: give an even number.")
+
+
+@attrs.frozen(kw_only=True)
+class Capytaine(LiveSolver):
+    """Solves each shape with Capytaine, by ring sums if it is a body of revolution."""
+
+    type_name = "capytaine"
+
+    method: str = fields.choice(
+        "Ring sums where they apply, or every panel", "auto", "3-d", default="auto"
+    )
 
     @property
     def costly(self) -> bool:

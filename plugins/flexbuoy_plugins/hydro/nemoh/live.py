@@ -10,7 +10,6 @@ import numpy as np
 from flexbuoy import (
     Coefficients,
     HydroProblem,
-    HydroSolver,
     InputError,
     Meridian,
     PanelPressures,
@@ -18,7 +17,7 @@ from flexbuoy import (
     fields,
 )
 from flexbuoy.support import Array, cached_array, progress, warn
-from flexbuoy_plugins.hydro.capytaine import Capytaine
+from flexbuoy_plugins.hydro.capytaine import Capytaine, LiveSolver
 from flexbuoy_plugins.hydro.nemoh.files import read_nemoh
 from flexbuoy_plugins.hydro.nemoh.modes import insert_modes
 from flexbuoy_plugins.hydro.nemoh.programs import Session, find_programs, session
@@ -32,11 +31,10 @@ _versions: dict[str, int] = {}  # by the executables' fingerprint
 
 
 @attrs.frozen(kw_only=True)
-class NemohRun(HydroSolver):
+class NemohRun(LiveSolver):
     """Solves each shape with your own NEMOH executables, of version 2 or 3."""
 
     type_name = "nemoh-run"
-    capabilities = frozenset({"new-shapes"})
 
     executables: Path | None = fields.path(
         "The folder of preProc, solver and postProc; by default they are on the PATH", default=None
@@ -44,21 +42,7 @@ class NemohRun(HydroSolver):
     time_limit: float = fields.number(
         "For each run of NEMOH", "s", least=0.01, most=1e6, default=3600.0
     )
-    rings: int | None = fields.integer(
-        "Rings of panels on a body of revolution; by default from the body and the sea",
-        least=4,
-        most=200,
-        default=None,
-    )
-    sectors: int | None = fields.integer(
-        "Panels round each ring, an even number", least=8, most=400, default=None
-    )
     lid: bool = fields.flag("Remove irregular frequencies with a lid, in version 3", default=True)
-    cache: bool = fields.flag("Keep solves on disk", default=True)
-
-    def __attrs_post_init__(self) -> None:
-        if self.sectors and self.sectors % 2:
-            raise InputError(f"sectors = {self.sectors}: give an even number.")
 
     @property
     def costly(self) -> bool:
