@@ -122,7 +122,7 @@ class Simulation:
             formulation=self.formulation,
             integrator=self.integrator,
             timing=timing,
-            frequencies=frequencies,
+            planned=frequencies,
         )
         validity.check_statics(model)
         validity.check_sea(model)

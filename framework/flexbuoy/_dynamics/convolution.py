@@ -39,18 +39,30 @@ class Convolution:
         self.frequencies = frequencies
         top = frequencies[-1]
         longest = min(duration or np.inf, 3000 / top)
-        grid = np.linspace(0, 2 * top, 2049 if duration else 513 if len(frequencies) < 99 else 2049)
+        # Fine enough to hold every feature of the sweep, and for the kernel not to repeat
+        finest = np.diff(frequencies[len(frequencies) // 4 :]).min()
+        count = max(4 * top / finest, 4 * top * longest / np.pi if duration else 0)
+        grid = np.linspace(0, 2 * top, 1 + int(np.clip(count, 512, 8192)))
         cosines = extension_matrix(frequencies, grid) * grid[1] * 2 / np.pi
+        diagonal = np.einsum("fii->fi", damping)
         if duration is None:
-            longest = _decay_time(cosines @ np.einsum("fii->fi", damping), grid)
+            longest = min(longest, _decay_time(cosines @ diagonal, grid))
         self.length = max(2, round(longest / spacing))
         self.duration = self.length * spacing
         self._spacing = spacing
         ages = spacing / 2 * np.arange(2 * self.length + 2)
         blocks = np.array_split(ages, 1 + len(ages) // 1024)
         kernel = np.concatenate([np.cos(np.outer(block, grid)) @ cosines for block in blocks])
-        self._initial = kernel[0]
         self._midpoints = kernel[1:-1:2]
+        between = np.linspace(0, top, 600)
+        if ((self.impedance_weights(between) @ diagonal).real < -0.01 * diagonal.max(axis=0)).any():
+            # Cut off while it still rings, the kernel would have negative damping. Parzen's
+            # window smooths B, but cannot make it negative.
+            share = np.minimum(ages / self.duration, 1)
+            kernel *= np.where(share < 0.5, 1 - 6 * share**2 * (1 - share), 2 * (1 - share) ** 3)[
+                :, None
+            ]
+        self._initial = kernel[0]
         # Seen from the start, the middle and the end of a step, oldest increment first
         shifted = [kernel[1 + shift :: 2][: self.length][::-1].T for shift in range(3)]
         self._weights = np.concatenate(shifted)

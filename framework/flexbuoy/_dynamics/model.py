@@ -10,6 +10,7 @@ import scipy.linalg
 from scipy.special import j0
 
 from flexbuoy._arrays import Array
+from flexbuoy._dynamics.refinement import refined
 from flexbuoy._errors import InputError
 from flexbuoy._interfaces import Formulation, HydroSolver, Integrator
 from flexbuoy._values.action import Action, Ambient
@@ -35,7 +36,7 @@ class Model:
     formulation: Formulation
     integrator: Integrator
     timing: Timing
-    frequencies: Array  # of a sweep, rad/s
+    planned: Array  # the frequencies of a sweep (rad/s), before any are added between them
     previous: Trajectory | None = None  # a run to go on from
     is_twin: bool = False  # only a reference for another buoy
     # Solves of the floating shape, by their frequencies; the rigid twin inherits them
@@ -60,6 +61,18 @@ class Model:
         return coefficients
 
     @cached_property
+    def frequencies(self) -> Array:
+        """Of the sweep. A quick live solver adds some where the coefficients change sharply."""
+        if "new-shapes" not in self.solver.capabilities:
+            return self.planned
+        solve = None if self.solver.costly else self.solve
+        sweep = refined(
+            self.solve(self.planned), solve, self.structure.mass[0, 0], self.fluid_stiffness[0, 0]
+        )
+        self._solved[sweep.frequencies.tobytes()] = sweep
+        return sweep.frequencies
+
+    @cached_property
     def ambient(self) -> Ambient:
         return Ambient(water=self.water, waves=self.waves, timing=self.timing)
 
@@ -72,7 +85,7 @@ class Model:
     @property
     def swept(self) -> bool:
         """Whether a sweep is at hand, or cheap."""
-        return not self.solver.costly or self.frequencies.tobytes() in self._solved
+        return not self.solver.costly or self.planned.tobytes() in self._solved
 
     def coefficients(self, frequencies: Array) -> Coefficients:
         """Coefficients of the floating shape, by the cheapest route."""
@@ -148,7 +161,7 @@ class Model:
 
     def _default_spacing(self) -> float:
         sea = 0 if self.waves.still else self.waves.frequency_below(0.5)
-        longest = 2 * math.pi / max(sea, self.heave_frequency, self.frequencies[-1] / 20) / 40
+        longest = 2 * math.pi / max(sea, self.heave_frequency, self.planned[-1] / 20) / 40
         decade = 10.0 ** math.floor(math.log10(longest))
         return decade * max(step for step in (1, 2, 2.5, 4, 5) if step * decade <= longest * 1.001)
 

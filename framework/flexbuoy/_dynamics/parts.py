@@ -73,10 +73,11 @@ def wetted_shape(model: Model, shape: Array, time: float, *, follow_heave: bool 
         cause = "left the water"
     elif freeboard < -margin:
         cause = "submerged"
-    elif draft >= model.water.depth:
+    elif draft + cut[0] - shape[0] >= model.water.depth:
         cause = "hit the bottom"
     else:
         cut[0] += min(draft - margin, 0) - min(freeboard - margin, 0)
+        cut[0] += max(draft + margin - model.water.depth, 0)  # under a crest, the water is deeper
         cut[0] *= follow_heave
         if isinstance(surface, Meridian):  # ring sums need one connected wetted surface
             wet = surface.points[:, 1] + cut[0] - level < 0

@@ -25,10 +25,15 @@ class Response:
     power: Array  # W/m2, harvested
     limit: Array  # W/m2, the most that any control could harvest
 
+    def resolves(self, variances: Array) -> bool:
+        """Whether these frequencies are close enough to sum the power of a spectrum on them."""
+        bends = np.abs(np.diff(self.power, 2)) @ variances[1:-1]
+        return bool(bends <= 0.6 * np.abs(self.power) @ variances)  # the sum is then within 1 %
+
 
 def in_band(model: Model, frequencies: Array) -> Array:
     """Which frequencies the sweep covers."""
-    lowest, highest = model.frequencies[[0, -1]]
+    lowest, highest = model.planned[[0, -1]]
     return (frequencies >= lowest * (1 - 1e-5)) & (frequencies <= highest * (1 + 1e-5))
 
 

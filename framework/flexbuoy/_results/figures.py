@@ -9,6 +9,7 @@ from scipy.interpolate import CubicSpline
 from flexbuoy._arrays import Array
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.response import Response, respond
+from flexbuoy._errors import warn
 from flexbuoy._values.structure import StressField
 from flexbuoy._values.trajectory import Trajectory
 
@@ -23,6 +24,8 @@ def settled_from(model: Model, trajectory: Trajectory) -> float:
         return end - (period * math.floor(available / period + 1e-9) or available)
     if waves.still or trajectory.steady:
         return 0.0
+    if waves.record is not None:  # it need not be stationary, so none of it is left out
+        return ramp
     return ramp + min((end - ramp) / 4, 16 * math.pi / max(model.heave_frequency, 1e-9))
 
 
@@ -99,10 +102,15 @@ def run_figures(model: Model, trajectory: Trajectory) -> dict[str, Any]:
     if not waves.still:
         response = respond(model, waves.frequencies)
         spectral = spectral_figures(model, response)
-        if trajectory.steady:
+        if waves.repeat_period and not response.resolves(np.abs(waves.amplitudes) ** 2):
+            warn(
+                "The buoy resonates more sharply than the sea's components are spaced, so its "
+                "power depends on where they fall. Raise sea.components, or damp it more."
+            )
+        if trajectory.steady and waves.record is None:
             figures["mean_power"] = spectral["expected_power"]
             figures["energy"] = spectral["expected_power"] * end
-        elif waves.repeat_period:
+        elif waves.repeat_period and not trajectory.steady:
             figures["mean_power_sampling_error"] = _sampling_error(model, response, end - start)
         figures["expected_power"] = spectral["expected_power"] if model.linear else None
         figures["power_limit"] = spectral["power_limit"]

@@ -72,7 +72,7 @@ def check_sea(model: Model) -> None:
             f"time.duration = {model.timing.duration:g}: the elevation record lasts only "
             f"{waves.record[0][-1]:g} s. Shorten the run."
         )
-    band = f"{model.frequencies[0]:.4g} to {model.frequencies[-1]:.4g} rad/s"
+    band = f"{model.planned[0]:.4g} to {model.planned[-1]:.4g} rad/s"
     variance = np.abs(waves.amplitudes) ** 2
     outside = variance[~in_band(model, waves.frequencies)].sum() / variance.sum()
     if outside > 0.5:
@@ -137,6 +137,11 @@ def check_motion(
                 "above 50%. Linear hydrodynamics is doubtful; use the 'two-way' coupler with "
                 "the 'consistent' formulation."
             )
+    if (
+        surface is not None
+        and surface.draft - trajectory.displacement[:, 0].min() > model.water.depth
+    ):
+        warn("The keel reaches the bottom, which this model does not feel. Check water.depth.")
     if trajectory.steady:
         if model.timing.ramp or model.timing.initial_heave:
             warn("A steady state has no start: time.ramp and time.initial_heave are ignored.")
@@ -146,6 +151,14 @@ def check_motion(
             f"The energy balance misses by {residual:.1%}, above 1%. Shorten the integrator's "
             "step, the coupling interval or time.sample_interval."
         )
+    balance = figures["energy_balance"]
+    scale = max(abs(value) for name, value in balance.items() if name != "residual")
+    if (
+        model.formulation.conservative
+        and figures.get("radiation") == "convolution"
+        and balance["radiated"] < -0.02 * scale
+    ):
+        warn("Radiation has fed energy in, which it cannot. Check the coefficients for spikes.")
     if waves.regular and figures["mean_power"]:
         period, start = 2 * math.pi / waves.peak_frequency, figures["settled_from"]
         cycles = math.floor((times[-1] - start) / period / 2 + 1e-6)

@@ -18,6 +18,7 @@ from flexbuoy import (
     PanelMesh,
     PanelPressures,
     RunError,
+    Water,
     fields,
 )
 from flexbuoy.support import Array, cached_array, progress, warn
@@ -83,10 +84,13 @@ class Capytaine(LiveSolver):
         shortness = frequencies[-1] ** 2 * wetted.radius / problem.water.gravity / 10
         length = np.linalg.norm(np.diff(wetted.points, axis=0), axis=1).sum() / wetted.radius
         rings = max(20 * max(1, length / 1.6) ** 0.75 * shortness**0.25, 0.8 * len(problem.names))
+        # Water squeezed under a wide hull varies on the scale of the gap.
+        squeeze = np.clip(wetted.radius / (problem.water.depth - wetted.draft) / 8, 1, 2.5)
+        rings *= squeeze**0.5
         resolved = attrs.evolve(
             self,
             rings=self.rings or min(round(rings), 90),
-            sectors=self.sectors or 4 * round(9 * math.sqrt(shortness)),
+            sectors=self.sectors or 4 * round(9 * max(math.sqrt(shortness), squeeze)),
         )
         return resolved, frequencies
 
@@ -94,13 +98,16 @@ class Capytaine(LiveSolver):
         count = len(problem.frequencies)
         solution = self._solve(problem, infinite=count > 1 and not problem.transient)
         inertia = solution.flux.T @ solution.radiation  # A + i B / w
-        return Coefficients(
+        solved = Coefficients(
             frequencies=problem.frequencies,
             added_mass=inertia[:count].real,
             damping=inertia[:count].imag * problem.frequencies[:, None, None],
             excitation=-solution.excitation[:count] @ solution.flux,
             infinite_added_mass=inertia[count].real if len(inertia) > count else None,
         )
+        if count > 20 and isinstance(problem.surface, Meridian) and not problem.transient:
+            _check_haskind(solved, problem.water)
+        return solved
 
     def pressures(self, problem: HydroProblem) -> PanelPressures:
         solution = self._solve(problem, infinite=False)
@@ -168,6 +175,21 @@ class Capytaine(LiveSolver):
             mesh, flux = rings.mesh(), np.repeat(rings.flux / rings.sectors, rings.sectors, axis=0)
         _require_small(len(mesh.faces))
         return PanelEquation(mesh, len(flux), water), flux
+
+
+def _check_haskind(solved: Coefficients, water: Water) -> None:
+    """Damping and excitation of a body of revolution are tied, so their mismatch is mesh error."""
+    frequencies, damping = solved.frequencies, solved.damping[:, 0, 0]
+    factor = water.wavenumber(frequencies) / (8 * water.energy_flux(frequencies))
+    inertia = frequencies * np.abs(solved.added_mass[:, 0, 0])
+    misses = np.abs(factor * np.abs(solved.excitation[:, 0]) ** 2 - damping)
+    misses /= np.maximum(damping.max(), 0.05 * inertia)
+    if misses.max() > 0.2:
+        warn(
+            f"The mesh is too coarse from {frequencies[np.argmax(misses > 0.1)]:.3g} rad/s: "
+            f"damping misses Haskind's relation by up to {misses.max():.0%} of its peak. Raise "
+            "hydro.rings and hydro.sectors."
+        )
 
 
 @cache

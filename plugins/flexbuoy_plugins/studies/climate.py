@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from flexbuoy import InputError, Sea, Simulation
-from flexbuoy.coupling import Model
+from flexbuoy.coupling import Model, respond
 from flexbuoy.support import LIMITS, Array
 from flexbuoy_plugins.seas.simple import StillWater
 from flexbuoy_plugins.seas.spectra import Bretschneider, ParametricSea
@@ -46,13 +46,17 @@ def calm_model(simulation: Simulation) -> Model:
 
 
 def frequency_grid(model: Model, longest_period: float) -> Array:
-    lowest, highest = max(model.frequencies[0], 0.8 * np.pi / longest_period), model.frequencies[-1]
+    lowest, highest = max(model.planned[0], 0.8 * np.pi / longest_period), model.planned[-1]
     if not lowest < highest:
         raise InputError(
             f"The periods, up to {longest_period:g} s, are all too short for the coefficients, "
             f"which end at {highest:.3g} rad/s. Check their unit."
         )
-    return np.geomspace(lowest, highest, 400)
+    for count in (400, 1600, 6400):  # more for a sharp resonance, such as a spar's
+        grid = np.geomspace(lowest, highest, count)
+        if respond(model, grid).resolves(np.ones(count)):
+            break
+    return grid
 
 
 class SeaStates(NamedTuple):
@@ -96,8 +100,8 @@ class SeaStates(NamedTuple):
     def evaluate(self, buoy: LinearBuoy) -> tuple[dict[str, Array], dict[str, Array]]:
         """The figures in each sea, and for each problem in words the seas in which it arises."""
         water, frequencies = buoy.model.water, buoy.response.frequencies
-        band = (frequencies >= buoy.model.frequencies[0] * 0.9999) & (
-            frequencies <= buoy.model.frequencies[-1] * 1.0001
+        band = (frequencies >= buoy.model.planned[0] * 0.9999) & (
+            frequencies <= buoy.model.planned[-1] * 1.0001
         )
         figures: dict[str, Array] = {}
         for rows in self.blocks():

@@ -7,7 +7,7 @@ import numpy as np
 
 from flexbuoy import InputError, Simulation, StressField
 from flexbuoy.coupling import Model, require_steady_state, respond
-from flexbuoy.support import LIMITS, Array, collect_warnings, one_thread
+from flexbuoy.support import LIMITS, Array, collect_warnings, one_thread, warn
 
 # The most probable largest of 1000 waves, and a sinusoid's crest, over the standard deviation
 RANDOM_PEAK, REGULAR_PEAK = (2 * np.log(1000)) ** 0.5, 2**0.5
@@ -76,6 +76,12 @@ class LinearBuoy:
         figures = {"power_limit": 2 * variances @ self.response.limit}
         figures["mean_power"] = 2 * variances @ self.response.power
         figures["damping"] = np.full(len(variances), self._damping)
+        spectral = peak == RANDOM_PEAK and self.model.waves.record is None and not self._tuned
+        if spectral and not self.response.resolves(variances.sum(axis=0)):
+            warn(
+                "The buoy resonates too sharply for the spectrum's frequencies. Raise "
+                "sea.components, or damp it more."
+            )
         nearest = np.zeros(len(variances), int)
         if self._tuned:
             table = variances @ self._powers.T

@@ -128,7 +128,7 @@ def _axes(
     count: int,
 ) -> tuple[Array, Array]:
     """By default they span the site, or else the seas in which a body of this size works."""
-    natural = 2 * np.pi / max(model.heave_frequency, model.frequencies[-1] / 20)
+    natural = 2 * np.pi / max(model.heave_frequency, model.planned[-1] / 20)
     tallest, span = 0.2 * natural**2, natural * np.array([0.9, 5])
     if states and states.heights.any():
         waves = states.heights > 0

@@ -95,7 +95,7 @@ class Grid:
             points = None if surface is None else surface.wetted().points.tobytes()
             # Only the rings of a meridian are solved once for any modes.
             modes = surface.modes.tobytes() if surface and model.solver.costly else None
-            return points, modes, model.frequencies.tobytes(), repr((model.water, model.solver))
+            return points, modes, model.planned.tobytes(), repr((model.water, model.solver))
         return None
 
 

@@ -59,7 +59,7 @@ def _write(arguments: argparse.Namespace) -> str:
         surface, planned = model.structure.surface, model.solver
         assert surface is not None and isinstance(planned, NemohRun)
         hull = discretise(surface, planned.rings, planned.sectors, lid=solver.lid and version == 3)
-    frequencies = _grid(*arguments.frequencies) if arguments.frequencies else model.frequencies
+    frequencies = _grid(*arguments.frequencies) if arguments.frequencies else model.planned
     write_case(folder, hull, model.water, frequencies, version=version, pressures=True)
     rewrite = ["flexbuoy nemoh modes ."] if len(hull.modes) else []
     steps = [f"cd {shlex.quote(str(folder))}", "preProc", *rewrite, "solver", "postProc"]

@@ -1,0 +1,58 @@
+"""Adding frequencies to a sweep where it misses a resonance, such as a moonpool's."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from flexbuoy._arrays import Array
+from flexbuoy._errors import warn
+from flexbuoy._values.hydrodynamics import Coefficients
+
+_ROUNDS = 7
+_MOST_FREQUENCIES = 240
+_TOLERANCE = 0.02  # with a point left out; between the points a spline is some 20 times closer
+
+
+def refined(
+    sweep: Coefficients,
+    solve: Callable[[Array], Coefficients] | None,
+    mass: float,
+    stiffness: float,
+) -> Coefficients:
+    """The sweep with its rough intervals halved; with no `solve`, only a warning of them.
+
+    Heave alone decides, so every shell on one hull gets the same frequencies and the same cache.
+    """
+    for _ in range(_ROUNDS if solve else 0):
+        extra = _midpoints(sweep, mass, stiffness)
+        if not solve or not len(extra) or len(sweep.frequencies) + len(extra) > _MOST_FREQUENCIES:
+            break
+        parts = sweep, solve(extra)
+        order = np.argsort(np.concatenate([part.frequencies for part in parts]))
+        names = "frequencies", "added_mass", "damping", "excitation"
+        merged = {
+            name: np.concatenate([getattr(part, name) for part in parts])[order] for name in names
+        }
+        sweep = Coefficients(**merged, infinite_added_mass=sweep.infinite_added_mass)
+    if len(rough := _midpoints(sweep, mass, stiffness, 5)):
+        warn(
+            f"The coefficients change too sharply near {np.median(rough):.3g} rad/s for the sweep "
+            "to follow, as at a moonpool's resonance. Results near that frequency are doubtful."
+        )
+    return sweep
+
+
+def _midpoints(sweep: Coefficients, mass: float, stiffness: float, slack: float = 1) -> Array:
+    """Either side of each point that the cubic through its four neighbours misses."""
+    frequencies = sweep.frequencies
+    if len(frequencies) < 6:
+        return frequencies[:0]
+    inertia = sweep.added_mass[:, 0, 0] + 1j * sweep.damping[:, 0, 0] / frequencies
+    nodes = sliding_window_view(frequencies, 5)
+    weights = 1 / (nodes[:, :, None] - nodes[:, None] + np.eye(5)).prod(axis=2)
+    misses = np.abs((weights * sliding_window_view(inertia, 5)).sum(axis=1) / weights[:, 2])
+    scale = np.maximum(mass + np.abs(inertia[2:-2]), stiffness / frequencies[2:-2] ** 2)
+    points = np.flatnonzero(misses > slack * _TOLERANCE * scale) + 2
+    starts = np.union1d(points - 1, points)
+    return (frequencies[starts] + frequencies[starts + 1]) / 2
