@@ -127,3 +127,11 @@ def test_a_newer_format_is_refused(tmp_path):
     result.dataset.assign_attrs(format_version=99).to_netcdf(tmp_path / "new.nc")
     with pytest.raises(InputError, match="format_version = 99"):
         Result.load(tmp_path / "new.nc")
+
+
+def test_a_run_that_saves_nothing_says_that_the_folder_is_stale(command):
+    command("run", EXAMPLE, "--set=time.duration=5", "--out=out")
+    status, _, error = command(
+        "run", EXAMPLE, "--set=coupler.type=two-way", "--set=time.initial_heave=-3", "--out=out"
+    )
+    assert status == 1 and "submerged" in error and "holds an earlier run" in error

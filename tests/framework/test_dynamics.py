@@ -17,6 +17,7 @@ from flexbuoy_plugins import (
     FrequencyDomain,
     OneWay,
     RegularWave,
+    RungeKutta4,
     Spring,
     StillWater,
 )
@@ -230,3 +231,10 @@ def test_results_outside_the_model_carry_a_warning(changes, words):
 def test_a_spring_that_overcomes_buoyancy_is_refused():
     with pytest.raises(InputError, match="unstable in heave"):
         simulation(forces=[Spring(stiffness=-2e5)]).run(10)
+
+
+def test_a_steady_state_ignores_the_integrator_and_reports_coarse_samples():
+    case = simulation(shell=RIGID, coupler=FrequencyDomain())
+    stepped = attrs.evolve(case, integrator=RungeKutta4(step=1)).run(30)
+    assert stepped.heave_peak_to_peak == case.run(30).heave_peak_to_peak
+    assert warned(case.run(30, sample_interval=1), "fewer than ten to a wave")

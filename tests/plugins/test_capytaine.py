@@ -112,7 +112,7 @@ def test_a_large_repair_is_reported():
     class Spiked(Capytaine):
         def solve(self, problem):
             solved = super().solve(problem)
-            solved.damping[20] *= -1
+            solved.damping[np.abs(solved.frequencies - 3) < 0.2] *= -1
             return solved
 
     result = simulation(shell=RIGID, hydro=Spiked()).run(30)

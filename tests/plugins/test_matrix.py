@@ -5,7 +5,7 @@ import attrs
 import numpy as np
 import pytest
 
-from flexbuoy import Case, InputError, Timing
+from flexbuoy import Case, InputError, Timing, Water
 from flexbuoy_plugins import (
     Bretschneider,
     Damper,
@@ -106,6 +106,13 @@ def test_cells_outside_the_range_are_marked():
     assert study.dataset["valid"].values.tolist() == [[True, True], [False, True]]
     assert "steep waves" in study.dataset["problems"].values[1, 0]
     assert "1 of 4 cells" in study.summary["warnings"][0]
+
+
+def test_a_cell_in_which_the_keel_would_ground_is_marked():
+    matrix = power_matrix(
+        case(shell=RIGID, water=Water(depth=2.2)), heights=[0.05, 0.5], periods=[6]
+    ).dataset
+    assert matrix["problems"].values[:, 0].tolist() == ["", "clearance of the bottom"]
 
 
 def test_annual_energy_is_the_weighted_sum():
@@ -211,6 +218,8 @@ def test_the_commands_write_studies_that_load(command, tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
+        (["matrix", "--cut-out=1"], "a site to apply it to"),
+        (["optimize", "--vary=shell.thickness=0.1:0.2", "--max-strain=12"], "0.12 for 12 %"),
         (["matrix", "--heights=0,1"], "above 0"),
         (["matrix", "--periods=a:b"], "--periods"),
         (["matrix", "--best-damping", "--set=forces.0.damping=0"], "exactly one harvesting"),

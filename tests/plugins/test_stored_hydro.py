@@ -8,7 +8,7 @@ import attrs
 import pytest
 
 from flexbuoy import InputError, Water
-from flexbuoy_plugins import Bretschneider, Published, RegularWave, TwoWay
+from flexbuoy_plugins import Bretschneider, Damper, Published, RegularWave, TwoWay
 from flexbuoy_plugins.hydro.stored import checks
 from flexbuoy_plugins.hydro.stored.solver import StoredHydro
 from flexbuoy_plugins.hydro.stored.sources import read_any
@@ -139,3 +139,14 @@ def test_every_outside_case_is_inspected(command, folder):
     for case in outside_data(folder).iterdir():
         status, output, error = command("hydro", case, "--json")
         assert status == 0 and json.loads(output)["sets"][0]["checks"], error
+
+
+def test_a_body_from_files_alone_is_warned_of_like_any_other():
+    case = simulation(
+        shell=None,
+        hydro=stored(mass=17.2),
+        sea=RegularWave(height=4, period=12),
+        forces=[Damper(damping=1e7)],
+    )
+    result = case.run(24)
+    assert warned(result, "Is it in kg") and warned(result, "draft or freeboard")

@@ -48,8 +48,11 @@ def _finish(case: Case, earlier: Result | None, source: Path, folder: Path, as_j
             result = case.run(earlier)
     except (RunError, KeyboardInterrupt) as error:
         partial = getattr(error, "partial", None)
-        if partial is None:
+        if partial is None and not (folder / "result.nc").exists():
             raise
+        if partial is None:
+            cause = str(error) or "interrupted."
+            raise RunError(f"{cause} Nothing was saved: {folder} holds an earlier run.") from None
         partial.save(folder)
         advice = str(error) or f"interrupted. Go on with `flexbuoy resume {folder}`."
         raise RunError(

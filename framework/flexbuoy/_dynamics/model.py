@@ -139,11 +139,11 @@ class Model:
         stiffness = max(self.stiffness[0, 0], self.fluid_stiffness[0, 0], 0)
         return math.sqrt(stiffness / self.structure.mass[0, 0])
 
-    def times(self, interval: float | None = None) -> Array:
+    def times(self, interval: float | None = None, *, stepped: bool = True) -> Array:
         """The sample times. `interval`, if given, is a whole number of samples."""
         duration, step = self.timing.duration, self.integrator.fixed_step
         spacing = self.timing.sample_interval or self._default_spacing()
-        if step and not self.timing.sample_interval:
+        if stepped and step and not self.timing.sample_interval:
             spacing = step * max(1, math.floor(spacing / step + 1e-9))
         whole = interval or duration
         spacing = whole / math.ceil(whole / min(spacing, duration / 8) - 1e-9)

@@ -110,7 +110,7 @@ def require_steady_state(model: Model, what: str) -> None:
 def steady_state(model: Model) -> Trajectory:
     """The motion once every transient has died, sampled in time."""
     require_steady_state(model, "coupler: the frequency domain")
-    waves, times = model.waves, model.times()
+    waves, times = model.waves, model.times(stepped=False)
     response = respond(model, waves.frequencies)
     rate = -1j * waves.frequencies[:, None]
     motion = response.motion

@@ -49,7 +49,7 @@ def assemble(
         "gain": summary["mean_power"] / rigid["mean_power"] - 1 if rigid and comparable else None,
         "rigid": rigid,
         "mass": float(structure.mass[0, 0]),
-        "draft": structure.surface and structure.surface.draft,
+        "draft": structure.draft,
         "sea": sea,
         "duration": float(trajectory.times[-1]),
         "complete": complete,

@@ -20,6 +20,7 @@ class _Limits(NamedTuple):
     steepness: float = 0.06  # height over length; second-order crests then add about a tenth
     height_over_depth: float = 0.4
     relative_motion: float = 0.5  # of draft or freeboard, for linear hydrodynamics
+    grounding: float = 1.0  # the keel's depth over the water's
     dynamic_strain: float = 0.05
     strain: float = 0.15
     buckling: float = 0.2  # real shells buckle at a fifth of the classical load
@@ -128,20 +129,24 @@ def check_motion(
 ) -> None:
     """Warn of motion too large for the model, and of figures that have not converged."""
     surface, waves, times = model.structure.surface, model.waves, trajectory.times
-    if surface is not None and not figures.get("large_motion"):
+    draft = model.structure.draft
+    if draft and not figures.get("large_motion"):
         relative = trajectory.displacement[:, 0] - elevation
-        share = max(relative.max() / surface.draft, -relative.min() / max(surface.freeboard, 1e-9))
+        freeboard = max(surface.freeboard, 1e-9) if surface else draft
+        share = max(relative.max() / draft, -relative.min() / freeboard)
         if share > LIMITS.relative_motion:
             warn(
                 f"Motion relative to the surface reaches {share:.0%} of the draft or freeboard, "
                 "above 50%. Linear hydrodynamics is doubtful; use the 'two-way' coupler with "
                 "the 'consistent' formulation."
             )
-    if (
-        surface is not None
-        and surface.draft - trajectory.displacement[:, 0].min() > model.water.depth
-    ):
+    if draft and draft - trajectory.displacement[:, 0].min() > model.water.depth:
         warn("The keel reaches the bottom, which this model does not feel. Check water.depth.")
+    if not waves.still and times[1] * waves.frequency_below(0.5) > 2 * math.pi / 10:
+        warn(
+            f"Samples {times[1]:.3g} s apart are fewer than ten to a wave, so peaks and means are "
+            "rough. Shorten time.sample_interval or integrator.step."
+        )
     if trajectory.steady:
         if model.timing.ramp or model.timing.initial_heave:
             warn("A steady state has no start: time.ramp and time.initial_heave are ignored.")

@@ -79,6 +79,7 @@ class Structure:
     surface: Meridian | PanelMesh | None  # closed, as it floats; None if only files describe it
     stress: StressField | None = None
     gas: Gas | None = None
+    stated_draft: float | None = None  # m, of a body with no surface
     # Displacement -> the wall's force beyond the linear terms, for large motions
     nonlinear_force: Callable[[Array], Array] | None = None
 
@@ -89,6 +90,10 @@ class Structure:
     @property
     def stiffness(self) -> Array:
         return sum(self.static_stiffness.values(), self.elastic_stiffness)
+
+    @property
+    def draft(self) -> float | None:
+        return self.surface.draft if self.surface else self.stated_draft
 
     def dry_frequencies(self) -> Array:
         """Elastic natural frequencies in vacuum and without prestress (rad/s), ascending."""
@@ -112,4 +117,5 @@ class Structure:
             elastic_stiffness=self.elastic_stiffness[:1, :1],
             static_stiffness={name: term[:1, :1] for name, term in self.static_stiffness.items()},
             surface=self.surface and self.surface.rigid(),
+            stated_draft=self.stated_draft,
         )

@@ -73,10 +73,11 @@ class RungeKutta45(Integrator):
     def advance(self, equation: Equation, state: State, interval: float, count: int) -> list[State]:
         from scipy.integrate import solve_ivp
 
-        if (substeps := interval * _fastest_rate(equation) / 3.3) > 500:
+        if (substeps := interval * _fastest_rate(equation) / 3.3) > 150:
             raise InputError(
                 f"integrator.type = 'rk45': this shell is so stiff that it needs steps of "
-                f"{interval / substeps:.2g} s, and would take hours. Use 'auto' or 'exponential'."
+                f"{interval / substeps:.2g} s, and would take very long. Use 'auto' or "
+                "'exponential'."
             )
         times = state.time + interval * np.arange(1, count + 1)
         # Errors are judged against the size of the motion, so that a tank model is as accurate

@@ -6,7 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from flexbuoy import Fitting, InputError, Meridian, PanelMesh, Structure, Water
-from flexbuoy.support import Array
+from flexbuoy.support import Array, warn
 
 Hull = TypeVar("Hull", Meridian, PanelMesh)
 
@@ -55,6 +55,10 @@ def float_hull(
     if mass + carried <= displaced(highest):
         raise InputError(
             f"mass = {mass:.6g} kg: the buoy barely touches the water. Check its unit."
+        )
+    if mass + carried < 0.003 * most:
+        warn(
+            f"A mass of {mass:.6g} kg is {mass / most:.2%} of what the hull can float. Is it in kg?"
         )
     return mass, brentq(
         lambda rise: displaced(rise) - mass - carried, lowest, highest, xtol=1e-9 * margin

@@ -40,6 +40,13 @@ def peak_periods(site: Site, shape: ParametricSea) -> Array:
     return site.periods / shares[site.period_kind]
 
 
+def require_site(cut_out: float | None, site: Site | None) -> None:
+    if cut_out is not None and (site is None or not cut_out > 0):
+        raise InputError(
+            f"cut-out = {cut_out:g}: give a height above zero, and a site to apply it to."
+        )
+
+
 def calm_model(simulation: Simulation) -> Model:
     """A model whose sweep depends on the body alone, and so serves every sea."""
     return attrs.evolve(simulation, sea=StillWater()).model()

@@ -13,6 +13,7 @@ from flexbuoy.support import LIMITS, Array, collect_warnings, one_thread, warn
 RANDOM_PEAK, REGULAR_PEAK = (2 * np.log(1000)) ** 0.5, 2**0.5
 PROBLEMS = {
     "relative_motion": "motion relative to the surface",
+    "grounding": "clearance of the bottom",
     "dynamic_strain": "strain from motion",
     "strain": "strain",
     "buckling": "compression",
@@ -105,11 +106,11 @@ class LinearBuoy:
 
     def _extremes(self, amplitudes: Array) -> Iterator[tuple[str, Array]]:
         yield "stroke", amplitudes[:, 0]
-        if surface := self.model.structure.surface:
-            yield (
-                "relative_motion",
-                amplitudes[:, 1] / max(min(surface.draft, surface.freeboard), 1e-9),
-            )
+        surface = self.model.structure.surface
+        if draft := self.model.structure.draft:
+            room = min(draft, surface.freeboard) if surface else draft
+            yield "relative_motion", amplitudes[:, 1] / max(room, 1e-9)
+            yield "grounding", (draft + amplitudes[:, 0]) / self.model.water.depth
         for name, (columns, static) in self._static.items():
             swing = amplitudes[:, columns].reshape(len(amplitudes), *static.shape)
             if name == "strain":

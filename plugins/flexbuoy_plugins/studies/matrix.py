@@ -16,6 +16,7 @@ from flexbuoy_plugins.studies.climate import (
     SeaStates,
     calm_model,
     frequency_grid,
+    require_site,
     spectrum_shape,
 )
 from flexbuoy_plugins.studies.linear import LinearBuoy
@@ -58,6 +59,7 @@ def power_matrix(
     """
     import xarray as xr
 
+    require_site(cut_out, site)
     simulation = case.simulation
     with one_thread(), collect_warnings() as warnings:
         model = calm_model(simulation)

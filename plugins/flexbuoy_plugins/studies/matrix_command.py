@@ -49,8 +49,6 @@ def add_study_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _matrix(arguments: argparse.Namespace) -> str:
     case = load_case(arguments)
-    if arguments.cut_out is not None and not arguments.cut_out > 0:
-        raise InputError(f"--cut-out {arguments.cut_out:g}: give a height above zero.")
     with collect_warnings() as notes:
         site = site_from(arguments)
     axes = {name: _numbers(name, getattr(arguments, name)) for name in ("heights", "periods")}

@@ -98,7 +98,7 @@ class Objective:
         }
         figures = {name: seas[name][0] for name in ("mean_power", "power_limit")} | extremes
         return {name: float(value) for name, value in figures.items()} | {
-            "buckling": float(seas.get("buckling", np.zeros(1)).max())
+            name: float(seas[name].max()) for name in ("buckling", "grounding") if name in seas
         }
 
     def _site_variances(self, model: Model) -> tuple[np.ndarray, np.ndarray]:

@@ -9,7 +9,7 @@ import numpy as np
 from flexbuoy import Case, InputError
 from flexbuoy.support import LIMITS, Array, collect_warnings, one_thread, progress, warn
 from flexbuoy_plugins.sites.site import Site
-from flexbuoy_plugins.studies.climate import YEAR
+from flexbuoy_plugins.studies.climate import YEAR, require_site
 from flexbuoy_plugins.studies.objective import Design, Objective
 from flexbuoy_plugins.studies.study import Study
 
@@ -34,14 +34,21 @@ def optimize(
     import xarray as xr
 
     _check(case, ranges)
-    limits = {"peak_stroke": max_stroke, "peak_strain": max_strain, "buckling": LIMITS.buckling}
-    for name, limit in (
-        ("max_stroke", max_stroke),
-        ("max_strain", max_strain),
-        ("cut_out", cut_out),
-    ):
+    limits = {
+        "peak_stroke": max_stroke,
+        "peak_strain": max_strain,
+        "buckling": LIMITS.buckling,
+        "grounding": LIMITS.grounding,
+    }
+    for name, limit in (("max_stroke", max_stroke), ("max_strain", max_strain)):
         if limit is not None and not 0 < limit < np.inf:
             raise InputError(f"{name} = {limit:g}: give a value above zero.")
+    if max_strain and max_strain > 1:
+        raise InputError(
+            f"max_strain = {max_strain:g}: give a fraction, such as {max_strain / 100:g} for "
+            f"{max_strain:g} %."
+        )
+    require_site(cut_out, site)
     objective = Objective(
         case, site, cut_out, {name: limit for name, limit in limits.items() if limit}
     )

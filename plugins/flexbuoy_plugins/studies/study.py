@@ -66,7 +66,8 @@ class Study:
         folder = Path(folder)
         with atomic_path(folder / "study.nc") as scratch:
             self.dataset.to_netcdf(scratch, engine="h5netcdf")
-        with atomic_path(folder / "summary.json") as scratch:
+        beside_a_run = (folder / "result.nc").exists()
+        with atomic_path(folder / f"{'study-' * beside_a_run}summary.json") as scratch:
             scratch.write_text(self.dataset.attrs["summary"] + "\n", encoding="utf-8")
         if self.kind == "optimize":
             with atomic_path(folder / "best.toml") as scratch:

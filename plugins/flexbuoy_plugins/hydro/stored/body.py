@@ -39,6 +39,12 @@ def stored_structure(
             "Set hydro.mass." if len(dofs) == 1 else "Add its mass matrix, or choose fewer dofs."
         )
         raise InputError(f"hydro: {data.source} holds no mass for {', '.join(names)}. {remedy}")
+    carried = inertia[0, 0] + sum(fitting.pull for fitting in fittings) / water.gravity
+    if mass and volume and motion == "heave" and abs(carried / (water.density * volume) - 1) > 0.1:
+        warn(
+            f"hydro.mass = {mass:g} kg, but the hull in {data.source.name} displaces "
+            f"{water.density * volume:.0f} kg, so it would not float as it was solved. Is it in kg?"
+        )
     if motion != "heave":
         warn(
             f"The first degree of freedom is {names[0]}: what the results call heave is that "
@@ -51,4 +57,5 @@ def stored_structure(
         elastic_stiffness=part(data.structural_stiffness, 0.0),
         static_stiffness={"water": stiffness},
         surface=None,
+        stated_draft=data.bodies[body].draft if motion == "heave" else None,
     )
