@@ -74,6 +74,14 @@ def test_irregular_seas_take_added_mass_at_the_top_frequency(radiation):
         )
 
 
+def test_the_published_kernel_is_kept_whole_though_it_is_not_passive():
+    sea = Bretschneider(significant_height=0.4, peak_period=4, max_frequency=6)
+    result = simulation(shell=paper_sphere(thickness=0.15), sea=sea, formulation=Published()).run(
+        20
+    )
+    assert not warned(result, "radiation memory")
+
+
 def test_aitken_loses_less_accuracy_at_a_long_interval():
     errors = runpy.run_path(str(ROOT / "examples" / "aitken.py"))["errors"]()
     assert errors["aitken"] < errors["extrapolate"] < errors["hold"] / 2

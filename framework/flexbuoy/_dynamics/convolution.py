@@ -55,7 +55,8 @@ class Convolution:
         kernel = np.concatenate([np.cos(np.outer(block, grid)) @ cosines for block in blocks])
         self._midpoints = kernel[1:-1:2]
         between = np.linspace(0, top, 600)
-        if ((self.impedance_weights(between) @ diagonal).real < -0.01 * diagonal.max(axis=0)).any():
+        floor = np.minimum(diagonal.min(axis=0), 0) * 1.1 - 0.01 * np.abs(diagonal).max(axis=0)
+        if ((self.impedance_weights(between) @ diagonal).real < floor).any():
             # Cut off while it still rings, the kernel would have negative damping. Parzen's
             # window smooths B, but cannot make it negative.
             share = np.minimum(ages / self.duration, 1)
@@ -96,7 +97,9 @@ class Convolution:
         diagonal = np.einsum("fii->fi", damping)
         held = (self.impedance_weights(self.frequencies) @ diagonal).real
         floor = 1e-3 * self.frequencies[-1] * inertia  # a mode that barely radiates cannot matter
-        errors = np.abs(held - diagonal).max(axis=0) / np.maximum(diagonal.max(axis=0), floor)
+        errors = np.abs(held - diagonal).max(axis=0) / np.maximum(
+            np.abs(diagonal).max(axis=0), floor
+        )
         if errors.max() > 0.03:
             warn(
                 f"A radiation memory of {self.duration:.3g} s is too short for "
@@ -158,7 +161,7 @@ def _decay_time(weighted: Array, grid: Array) -> float:
     step = 2 * np.pi / (count * grid[1])
     envelope = np.abs(np.fft.fft(weighted, count, axis=0))[: count // 4]
     left = np.cumsum(envelope[::-1], axis=0)[::-1] * step / 2
-    peak = weighted.max(axis=0) / (grid[1] * 2 / np.pi)
+    peak = np.abs(weighted).max(axis=0) / (grid[1] * 2 / np.pi)
     return step * float((left > 3e-3 * np.maximum(peak, 1e-12 * peak.max())).sum(axis=0).max())
 
 
