@@ -134,7 +134,7 @@ def studies():
         year = np.column_stack([random.gamma(4, 0.3, 8766), random.uniform(4, 16, 8766)])
         site = Path(folder) / "year.csv"
         rows = [
-            f"{np.datetime64('2024-01-01T00:00') + 60 * hour},{h:.3f},{t:.3f}"
+            f"{np.datetime64('2024-01-01T00:00') + np.timedelta64(hour, 'h')},{h:.3f},{t:.3f}"
             for hour, (h, t) in enumerate(year)
         ]
         site.write_text("\n".join(["time,Hs (m),Tp (s)", *rows]))

@@ -64,7 +64,7 @@ def calendar_seconds(year: Array, month: Array, day: Array) -> Array:
     year = np.where(year < 100, year + np.where(year < 50, 2000, 1900), year)
     valid = (year > 1700) & (year < 2260) & (month >= 1) & (month <= 12) & (day >= 1)
     months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(int).astype("M8[M]")
-    start, end = ((months + n).astype("M8[s]").astype(float) for n in (0, 1))
+    start, end = ((months + np.timedelta64(n, "M")).astype("M8[s]").astype(float) for n in (0, 1))
     seconds = start + (np.where(valid, day, 1) - 1) * _DAY
     return np.where(valid & (seconds < end), seconds, np.nan)
 
