@@ -53,7 +53,7 @@ class Convolution:
         ages = spacing / 2 * np.arange(2 * self.length + 2)
         blocks = np.array_split(ages, 1 + len(ages) // 1024)
         kernel = np.concatenate([np.cos(np.outer(block, grid)) @ cosines for block in blocks])
-        self._midpoints = kernel[1:-1:2]
+        self._midpoints = kernel[1:-1:2]  # a view, so it takes the window below too
         between = np.linspace(0, top, 600)
         floor = np.minimum(diagonal.min(axis=0), 0) * 1.1 - 0.01 * np.abs(diagonal).max(axis=0)
         if ((self.impedance_weights(between) @ diagonal).real < floor).any():

@@ -24,7 +24,7 @@ def refined(
 
     Heave alone decides, so every shell on one hull gets the same frequencies and the same cache.
     """
-    for _ in range(_ROUNDS if solve else 0):
+    for _ in range(_ROUNDS):
         extra = _midpoints(sweep, mass, stiffness)
         if not solve or not len(extra) or len(sweep.frequencies) + len(extra) > _MOST_FREQUENCIES:
             break

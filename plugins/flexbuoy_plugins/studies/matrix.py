@@ -83,8 +83,6 @@ def power_matrix(
             frequencies = (
                 np.unique(2 * np.pi / axes[1]) if regular else frequency_grid(model, longest)
             )
-            if not regular:
-                model.solve(model.frequencies)  # before the twin, which then shares it
             buoy = LinearBuoy(model, frequencies, best_damping=best_damping)
             twin = LinearBuoy(simulation.rigid_twin(model), frequencies, best_damping=best_damping)
             figures, problems = _beside(cells, buoy, twin)

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-import attrs
 import numpy as np
 
 from flexbuoy import Case, InputError
@@ -12,6 +11,7 @@ from flexbuoy_plugins.sites.site import Site
 from flexbuoy_plugins.studies.climate import YEAR, require_site
 from flexbuoy_plugins.studies.objective import Design, Objective
 from flexbuoy_plugins.studies.study import Study
+from flexbuoy_plugins.studies.sweep_grid import unit_of
 
 _MOST_KEYS = 8
 _UNITS = {"mean_power": "W", "peak_stroke": "m", "peak_strain": "1"}
@@ -34,7 +34,7 @@ def optimize(
     import xarray as xr
 
     _check(case, ranges)
-    limits = {
+    bounds = {
         "peak_stroke": max_stroke,
         "peak_strain": max_strain,
         "buckling": LIMITS.buckling,
@@ -49,9 +49,8 @@ def optimize(
             f"{max_strain:g} %."
         )
     require_site(cut_out, site)
-    objective = Objective(
-        case, site, cut_out, {name: limit for name, limit in limits.items() if limit}
-    )
+    limits = {name: bound for name, bound in bounds.items() if bound}
+    objective = Objective(case, site, cut_out, limits)
     with one_thread(), collect_warnings() as warnings:
         tried = _search(objective.flexible, ranges, "Optimising")
         best = _best(tried)
@@ -75,7 +74,7 @@ def optimize(
         **{name: best.figures.get(name) for name in (*_UNITS, "power_limit")},
         "annual_energy": power * YEAR if site else None,
         "site": site and str(site.source),
-        "limits": {name: limit for name, limit in limits.items() if limit},
+        "limits": limits,
         "rigid": rigid
         and {"best": {key: rigid.values[key] for key in own_forces}, "mean_power": rigid_power},
         "gain": power / rigid_power - 1 if rigid_power else None,
@@ -83,28 +82,16 @@ def optimize(
         "warnings": warnings,
     }
     columns: dict[str, Any] = {
-        key: ([design.values[key] for design in tried], "") for key in ranges
+        key: ([design.values[key] for design in tried], unit_of(case, key) or "1") for key in ranges
     }
     columns |= {
         name: ([d.figures.get(name, np.nan) for d in tried], unit) for name, unit in _UNITS.items()
     }
     columns["feasible"] = [design.feasible for design in tried], "1"
     dataset = xr.Dataset(
-        {
-            name: ("evaluation", values, {"units": unit or _unit(case, name)})
-            for name, (values, unit) in columns.items()
-        }
+        {name: ("evaluation", values, {"units": unit}) for name, (values, unit) in columns.items()}
     )
     return Study.of("optimize", case.changed(best.values), dataset, summary)
-
-
-def _unit(case: Case, key: str) -> str:
-    table, field = key.split(".")[0], key.split(".")[-1]
-    parts = {"time": case.timing}.get(table) or getattr(case.simulation, table)
-    for part in parts if isinstance(parts, tuple) else [parts]:
-        if part is not None and field in attrs.fields_dict(type(part)):
-            return attrs.fields_dict(type(part))[field].metadata.get("unit") or "1"
-    return "1"
 
 
 def _check(case: Case, ranges: Mapping[str, tuple[float, float]]) -> None:

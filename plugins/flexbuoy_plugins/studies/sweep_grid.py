@@ -163,6 +163,11 @@ def _trials(case: Case, axes: Mapping[str, list[Any]], key: str) -> Iterator[dic
             yield {**dict(zip(types, chosen, strict=True)), key: value}
 
 
+def unit_of(case: Case, key: str) -> str:
+    """The unit of a key's field; empty if it has none."""
+    return _unit(case, _address(case, key))
+
+
 def _unit(case: Case, address: tuple[str, ...]) -> str:
     with suppress(AttributeError, LookupError, ValueError):
         part: Any = case.timing if address[0] == "time" else getattr(case.simulation, address[0])
