@@ -1,4 +1,4 @@
-"""What was released keeps working. Never regenerate the files in format-1."""
+"""What was released keeps working. Never regenerate surface.txt or the files in format-1."""
 
 import runpy
 from pathlib import Path
@@ -11,11 +11,12 @@ from flexbuoy_plugins import Study, write_report
 HERE = Path(__file__).parent
 
 
-def test_no_public_name_key_or_flag_has_gone():
+def test_no_public_name_default_flag_or_output_has_gone():
     now = runpy.run_path(str(HERE / "surface.py"))["promises"]()
     for line in (HERE / "surface.txt").read_text().splitlines():
-        name, parts = line.split(":")
-        assert name in now and set(parts.split()) <= set(now[name]), line
+        name, parts = line.split(":", 1)
+        assert name in now, f"{name} has gone"
+        assert set(parts.split()) - set(now[name]) == set(), f"{name} has lost these"
 
 
 def test_a_run_of_format_1_opens_repeats_and_resumes():
