@@ -8,7 +8,7 @@ import numpy as np
 from flexbuoy import Coefficients
 from flexbuoy_plugins import Capytaine
 from flexbuoy_plugins.hydro.green import import_capytaine
-from flexbuoy_plugins.hydro.rings import divide
+from flexbuoy_plugins.hydro.ring_panels import divide
 
 
 def stock_body(surface, rings, sectors):

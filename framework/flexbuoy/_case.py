@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -89,8 +89,13 @@ class Case:
                 table["type"] = own.get(table["type"], table["type"])
         return Case.from_tables(tables)
 
-    def run(self, resume: Result | None = None) -> Result:
-        return self.simulation.run(**attrs.asdict(self.timing), resume=resume)
+    def run(
+        self, resume: Result | None = None, *, checkpoint: Callable[[Result], None] | None = None
+    ) -> Result:
+        """Run it, as `Simulation.run` does."""
+        return self.simulation.run(
+            **attrs.asdict(self.timing), resume=resume, checkpoint=checkpoint
+        )
 
 
 def _parse(text: str) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import attrs
 import numpy as np
@@ -31,7 +31,19 @@ class Component:
     type_name: ClassVar[str]  # the `type` in that table
 
 
-class Shell(Component, ABC):
+class Discretised(Component):
+    """A component whose answer may depend on a resolution."""
+
+    def resolution(self, factor: float = 1.0) -> dict[str, Any]:
+        """The fields that set its resolution, with their values when it is `factor` times finer.
+
+        A run doubles or halves them to estimate its error. While they all have their defaults,
+        it also refines them. A solver is asked after `plan`. With no such fields, return {}.
+        """
+        return {}
+
+
+class Shell(Discretised, ABC):
     """Geometry, mode shapes, matrices and stress. It knows nothing of waves or time."""
 
     table = "shell"
@@ -63,7 +75,7 @@ class Force(Component, ABC):
         return None
 
 
-class HydroSolver(Component, ABC):
+class HydroSolver(Discretised, ABC):
     """From a surface and its modes to coefficients. It knows nothing of materials or time."""
 
     table = "hydro"

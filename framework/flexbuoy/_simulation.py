@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-import tomllib
-from collections.abc import Sequence
-from functools import cache
-from itertools import zip_longest
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from flexbuoy._dynamics.convergence import Convergence, Measure
+from flexbuoy._dynamics.gauges import check_assumed_damping, gauge
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.response import wet_frequencies
-from flexbuoy._errors import InputError, RunError, collect_warnings, located, warn
+from flexbuoy._errors import InputError, collect_warnings, located, warn
 from flexbuoy._interfaces import (
     KINDS,
     Coupler,
@@ -35,6 +35,7 @@ from flexbuoy._values.water import Water
 if TYPE_CHECKING:
     from flexbuoy._arrays import Array
     from flexbuoy._results.result import Result
+    from flexbuoy._running import Run
 
 
 def _default(table: str, name: str) -> Any:
@@ -84,8 +85,59 @@ class Simulation:
                 "'capytaine', or plain 'one-way' coupling."
             )
 
-    def model(self, timing: Timing | None = None) -> Model:
-        """Build the buoy and check the design, without solving anything yet."""
+    def model(self, timing: Timing | None = None, *, refine: bool = True) -> Model:
+        """Build the buoy in its sea, and check the design.
+
+        With `refine` and a quick solver, it has the resolution that a run would choose. Otherwise
+        nothing is solved yet.
+        """
+        with collect_warnings() as warnings:
+            model = self._built(timing)
+        if refine and "new-shapes" in model.solver.capabilities and not model.solver.costly:
+            return self._converged(model, warnings, None)[1]
+        for warning in warnings:
+            warn(warning)
+        return model
+
+    def converged(
+        self, timing: Timing | None = None, measure: Measure | None = None
+    ) -> tuple[Simulation, Model]:
+        """Refine mesh and modes, where the user left them open, until errors are within 1 %.
+
+        `measure(model)` returns the figures to watch, by name, as arrays with an entry for each
+        sea. By default they are "mean_power", "rigid_mean_power", "motion" and "peak_stress" in
+        this sea. It returns the simulation with any new resolution written in, and its model,
+        whose `discretisation` holds the errors. Those that stay too large are warned of.
+        """
+        with collect_warnings() as warnings:
+            model = self._built(timing)
+        return self._converged(model, warnings, measure)
+
+    def _converged(
+        self, model: Model, warnings: list[str], measure: Measure | None
+    ) -> tuple[Simulation, Model]:
+        harvesting = measure is not None or not model.waves.still
+        measure = measure or partial(gauge, twin=self.rigid_twin)
+        parts: dict[str, Any] = {}
+        figures = None
+        with one_thread():
+            if self.shell is not None and "new-shapes" in model.solver.capabilities:
+                timing = model.timing
+                parts, model, figures, later = Convergence(
+                    model,
+                    {"shell": self.shell, "hydro": self.hydro},
+                    lambda **parts: attrs.evolve(self, **parts)._built(timing),
+                    measure,
+                    costly_steps=0 if self.coupler.requires else 1,  # two-way solves it too often
+                ).run()
+                warnings = later if parts else warnings + later
+            for warning in dict.fromkeys(warnings):
+                warn(warning)
+            if harvesting:
+                check_assumed_damping(model, measure, figures)
+        return attrs.evolve(self, **parts), model
+
+    def _built(self, timing: Timing | None) -> Model:
         water = self.water or self.hydro.water() or Water()
         fittings = [fitting for force in self.forces if (fitting := force.fitting())]
         if self.shell is None:
@@ -147,12 +199,14 @@ class Simulation:
         initial_heave: float = 0.0,
         sample_interval: float | None = None,
         resume: Result | None = None,
+        checkpoint: Callable[[Result], None] | None = None,
     ) -> Result:
         """Simulate the buoy and its rigid twin. `resume` is an earlier part of this same run.
 
-        A RunError or a KeyboardInterrupt carries what was computed as its `partial`.
+        `checkpoint` is handed the result so far about twice a minute. A RunError or a
+        KeyboardInterrupt carries what was computed as its `partial`.
         """
-        from flexbuoy._case import Case
+        from flexbuoy._running import SuddenStart
 
         with located("time."):
             timing = Timing(
@@ -162,66 +216,50 @@ class Simulation:
                 sample_interval=sample_interval,
             )
         registry().hook.flexbuoy_run_started(simulation=self)
-        with one_thread(), collect_warnings() as warnings:
-            model = self.model(timing)
-            model.times()  # refuses a run that is too large, before any solve
-            complete = Case(simulation=attrs.evolve(self, water=model.water), timing=timing)
-            if resume is not None:
-                _require_same_case(resume.dataset.attrs["case"], complete.to_toml())
-            result = self._run(model, complete.to_toml(), warnings, resume)
+        if resume is not None and not ramp:  # it may have been given one
+            timing = attrs.evolve(timing, ramp=resume.summary.get("ramp", 0.0))
+        with one_thread():
+            run = self._prepared(timing, resume, checkpoint)
+            try:
+                result = run.finish()
+            except SuddenStart:
+                eased = attrs.evolve(timing, ramp=run.sudden_until)
+                result = self._prepared(eased, None, checkpoint).finish()
         registry().hook.flexbuoy_run_finished(result=result)
         return result
 
-    def _run(self, model: Model, case: str, warnings: list[str], resume: Result | None) -> Result:
-        from flexbuoy._results.assemble import assemble
-        from flexbuoy._results.dataset import stored_trajectory
+    def _prepared(
+        self, timing: Timing, resume: Result | None, checkpoint: Callable[[Result], None] | None
+    ) -> Run:
+        from flexbuoy._case import Case
+        from flexbuoy._resuming import can_go_on, require_same_case
+        from flexbuoy._running import Run
 
-        def couple(model: Model, prefix: str) -> Any:
-            previous = stored_trajectory(resume.dataset, prefix) if resume else None
-            if previous and previous.times[-1] > model.timing.duration + previous.times[1]:
-                raise InputError(
-                    f"time.duration = {model.timing.duration:g}: the stored run already reaches "
-                    f"{previous.times[-1]:g} s. Give a longer one."
-                )
-            model = attrs.evolve(model, previous=previous)
-            try:
-                return model, self.coupler.couple(model)
-            except (RunError, KeyboardInterrupt) as error:
-                if trajectory := getattr(error, "trajectory", None):
-                    warn(f"Stopped early. {str(error) or 'The run was interrupted.'}")
-                    own, rigid = (
-                        (run, (model, trajectory)) if prefix else ((model, trajectory), None)
-                    )
-                    error.partial = assemble(own, rigid, case, warnings, complete=False)  # type: ignore[union-attr]
-                raise
+        def text(simulation: Simulation) -> str:
+            whole = attrs.evolve(simulation, water=model.water)
+            return Case(simulation=whole, timing=timing).to_toml()
 
-        twin = run = couple(model, "")
-        if model.structure.size > 1:
-            try:
-                twin = couple(self.rigid_twin(model), "rigid_")
-            except RunError as error:
-                warnings[:] = [warning for warning in warnings if "Stopped early" not in warning]
-                warn(f"The rigid twin could not be run, so there is no gain. {error}")
-                twin = None
-        return assemble(run, twin, case, warnings, complete=True)
-
-
-def _require_same_case(stored: str, given: str) -> None:
-    """A run can only go on as it began, though for longer."""
-    before, now = tomllib.loads(stored), tomllib.loads(given)
-    before["time"]["duration"] = now["time"]["duration"]
-    for name, table in before.items():
-        # A later release may have added keys, and a function is recorded by its address.
-        for old, new in zip_longest(
-            *(part if name == "forces" else [part] for part in (table, now.get(name, {}))),
-            fillvalue={},
-        ):
-            if not old or any(
-                new.get(key) != value for key, value in old.items() if key != "function"
-            ):
-                raise InputError(
-                    f"resume: the stored run has another [{name}] table. Restore it, or run afresh."
-                )
+        with collect_warnings() as early:
+            model = self._built(timing)
+        model.times()  # refuses a run that is too large, before any solve
+        with collect_warnings() as warnings:
+            simulation, model = self._converged(model, early, None)
+        if resume is not None:
+            stored = resume.dataset.attrs["case"]
+            estimated = "discretisation_error" in resume.summary  # and so had its keys refined
+            require_same_case(stored, text(simulation if estimated else self))
+        sudden = not (resume or timing.ramp or timing.initial_heave or model.waves.still)
+        easing = min(model.waves.gentle_ramp, timing.duration / 4) if sudden else 0.0
+        return Run(
+            coupler=self.coupler,
+            model=model,
+            make_twin=self.rigid_twin,
+            case=text(simulation),
+            warnings=warnings,
+            resume=resume if resume and can_go_on(resume, model) else None,
+            checkpoint=checkpoint,
+            sudden_until=easing,
+        )
 
 
 def type_name(component: object) -> str:

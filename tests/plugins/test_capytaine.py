@@ -3,37 +3,71 @@ import numpy as np
 import pytest
 
 from flexbuoy import Water
-from flexbuoy_plugins import Capytaine
+from flexbuoy_plugins import Capytaine, FlexibleBottomCan
 from flexbuoy_plugins.formulations.consistent import nearest_passive
 from flexbuoy_plugins.hydro import boundary
+from flexbuoy_plugins.hydro.axisymmetric.equation import RingEquation
 from flexbuoy_plugins.hydro.green import green_function
+from flexbuoy_plugins.hydro.live import subdivided
 from helpers import RIGID, problem, relative_error, simulation, sphere
 from peers import stock_body, stock_coefficients
 
 SHELL = sphere(max_degree=3)
 COARSE = {"rings": 10, "sectors": 20}
+TERMS = ("added_mass", "damping", "excitation")
 
 
-@pytest.mark.parametrize("lid", [True, False])
-@pytest.mark.parametrize("depth", [np.inf, 6.0])
-def test_ring_sums_equal_the_plain_mesh(lid, depth):
-    question = problem(SHELL, [1.0, 3.55], Water(depth=depth))
-    rings = Capytaine(**COARSE, lid=lid).solve(question)
-    plain = Capytaine(**COARSE, lid=lid, method="3-d").solve(question)
-    for name in ("added_mass", "damping", "excitation", "infinite_added_mass"):
-        assert relative_error(getattr(rings, name), getattr(plain, name)) < 1e-5
+@pytest.mark.parametrize("depth", [np.inf, 3.0])
+def test_flat_panels_tend_to_the_rings(depth):
+    """The two paths share neither Green function nor mesh."""
+    question = problem(SHELL, [0.4, 1.5, 3.55], Water(depth=depth))
+    rings = Capytaine().solve(question)
+    coarse, fine = (
+        Capytaine(rings=count, sectors=2 * count, method="3-d").solve(question) for count in (8, 16)
+    )
+    for name in (*TERMS, "infinite_added_mass"):
+        misses = [
+            relative_error(getattr(one, name), getattr(rings, name)) for one in (coarse, fine)
+        ]
+        assert misses[1] < min(0.01, misses[0] / 2)
 
 
 @pytest.mark.parametrize(("depth", "tolerance"), [(np.inf, 2e-4), (6.0, 5e-3)])
-def test_ring_sums_equal_stock_capytaine(depth, tolerance):
+def test_flat_panels_equal_stock_capytaine(depth, tolerance):
     """Stock measures a panel's radius to its first corner, so it switches to the far-field rule a
     little sooner. In finite depth its series is a random fit, good to a few parts in 1000.
     """
     question = problem(SHELL, [1.0, 2.5], Water(depth=depth))
-    ours = Capytaine(**COARSE).solve(question)
+    ours = Capytaine(**COARSE, method="3-d").solve(question)
     stock = stock_coefficients(stock_body(question.surface, **COARSE), question)
-    for name in ("added_mass", "damping", "excitation"):
+    for name in TERMS:
         assert relative_error(getattr(ours, name), getattr(stock, name)) < tolerance
+
+
+def test_rings_converge_at_a_high_order_despite_a_sharp_edge():
+    question = problem(FlexibleBottomCan(radius=2, height=3, rigid=True), [2.0], Water(depth=5))
+    masses = [Capytaine(rings=count).solve(question).added_mass.item() for count in (24, 48, 96)]
+    assert np.log2((masses[0] - masses[1]) / (masses[1] - masses[2])) > 3
+
+
+def test_a_pole_on_a_node_of_the_wavenumber_rule_does_no_harm():
+    water = Water(depth=5)
+    equation = RingEquation(RIGID.build(water).surface.wetted(), water, 21, 3.0, lid=True)
+    node = equation._rule.nodes[np.searchsorted(equation._rule.nodes, 0.5)]
+    frequency = np.sqrt(9.81 * node * np.tanh(5 * node))
+    on, beside = equation.pressures(frequency * np.array([1, 1 + 1e-5]), equation.flux)
+    assert relative_error(on, beside) < 1e-4
+
+
+def test_subdividing_keeps_the_surface_and_its_modes():
+    surface = SHELL.build(Water()).surface
+    mesh = attrs.evolve(
+        surface, points=surface.points[::30], modes=surface.modes[:, ::30]
+    ).revolved(8)
+    fine = subdivided(mesh, 3)
+    assert len(fine.faces) == 9 * len(mesh.faces)
+    assert fine.volume() == pytest.approx(mesh.volume(), rel=1e-12)
+    assert fine.volume_derivatives()[0] == pytest.approx(mesh.volume_derivatives()[0], abs=0.2)
 
 
 def test_a_panel_mesh_takes_the_plain_path():
@@ -76,7 +110,6 @@ def test_every_mode_is_smooth_through_the_irregular_frequencies():
         smooth = basis @ np.linalg.lstsq(basis, damping)[0]
         return (np.abs(damping - smooth) / damping.max(axis=0)).max()
 
-    # Interpolation in Capytaine's table leaves a noise of about 0.2 %, at no special frequency.
     assert roughness(True) < 5e-3 < 0.05 < roughness(False)
 
 
@@ -116,24 +149,27 @@ def test_a_large_repair_is_reported():
             return solved
 
     result = simulation(shell=RIGID, hydro=Spiked()).run(30)
-    assert any("repaired" in warning for warning in result.warnings)
+    assert sum("repaired" in warning for warning in result.warnings) == 1
 
 
-def test_cache_serves_other_modes_and_survives_damage(tmp_path, monkeypatch):
+def test_the_cache_keeps_each_frequency_and_survives_damage(tmp_path, monkeypatch):
     monkeypatch.setenv("FLEXBUOY_CACHE_DIR", str(tmp_path))
     calls, real = [], boundary.PanelEquation.pressures
     monkeypatch.setattr(boundary.PanelEquation, "pressures", lambda *a: calls.append(1) or real(*a))
-    first = Capytaine().solve(problem(SHELL, [2.0]))
-    Capytaine().solve(problem(sphere(max_degree=5, poisson_ratio=0.1), [2.0]))
+    solver = Capytaine(**COARSE, method="3-d")
+    first = solver.solve(problem(SHELL, [2.0]))
+    solver.solve(problem(SHELL, [2.0]))
     assert len(calls) == 1
     (entry,) = tmp_path.glob("*.npz")
     whole = entry.read_bytes()
     for damaged in (b"", whole[:900], whole[:2000] + b"12345678" + whole[2008:]):
         entry.write_bytes(damaged)
-        assert Capytaine().solve(problem(SHELL, [2.0])).damping == pytest.approx(first.damping)
+        assert solver.solve(problem(SHELL, [2.0])).damping == pytest.approx(first.damping)
     assert len(calls) == 4
-    Capytaine().solve(problem(SHELL, [2.0], Water(density=1000)))
+    solver.solve(problem(SHELL, [2.0], Water(density=1000)))
     assert len(calls) == 5
+    solver.pressures(problem(SHELL, [1.0, 2.0]))
+    assert len(calls) == 6
 
 
 def test_the_table_built_with_progress_is_capytaines_own():

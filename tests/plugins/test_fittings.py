@@ -78,7 +78,7 @@ def test_ballast_adds_to_mass_and_draft():
     assert loaded.surface.draft == pytest.approx(
         attrs.evolve(RIGID, mass=14000).build(Water()).surface.draft
     )
-    assert loaded.mass[0] == pytest.approx([14000, *[0] * 24], abs=1e-6)
+    assert loaded.mass[0] == pytest.approx([14000, *[0] * (loaded.size - 1)], abs=1e-6)
     assert sphere().build(Water(), ballast).surface.draft == pytest.approx(2)
 
 

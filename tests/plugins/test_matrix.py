@@ -105,14 +105,17 @@ def test_cells_outside_the_range_are_marked():
     study = power_matrix(case(), heights=[0.1, 3], periods=[3.5, 12])
     assert study.dataset["valid"].values.tolist() == [[True, True], [False, True]]
     assert "steep waves" in study.dataset["problems"].values[1, 0]
-    assert "1 of 4 cells" in study.summary["warnings"][0]
+    assert any("1 of 4 cells" in warning for warning in study.summary["warnings"])
 
 
 def test_a_cell_in_which_the_keel_would_ground_is_marked():
     matrix = power_matrix(
         case(shell=RIGID, water=Water(depth=2.2)), heights=[0.05, 0.5], periods=[6]
     ).dataset
-    assert matrix["problems"].values[:, 0].tolist() == ["", "clearance of the bottom"]
+    assert matrix["problems"].values[:, 0].tolist() == [
+        "",
+        "shallow water, clearance of the bottom",
+    ]
 
 
 def test_annual_energy_is_the_weighted_sum():

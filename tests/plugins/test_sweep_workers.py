@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from collections import Counter
+from unittest import mock
 
 import attrs
 import numpy as np
@@ -16,6 +17,7 @@ import pytest
 from flexbuoy import Case, Coupler, InputError, RunError
 from flexbuoy.coupling import steady_state
 from flexbuoy_plugins import Capytaine, FrequencyDomain, Study
+from flexbuoy_plugins.hydro.boundary import PanelEquation
 from flexbuoy_plugins.studies import sweep_pools
 from flexbuoy_plugins.studies.sweep import sweep
 from helpers import RIGID, simulation
@@ -183,30 +185,28 @@ def test_a_killed_sweep_leaves_no_orphans_and_resumes(serial, tmp_path, how):
 
 
 @pytest.mark.parametrize("radii", [[2.0], [1.8, 1.9, 2.0]])
-def test_each_hull_is_solved_once(tmp_path, monkeypatch, radii):
+def test_each_panel_mesh_is_solved_once(tmp_path, monkeypatch, radii):
     monkeypatch.setenv("FLEXBUOY_CACHE_DIR", str(tmp_path / "cache"))
     log = tmp_path / "solves"
 
     @attrs.frozen(kw_only=True)
     class Counted(Capytaine):
-        def _discretise(self, problem):
-            equation, flux = Capytaine._discretise(self, problem)
-            solve = equation.pressures
+        def resolution(self, factor=1.0):
+            return {}
 
-            def pressures(frequency, sources):
-                if frequency == np.inf:  # the last of a solve
-                    with log.open("a") as file:
-                        file.write("solve\n")
-                return solve(frequency, sources)
+        def solve(self, problem):
+            real = PanelEquation.pressures
 
-            equation.pressures = pressures
-            return equation, flux
+            def pressures(*arguments):
+                with log.open("a") as file:
+                    file.write("solve\n")
+                return real(*arguments)
 
-    case = Case(simulation=simulation(hydro=Counted(), coupler=FrequencyDomain()))
-    axes = {
-        "shell.radius": radii,
-        "shell.youngs_modulus": [-1, 2e6, 4e6],
-        "shell.thickness": [0.1, 0.12],
-    }
+            with mock.patch.object(PanelEquation, "pressures", pressures):
+                return Capytaine.solve(self, problem)
+
+    hydro = Counted(method="3-d", rings=8, sectors=16)
+    case = Case(simulation=simulation(shell=RIGID, hydro=hydro, coupler=FrequencyDomain()))
+    axes = {"shell.radius": radii, "forces.0.damping": [-1, 2e3, 4e3], "sea.height": [0.1, 0.2]}
     assert sweep(case, axes, workers=2).summary["failed"] == 2 * len(radii)
     assert log.read_text().split() == ["solve"] * len(radii)

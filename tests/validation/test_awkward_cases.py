@@ -19,7 +19,7 @@ from flexbuoy_plugins import (
     StillWater,
     power_matrix,
 )
-from helpers import RIGID, simulation, sphere, warned
+from helpers import simulation, sphere, warned
 
 ANGLES = np.linspace(0, 2 * np.pi, 121)
 TORUS = ShellOfRevolution(points=np.column_stack([2 + np.cos(ANGLES), np.sin(ANGLES)]), rigid=True)
@@ -93,7 +93,5 @@ def test_grounding_is_measured_from_the_bottom_and_not_from_the_wave():
 def test_a_mesh_too_coarse_for_a_narrow_gap_is_reported():
     can = FlexibleBottomCan(radius=5, height=2, rigid=True)
     case = simulation(shell=can, water=Water(depth=1.2), coupler=FrequencyDomain())
-    assert warned(
-        attrs.evolve(case, hydro=Capytaine(rings=20, sectors=36)).run(6), "mesh is too coarse"
-    )
-    assert not warned(simulation(shell=RIGID, water=Water(depth=2.5)).run(30), "mesh is too coarse")
+    assert warned(attrs.evolve(case, hydro=Capytaine(rings=9)).run(6), "mesh is too coarse")
+    assert not warned(case.run(6), "mesh is too coarse")

@@ -34,6 +34,7 @@ class Loads(NamedTuple):
     radiation: Array
     restoring: Array  # all but the linear elastic force
     added_mass: Array  # a fixed matrix, whose kinetic energy is stored and not radiated
+    losses: Array | None = None  # the shell's damping force, if it is not the viscous one
 
 
 def account(model: Model, actions: Sequence[Action], loads: Loads) -> dict[str, Array]:
@@ -52,7 +53,8 @@ def account(model: Model, actions: Sequence[Action], loads: Loads) -> dict[str, 
             taken = -np.vecdot(force, velocity)
             lost += taken - np.minimum(taken * action.efficiency, taken / action.efficiency)
     conservative = displacement @ (model.fluid_stiffness + model.fluid_stiffness.T) / 2
-    elastic, damping = displacement @ structure.elastic_stiffness, velocity @ structure.damping.T
+    elastic = displacement @ structure.elastic_stiffness
+    damping = velocity @ model.shell_damping.T if loads.losses is None else loads.losses
     carried = velocity @ (loads.added_mass + loads.added_mass.T) / 2
     stored = np.vecdot(velocity @ structure.mass + carried, velocity)
     series = {

@@ -48,7 +48,7 @@ class _Progress(NamedTuple):
 class March:
     """The time loop that a Coupler steers: solve the fluid, advance on trial, accept.
 
-    Use it in a `with` block, so that a failure or Ctrl-C keeps the part already computed.
+    In a `with` block it shows progress. A failure or Ctrl-C keeps the part already accepted.
     Give `interval` if the fluid will be updated that often, or `reshaping` if it is fixed but not
     that of the floating shape. `large_motion` adds the formulation's nonlinear forces.
     `excitation` is "components" or "impulse-response".
@@ -134,8 +134,6 @@ class March:
         self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
     ) -> None:
         self._exits.close()
-        if isinstance(error, RunError | KeyboardInterrupt) and self._now.sample > 0:
-            error.trajectory = self.trajectory()  # type: ignore[union-attr]
 
     @property
     def finished(self) -> bool:
@@ -206,6 +204,8 @@ class March:
         recent = (*self._now.added_masses[-1:], stretch.fluid.added_mass)
         self._now = _Progress(end, stretch.state, stretch.actions, recent)
         self._report(end)
+        if self.model.keep:
+            self.model.keep(self.trajectory)
 
     def _recorded(self, fluid: Fluid, displacement: Array) -> Array:
         increments, convolution = displacement[1:] - displacement[:-1], self.fluid.convolution

@@ -1,8 +1,9 @@
 """Everything that a Coupler is given."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
+from typing import Any
 
 import attrs
 import numpy as np
@@ -11,7 +12,7 @@ from scipy.special import j0
 
 from flexbuoy._arrays import Array
 from flexbuoy._dynamics.refinement import refined
-from flexbuoy._errors import InputError
+from flexbuoy._errors import InputError, collect_warnings
 from flexbuoy._interfaces import Formulation, HydroSolver, Integrator
 from flexbuoy._values.action import Action, Ambient
 from flexbuoy._values.hydrodynamics import Coefficients, HydroProblem
@@ -22,6 +23,20 @@ from flexbuoy._values.water import Water
 from flexbuoy._values.waves import Waves
 
 _MEMORY_LIMIT = 4e9  # bytes, for the histories and the copies made while saving them
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Discretisation:
+    """What comparing resolutions found."""
+
+    # By table and then by figure, relative errors (sea,); empty if they could not be estimated
+    errors: Mapping[str, Mapping[str, Array]] = attrs.field(factory=dict)
+    resolution: Mapping[str, Any] = attrs.field(factory=dict)  # by key, as "hydro.rings"
+
+    def error(self, figure: str) -> Array | None:
+        """The relative error (sea,) of a figure such as "mean_power", or None if unknown."""
+        parts = [errors[figure] for errors in self.errors.values() if figure in errors]
+        return np.sum(parts, axis=0) if parts else None
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -39,6 +54,9 @@ class Model:
     planned: Array  # the frequencies of a sweep (rad/s), before any are added between them
     previous: Trajectory | None = None  # a run to go on from
     is_twin: bool = False  # only a reference for another buoy
+    discretisation: Discretisation = attrs.field(factory=Discretisation)
+    # After each accepted stretch, a March hands this a function that gives the run so far.
+    keep: Callable[[Callable[[], Trajectory]], None] | None = None
     # Solves of the floating shape, by their frequencies; the rigid twin inherits them
     _solved: dict[bytes, Coefficients] = attrs.field(factory=dict)
 
@@ -65,12 +83,17 @@ class Model:
         """Of the sweep. A quick live solver adds some where the coefficients change sharply."""
         if "new-shapes" not in self.solver.capabilities:
             return self.planned
-        solve = None if self.solver.costly else self.solve
-        sweep = refined(
-            self.solve(self.planned), solve, self.structure.mass[0, 0], self.fluid_stiffness[0, 0]
-        )
+        solve = None if self.solver.costly else self._solve_between
+        highest = math.inf if self.waves.still else self.waves.frequency_below(0.99)
+        mass, stiffness = self.structure.mass[0, 0], self.fluid_stiffness[0, 0]
+        sweep = refined(self.solve(self.planned), solve, mass, stiffness, highest)
         self._solved[sweep.frequencies.tobytes()] = sweep
         return sweep.frequencies
+
+    def _solve_between(self, frequencies: Array) -> Coefficients:
+        # A few frequencies are no ground for a warning that compares with a curve's peak.
+        with collect_warnings():
+            return self.solve(frequencies)
 
     @cached_property
     def ambient(self) -> Ambient:
@@ -88,8 +111,9 @@ class Model:
         return not self.solver.costly or self.planned.tobytes() in self._solved
 
     def coefficients(self, frequencies: Array) -> Coefficients:
-        """Coefficients of the floating shape, by the cheapest route."""
-        if len(frequencies) == 1 and not self.swept:
+        """Coefficients of the floating shape: solved at one frequency, or else interpolated."""
+        quick = "new-shapes" in self.solver.capabilities and not self.solver.costly
+        if len(frequencies) == 1 and (quick or not self.swept):
             return self.solve(frequencies)
         return self.solve(self.frequencies).at(frequencies)
 
@@ -104,10 +128,22 @@ class Model:
         own = self.structure.elastic_stiffness + self.fluid_stiffness
         return add(own, [action.stiffness for action in self.actions])
 
+    @cached_property
+    def loss_frequency(self) -> float:
+        """Where a loss factor is matched by a viscous damping in time (rad/s)."""
+        return 0.8 * self.heave_frequency if self.waves.still else self.waves.frequency_below(0.5)
+
+    @cached_property
+    def shell_damping(self) -> Array:
+        """The shell's damping in time."""
+        structure = self.structure
+        share = structure.loss_factor and structure.loss_factor / self.loss_frequency
+        return structure.damping + share * structure.elastic_stiffness
+
     @property
     def damping(self) -> Array:
         """Of the shell and its forces, without radiation."""
-        return add(self.structure.damping, [action.damping for action in self.actions])
+        return add(self.shell_damping, [action.damping for action in self.actions])
 
     @property
     def linear(self) -> bool:

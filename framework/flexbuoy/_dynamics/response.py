@@ -45,6 +45,9 @@ def respond(model: Model, frequencies: Array, force: Array | None = None) -> Res
     shape = (len(frequencies), model.structure.size)
     motion, excitation, radiation = (np.zeros(shape, complex) for _ in range(3))
     limit = model.water.energy_flux(frequencies) / model.water.wavenumber(frequencies)
+    structure = model.structure
+    stiffness = model.stiffness - 1j * structure.loss_factor * structure.elastic_stiffness
+    damping = add(structure.damping, [action.damping for action in model.actions])
     covered = np.flatnonzero(in_band(model, frequencies))
     for start in range(0, len(covered), 512):
         block = covered[start : start + 512]
@@ -53,7 +56,7 @@ def respond(model: Model, frequencies: Array, force: Array | None = None) -> Res
             fluid = attrs.evolve(fluid, excitation=force + 0 * fluid.excitation)
         rate = -1j * fluid.frequencies[:, None, None]
         radiated = rate * (rate * fluid.added_mass + fluid.damping)
-        own = model.stiffness + rate * (model.damping + rate * model.structure.mass)
+        own = stiffness + rate * (damping + rate * structure.mass)
         free = np.eye(shape[1]) if model.freedom is None else model.freedom
         solved = np.linalg.solve(
             model.reduced(own + radiated), (fluid.excitation @ free)[..., None]
@@ -115,12 +118,15 @@ def steady_state(model: Model) -> Trajectory:
     rate = -1j * waves.frequencies[:, None]
     motion = response.motion
     transfer = [motion, rate * motion, rate**2 * motion, response.excitation, response.radiation]
+    structure = model.structure
+    losses = -1j * structure.loss_factor * motion @ structure.elastic_stiffness
+    transfer.append(losses + rate * motion @ structure.damping.T)
     pieces = []
     for start in range(0, len(times), 4096):
         block = times[start : start + 4096]
-        histories = np.split(waves.synthesize(np.hstack(transfer), block), 5, axis=1)
+        *histories, losses = np.split(waves.synthesize(np.hstack(transfer), block), 6, axis=1)
         restoring = -histories[0] @ model.fluid_stiffness.T
-        loads = Loads._make([block, *histories, restoring, 0 * model.structure.mass])
+        loads = Loads._make([block, *histories, restoring, 0 * structure.mass, losses])
         pieces.append((loads.displacement, loads.velocity, account(model, model.actions, loads)))
     return Trajectory(
         times=times,

@@ -59,7 +59,7 @@ class Stepper:
         stiffness = structure.elastic_stiffness + fluid.stiffness + self._kernel
         self._system = LinearSystem(
             mass=structure.mass + fluid.added_mass,
-            damping=add(structure.damping + fluid.damping, [action.damping for action in actions]),
+            damping=add(self._model.shell_damping + fluid.damping, [a.damping for a in actions]),
             stiffness=add(stiffness, [action.stiffness for action in actions]),
             memory=self._solver.state_space,
             freedom=self._model.freedom,

@@ -10,7 +10,7 @@ from flexbuoy._dynamics.model import Model
 from flexbuoy._errors import RunError
 from flexbuoy._results import validity
 from flexbuoy._results.dataset import FORMAT_VERSION, build_dataset
-from flexbuoy._results.figures import run_figures, stress_figures
+from flexbuoy._results.figures import discretisation_figures, run_figures, stress_figures
 from flexbuoy._results.result import Result
 from flexbuoy._values.trajectory import Trajectory
 
@@ -29,10 +29,11 @@ def assemble(
     elevation = waves.elevation(trajectory.times)
     if not trajectory.steady:
         elevation *= model.timing.envelope(trajectory.times)
-    summary = run_figures(model, trajectory)
+    summary = run_figures(model, trajectory) | discretisation_figures(model)
     envelope = None
     if structure.stress is not None:
-        peaks, envelope = stress_figures(structure.stress, trajectory.displacement)
+        first = np.searchsorted(trajectory.times, summary["peaks_from"])
+        peaks, envelope = stress_figures(structure.stress, trajectory.displacement[first:])
         summary |= peaks
     validity.check_figures(model, summary)
     validity.check_motion(model, trajectory, summary, elevation)
@@ -52,6 +53,7 @@ def assemble(
         "draft": structure.draft,
         "sea": sea,
         "duration": float(trajectory.times[-1]),
+        "ramp": model.timing.ramp,
         "complete": complete,
         "warnings": warnings,
         "format_version": FORMAT_VERSION,

@@ -26,6 +26,28 @@ def settled_from(model: Model, trajectory: Trajectory) -> float:
         return 0.0
     if waves.record is not None:  # it need not be stationary, so none of it is left out
         return ramp
+    return _after_transient(model, end)
+
+
+def peaks_from(model: Model, trajectory: Trajectory) -> float:
+    """The time from which peaks count. A drop is a load case, but a sudden start is not."""
+    waves, timing, end = model.waves, model.timing, float(trajectory.times[-1])
+    if waves.still or trajectory.steady or timing.initial_heave:
+        return 0.0
+    if waves.regular:
+        return settled_from(model, trajectory)
+    if timing.ramp >= waves.gentle_ramp:
+        return 0.0
+    if waves.record is not None:
+        times, heights = waves.record[0], np.abs(waves.record[1])
+        if heights[times <= waves.gentle_ramp / 8].max() < 0.1 * heights.max():  # it begins calm
+            return 0.0
+    return _after_transient(model, end)
+
+
+def _after_transient(model: Model, end: float) -> float:
+    """Eight heave periods after the ramp, but no more than a quarter of what follows it."""
+    ramp = model.timing.ramp if model.timing.ramp < end else 0.0
     return ramp + min((end - ramp) / 4, 16 * math.pi / max(model.heave_frequency, 1e-9))
 
 
@@ -69,8 +91,11 @@ def _sampling_error(model: Model, response: Response, window: float) -> float:
     return math.sqrt(max(0.0, 2 * pairs @ np.sinc(gaps * window / (2 * np.pi)) ** 2))
 
 
-def _energy_balance(trajectory: Trajectory) -> dict[str, float]:
-    series = trajectory.series
+def energy_balance(trajectory: Trajectory, start: float = 0.0) -> dict[str, float]:
+    """Where the energy (J) has gone since `start`, and the share that is unaccounted for."""
+    first = np.searchsorted(trajectory.times, start)
+    times = trajectory.times[first:]
+    series = {name: values[first:] for name, values in trajectory.series.items()}
     names = {
         "excitation": "excitation_power",
         "harvested": "power",
@@ -79,7 +104,7 @@ def _energy_balance(trajectory: Trajectory) -> dict[str, float]:
         "other": "other_power",
     }
     terms = {
-        key: float(np.trapezoid(series[name], trajectory.times)) for key, name in names.items()
+        key: float(np.trapezoid(series[name], times)) for key, name in names.items()
     }
     terms["stored"] = float(series["stored_energy"][-1] - series["stored_energy"][0])
     scale = max(*map(abs, terms.values()), float(series["stored_energy"].max()))
@@ -90,14 +115,16 @@ def run_figures(model: Model, trajectory: Trajectory) -> dict[str, Any]:
     """Everything that is reported for a buoy and for its rigid twin alike."""
     times, power, waves = trajectory.times, trajectory.series["power"], model.waves
     start, end = settled_from(model, trajectory), float(times[-1])
-    settled = times >= min(start, times[-2])
+    counted = min(peaks_from(model, trajectory), float(times[-2]))
+    settled = times >= min(max(start, counted), times[-2])
     figures: dict[str, Any] = {
         "mean_power": mean_between(times, power, start, end),
         "energy": float(np.trapezoid(power, times)),
         "heave_peak_to_peak": _peak_to_peak(trajectory.displacement[settled, 0]),
         "velocity_peak_to_peak": _peak_to_peak(trajectory.velocity[settled, 0]),
         "settled_from": start,
-        "energy_balance": _energy_balance(trajectory),
+        "peaks_from": counted,
+        "energy_balance": energy_balance(trajectory),
     }
     if not waves.still:
         response = respond(model, waves.frequencies)
@@ -116,10 +143,33 @@ def run_figures(model: Model, trajectory: Trajectory) -> dict[str, Any]:
         figures["power_limit"] = spectral["power_limit"]
         figures["capture_width"] = figures["mean_power"] / spectral["wave_power"]
         figures["capture_width_limit"] = spectral["power_limit"] / spectral["wave_power"]
-    reactions = {name: float(np.abs(trajectory.series[name]).max()) for name in model.constraints}
+    reactions = {
+        name: float(np.abs(trajectory.series[name][times >= counted]).max())
+        for name in model.constraints
+    }
     if reactions and model.structure.size > 1:
         figures["peak_reactions"] = reactions
     return figures | trajectory.figures
+
+
+def discretisation_figures(model: Model) -> dict[str, Any]:
+    """Estimated relative errors; None where there is no estimate, or nothing to converge to."""
+    found, stress = model.discretisation, model.structure.stress
+
+    def error(name: str) -> float | None:
+        values = found.error(name)
+        return None if values is None else float(values.max())
+
+    sources = {table: float(errors["mean_power"].max()) for table, errors in found.errors.items()}
+    return {
+        "discretisation_error": error("mean_power"),
+        "discretisation": {
+            "motion_error": error("motion"),
+            "stress_error": None if stress and stress.point_loads else error("peak_stress"),
+            "power_error_from": sources,
+            "resolution": dict(found.resolution),
+        },
+    }
 
 
 def stress_figures(field: StressField, displacement: Array) -> tuple[dict[str, float], Array]:

@@ -6,16 +6,20 @@ from typing import Any
 _ROWS = (
     ("Mean power", "mean_power", 1, "W"),
     ("  sampling error", "mean_power_sampling_error", 1, "W"),
+    ("  discretisation error", "discretisation_error", 100, "%"),
     ("Expected power, linear", "expected_power", 1, "W"),
     ("Complex-conjugate bound", "power_limit", 1, "W"),
     ("Gain over rigid", "gain", 100, "%"),
     ("Energy", "energy", 1e-3, "kJ"),
     ("Heave, peak to peak", "heave_peak_to_peak", 1, "m"),
+    ("  discretisation error", "motion_error", 100, "%"),
     ("Capture width", "capture_width", 1, "m"),
     ("  limit", "capture_width_limit", 1, "m"),
     ("Peak strain", "peak_strain", 100, "%"),
     ("  from motion", "peak_dynamic_strain", 100, "%"),
     ("Peak stress", "peak_stress", 1e-6, "MPa"),
+    ("  discretisation error", "stress_error", 100, "%"),
+    ("Waves ramped up over", "ramp", 1, "s"),
     ("Sea repeats after", "repeat_period", 1, "s"),
     ("Fluid solves", "fluid_solves", 1, ""),
     ("  error between them, rms", "rms_error", 100, "%"),
@@ -30,13 +34,16 @@ def summary_rows(summary: dict[str, Any]) -> list[tuple[str, str, str, str]]:
             **figures,
             **figures.get("energy_balance", {}),
             **figures.get("sea", {}),
+            **figures.get("discretisation", {}),
+            "ramp": figures.get("ramp") or None,
             **(figures.get("learned") or {}),
         }
         for figures in (summary, summary["rigid"] or {})
     ]
     rows = []
     for label, key, factor, unit in _ROWS:
-        own, rigid = (_number(column.get(key), factor) for column in columns)
+        digits = 2 if "discretisation" in label else 4
+        own, rigid = (_number(column.get(key), factor, digits) for column in columns)
         if own:
             rows.append((label, own, rigid, unit))
     for name, value in summary.get("averaged_over_undeformed", {}).items():
@@ -46,10 +53,11 @@ def summary_rows(summary: dict[str, Any]) -> list[tuple[str, str, str, str]]:
     return rows
 
 
-def _number(value: float | None, factor: float) -> str:
+def _number(value: float | None, factor: float, digits: int = 4) -> str:
     if value is None:
         return ""
-    return f"{value * factor:.0f}" if 1e4 <= abs(value * factor) < 1e9 else f"{value * factor:.4g}"
+    value *= factor
+    return f"{value:.0f}" if 10**digits <= abs(value) < 1e9 else f"{value:.{digits}g}"
 
 
 def describe(summary: dict[str, Any]) -> str:

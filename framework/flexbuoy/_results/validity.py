@@ -10,7 +10,7 @@ from flexbuoy._arrays import Array
 from flexbuoy._dynamics.model import Model, add
 from flexbuoy._dynamics.response import in_band
 from flexbuoy._errors import InputError, warn
-from flexbuoy._results.figures import mean_between
+from flexbuoy._results.figures import energy_balance, mean_between
 from flexbuoy._values.trajectory import Trajectory
 
 
@@ -24,6 +24,7 @@ class _Limits(NamedTuple):
     dynamic_strain: float = 0.05
     strain: float = 0.15
     buckling: float = 0.2  # real shells buckle at a fifth of the classical load
+    ursell: float = 26.0  # about 8 pi^2 / 3: the second harmonic is then a quarter of the first
 
 
 LIMITS = _Limits()
@@ -97,10 +98,22 @@ def check_sea(model: Model) -> None:
             f"The waves are {waves.height / water.depth:.0%} of the depth, above 40%. "
             "Linear wave theory is doubtful; lower the height."
         )
+    if (ursell := float(water.ursell_number(waves.height, waves.peak_frequency))) > LIMITS.ursell:
+        warn(
+            f"The waves are too long and high for this depth: their Ursell number is {ursell:.0f}, "
+            f"above {LIMITS.ursell:g}, where linear wave theory fails. Lower the height or the "
+            "period, or check water.depth."
+        )
 
 
 def check_figures(model: Model, figures: dict[str, Any]) -> None:
     """Warn of large strain, compression, and more power than the waves can give."""
+    if (stress := model.structure.stress) and stress.point_loads:
+        warn(
+            f"Stress cannot converge under the point load at the {' and '.join(stress.point_loads)}"
+            ": peak stress and strain there grow with the resolution, though power and motion "
+            'hold. Spread the load as its fitting does, with at = "ring".'
+        )
     dynamic, total = figures.get("peak_dynamic_strain", 0), figures.get("peak_strain", 0)
     if dynamic > LIMITS.dynamic_strain or total > LIMITS.strain:
         warn(
@@ -130,8 +143,10 @@ def check_motion(
     """Warn of motion too large for the model, and of figures that have not converged."""
     surface, waves, times = model.structure.surface, model.waves, trajectory.times
     draft = model.structure.draft
+    counted = times >= figures["peaks_from"]
+    heave = trajectory.displacement[counted, 0]
     if draft and not figures.get("large_motion"):
-        relative = trajectory.displacement[:, 0] - elevation
+        relative = heave - elevation[counted]
         freeboard = max(surface.freeboard, 1e-9) if surface else draft
         share = max(relative.max() / draft, -relative.min() / freeboard)
         if share > LIMITS.relative_motion:
@@ -140,7 +155,7 @@ def check_motion(
                 "above 50%. Linear hydrodynamics is doubtful; use the 'two-way' coupler with "
                 "the 'consistent' formulation."
             )
-    if draft and draft - trajectory.displacement[:, 0].min() > model.water.depth:
+    if draft and draft - heave.min() > model.water.depth:
         warn("The keel reaches the bottom, which this model does not feel. Check water.depth.")
     if not waves.still and times[1] * waves.frequency_below(0.5) > 2 * math.pi / 10:
         warn(
@@ -151,12 +166,13 @@ def check_motion(
         if model.timing.ramp or model.timing.initial_heave:
             warn("A steady state has no start: time.ramp and time.initial_heave are ignored.")
         return
-    if (residual := abs(figures["energy_balance"]["residual"])) > 0.01:
+    # A sudden start rings faster than the samples can follow, which spoils only its own share.
+    balance, later = figures["energy_balance"], energy_balance(trajectory, figures["peaks_from"])
+    if (residual := min(abs(balance["residual"]), abs(later["residual"]))) > 0.01:
         warn(
             f"The energy balance misses by {residual:.1%}, above 1%. Shorten the integrator's "
             "step, the coupling interval or time.sample_interval."
         )
-    balance = figures["energy_balance"]
     scale = max(abs(value) for name, value in balance.items() if name != "residual")
     if (
         model.formulation.conservative
@@ -166,6 +182,7 @@ def check_motion(
         warn("Radiation has fed energy in, which it cannot. Check the coefficients for spikes.")
     if waves.regular and figures["mean_power"]:
         period, start = 2 * math.pi / waves.peak_frequency, figures["settled_from"]
+        start = min(start, max(times[-1] - 2 * period, model.timing.ramp, period))
         cycles = math.floor((times[-1] - start) / period / 2 + 1e-6)
         power, span = trajectory.series["power"], max(cycles, 0.01) * period
         change = mean_between(times, power, start, start + span)

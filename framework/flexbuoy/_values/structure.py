@@ -49,6 +49,7 @@ class StressField:
     strain: Array | None = None  # the same shape
     # Membrane force over the classical buckling force, (1 + coordinate, station, 2)
     buckling: Array | None = None
+    point_loads: tuple[str, ...] = ()  # places, in words, at which the stress has no finite value
 
     def von_mises(self, displacement: Array) -> Array:
         """Static plus dynamic stress on the worse face, as (time, station)."""
@@ -82,6 +83,8 @@ class Structure:
     stated_draft: float | None = None  # m, of a body with no surface
     # Displacement -> the wall's force beyond the linear terms, for large motions
     nonlinear_force: Callable[[Array], Array] | None = None
+    loss_factor: float = 0.0  # besides `damping`, the elastic stiffness is times (1 - i this)
+    damping_assumed: bool = False  # `damping` is a default that the user did not choose
 
     @property
     def size(self) -> int:

@@ -39,6 +39,10 @@ class Water:
         group_speed = np.asarray(frequency) / wavenumber * (1 + twice / np.sinh(twice)) / 2
         return self.density * self.gravity * group_speed / 2
 
+    def ursell_number(self, height: ArrayLike, frequency: ArrayLike) -> Array:
+        """H L^2 / h^3 of waves with some height (m) and frequency (rad/s); zero in deep water."""
+        return np.asarray(height) * (2 * np.pi / self.wavenumber(frequency)) ** 2 / self.depth**3
+
     def pressure_profile(self, wavenumber: ArrayLike, height: ArrayLike) -> tuple[Array, Array]:
         """cosh k(z + h) / cosh kh at z = `height`, and its derivative in z."""
         wavenumber, height = np.asarray(wavenumber), np.asarray(height)

@@ -28,6 +28,11 @@ class Waves:
         return float(self.frequencies[np.argmax(np.abs(self.amplitudes))])
 
     @property
+    def gentle_ramp(self) -> float:
+        """A ramp (s) long enough to start a buoy without a jolt: two peak periods."""
+        return 4 * np.pi / self.peak_frequency
+
+    @property
     def height(self) -> float:
         """Crest to trough of a regular wave; otherwise the significant height."""
         variance = float(np.sum(np.abs(self.amplitudes) ** 2)) / 2

@@ -42,7 +42,8 @@ def write_modes(simulation: Simulation, path: Path, *, rings: int, sectors: int)
     table: dict[str, Any] = {"type": "modal-mesh", "path": path.name}
     if isinstance(simulation.shell, GasFilledShell):
         shared = attrs.fields_dict(GasFilledShell)  # type: ignore[type-abstract]
-        table |= {name: getattr(simulation.shell, name) for name in shared}
+        values = {name: getattr(simulation.shell, name) for name in shared}
+        table |= {name: value for name, value in values.items() if value is not None}
     else:
         table |= {"stiffness_damping": 0.0, "gas_exponent": 0.0}
         warn("This shell's damping and gas are its own, and are not in the table. Add them.")

@@ -34,7 +34,7 @@ class Consistent(Formulation):
             warn(
                 f"Radiation damping was negative near {raw.frequencies[change.argmax()]:.3g} "
                 f"rad/s, and was repaired by {change.max():.0%} of its peak. Refine the mesh, "
-                "or remove irregular frequencies with a lid."
+                "and if it has no lid, add one against irregular frequencies."
             )
         infinite = raw.infinite_added_mass
         return attrs.evolve(

@@ -1,4 +1,4 @@
-"""The direct boundary integral equation."""
+"""The direct boundary integral equation on flat panels."""
 
 import numpy as np
 
@@ -15,13 +15,6 @@ class PanelEquation:
         self.centres, self.normals = self.panels.faces_centers, self.panels.faces_normals
         self.areas = self.panels.faces_areas
 
-    def layers(self, wavenumber: float) -> tuple[Array, Array]:
-        return self.panels.influence(self.centres, wavenumber, self.water.depth)
-
-    def _wave(self, phase: Array) -> tuple[Array, Array]:
-        """The incident wave's horizontal factor at k x = `phase`, and its derivative."""
-        return np.exp(1j * phase), 1j * np.exp(1j * phase)
-
     def pressures(self, frequency: float, velocities: Array) -> Array:
         """On the hull only: (panel, 1 + problem).
 
@@ -34,13 +27,14 @@ class PanelEquation:
         incident = flow = np.zeros(hull)
         if finite:
             profile, slope = water.pressure_profile(wavenumber, self.centres[:hull, 2])
-            wave, rate = self._wave(wavenumber * self.centres[:hull, 0])
+            wave = np.exp(1j * wavenumber * self.centres[:hull, 0])
             incident = profile * wave
-            flow = self.normals[:hull, 0] * wavenumber * profile * rate
-            flow = flow + self.normals[:hull, 2] * slope * wave
+            flow = 1j * wavenumber * self.normals[:hull, 0] * incident
+            flow += self.normals[:hull, 2] * slope * wave
         # At infinite frequency nothing is irregular, and a lid would be singular.
         size = len(self.centres) if finite else hull
-        single, double = (layer[:size, :size] for layer in self.layers(wavenumber))
+        layers = self.panels.influence(self.centres, wavenumber, water.depth)
+        single, double = (layer[:size, :size] for layer in layers)
         double[np.diag_indices(size)] += np.where(np.arange(size) < hull, 0.5, 1.0)
         sources = single[:, :hull] @ np.column_stack([-flow, velocities])
         potentials = np.linalg.solve(double, sources)[:hull]

@@ -7,7 +7,6 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from flexbuoy import PanelMesh
 from flexbuoy.support import Array, cache_folder, progress
@@ -62,12 +61,6 @@ def green_function() -> Any:
     return Green(tabulation_cache_dir=None)
 
 
-@cache
-def thread_pools() -> ThreadpoolController:
-    green_function()  # its OpenMP library must be loaded before it can be found
-    return ThreadpoolController()
-
-
 @lru_cache(maxsize=512)
 def exponential_series(relative_depth: float) -> Array:
     """Exponents and amplitudes for the smooth part of the finite-depth Green function.
@@ -116,10 +109,4 @@ class Panels:
             wavenumber=wavenumber,
             adjoint_double_layer=False,
             diagonal_term_in_double_layer=False,
-        )
-
-    def rankine(self, points: Array) -> tuple[Array, Array]:
-        """The same for a bare source, with no free surface."""
-        return green_function().evaluate_rankine_only(
-            points, self, adjoint_double_layer=False, diagonal_term_in_double_layer=False
         )

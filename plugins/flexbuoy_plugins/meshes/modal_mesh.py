@@ -90,7 +90,7 @@ class ModalMesh(GasFilledShell):
         return Structure(
             names=("heave", *(f"mode-{arrays.numbers[index]}" for index in kept)),
             mass=inertia,
-            damping=self._damping(inertia, stiffness),
+            **self._damping(inertia, stiffness),
             elastic_stiffness=stiffness,
             static_stiffness={
                 "water": water_stiffness,

@@ -1,18 +1,41 @@
 """The gas trapped in a shell, and the fields that every flexible shell has."""
 
+from typing import Any
+
 import attrs
 import numpy as np
+import scipy.linalg
 
 from flexbuoy import Gas, Meridian, PanelMesh, Shell, fields
 from flexbuoy.support import Array
 
+_USUAL_DAMPING = 0.01  # s; it suits rubber a few metres across
+
 
 @attrs.frozen(kw_only=True)
 class GasFilledShell(Shell):
-    """A closed shell with proportional damping."""
+    """A closed shell with material damping."""
 
     stiffness_damping: float = fields.number(
-        "Damping as a multiple of the elastic stiffness", "s", least=0, most=100, default=0.01
+        "Damping as a multiple of the elastic stiffness; either key below replaces the default",
+        "s",
+        least=0,
+        most=100,
+        default=_USUAL_DAMPING,
+    )
+    loss_factor: float | None = fields.number(
+        "The material's tan delta, the same at every frequency",
+        least=0,
+        most=2,
+        default=None,
+        hint="Give a fraction, not a percentage.",
+    )
+    damping_ratio: float | None = fields.number(
+        "Share of critical damping in every dry mode",
+        least=0,
+        most=1,
+        default=None,
+        hint="Give a fraction, not a percentage.",
     )
     mass_damping: float = fields.number(
         "Damping of the elastic modes as a multiple of mass", "1/s", least=0, most=1e4, default=0.0
@@ -28,10 +51,21 @@ class GasFilledShell(Shell):
     def _gas(self) -> Gas:
         return Gas(gauge_pressure=self.gauge_pressure, exponent=self.gas_exponent)
 
-    def _damping(self, mass: Array, stiffness: Array) -> Array:
-        damping = self.mass_damping * mass + self.stiffness_damping * stiffness
+    def _damping(self, mass: Array, stiffness: Array) -> dict[str, Any]:
+        """The fields of a Structure that describe its damping."""
+        usual = self.stiffness_damping == _USUAL_DAMPING
+        replaced = usual and (self.loss_factor, self.damping_ratio) != (None, None)
+        damping = self.mass_damping * mass + (0 if replaced else self.stiffness_damping) * stiffness
+        if self.damping_ratio:
+            squares, modes = scipy.linalg.eigh(stiffness, mass)
+            momenta = mass @ modes
+            damping += 2 * self.damping_ratio * (momenta * np.sqrt(np.abs(squares))) @ momenta.T
         damping[0, :] = damping[:, 0] = 0
-        return damping
+        return {
+            "damping": damping,
+            "loss_factor": self.loss_factor or 0.0,
+            "damping_assumed": usual and not replaced and not self.mass_damping,
+        }
 
     def _gas_stiffness(self, surface: Meridian | PanelMesh) -> Array:
         """The Hessian of -p0 dV + gamma (p0 + atmosphere) dV^2 / 2V."""

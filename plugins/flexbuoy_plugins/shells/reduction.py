@@ -25,26 +25,39 @@ def reduce_basis(
     Low modes alone would miss breathing, which lies far up the spectrum yet does most of the
     work. Field 0 of the basis is heave.
     """
-    share = mass[0, 1:] / mass[0, 0]
-    inertia, elastic = mass[1:, 1:] - np.outer(share, mass[0, 1:]), stiffness[1:, 1:]
+    inertia, elastic = _centred(mass), stiffness[1:, 1:]
     size = len(elastic)
     count = min(count, size)
     # Posed for flexibility, round-off falls on the highest modes and not on the lowest.
-    modes = scipy.linalg.eigh(inertia, elastic, subset_by_index=(size - count, size - 1))[1][
-        :, ::-1
-    ]
-    balanced = (loads[:, 1:] - np.outer(loads[:, 0], share)).T
+    modes = scipy.linalg.eigh(inertia, elastic, subset_by_index=(size - count, size - 1))[1]
+    names = [f"mode{n + 1}" for n in range(count)]
+    return with_static_shapes(names, _signed(modes[:, ::-1].T), mass, stiffness, loads)
+
+
+def with_static_shapes(
+    names: list[str], modes: Array, mass: Array, stiffness: Array, loads: Array
+) -> tuple[list[str], Array]:
+    """The `modes` (mode, field), and what they lack of the static response to each load."""
+    elastic, kept = stiffness[1:, 1:], modes[:, 1:]
+    balanced = (loads[:, 1:] - np.outer(loads[:, 0], mass[0, 1:] / mass[0, 0])).T
     static = scipy.linalg.cho_solve(scipy.linalg.cho_factor(elastic), balanced)
     energies = np.vecdot(static.T, balanced.T)
     static = static[:, energies > 0] / np.sqrt(energies[energies > 0])
-    static -= modes @ (modes.T @ (elastic @ static))
+    forces = kept @ elastic
+    static -= kept.T @ np.linalg.solve(forces @ kept.T, forces @ static)
     energies, mixes = np.linalg.eigh(static.T @ elastic @ static)
     static = static @ (mixes[:, energies > 1e-5] / np.sqrt(energies[energies > 1e-5]))
-    static = static @ np.linalg.eigh(static.T @ inertia @ static)[1][:, ::-1]
-    shapes = np.hstack([modes, static]).T
-    # An eigenvector's sign is arbitrary: fix it, so that results repeat on any machine.
-    shapes *= np.where(shapes @ np.cos(np.arange(size)) < 0, -1, 1)[:, None]
-    names = [f"mode{n + 1}" for n in range(count)] + [
-        f"static{n + 1}" for n in range(static.shape[1])
-    ]
-    return names, np.pad(shapes, ((0, 0), (1, 0)))
+    static = static @ np.linalg.eigh(static.T @ _centred(mass) @ static)[1][:, ::-1]
+    added = [f"static{n + 1}" for n in range(static.shape[1])]
+    return names + added, np.vstack([modes, _signed(static.T)])
+
+
+def _centred(mass: Array) -> Array:
+    """The mass of the fields but heave, once each leaves the centre of mass still."""
+    return mass[1:, 1:] - np.outer(mass[0, 1:], mass[0, 1:]) / mass[0, 0]
+
+
+def _signed(shapes: Array) -> Array:
+    """With no heave. An eigenvector's sign is arbitrary: fix it, so that results repeat."""
+    signs = np.where(shapes @ np.cos(np.arange(shapes.shape[1])) < 0, -1, 1)
+    return np.pad(shapes * signs[:, None], ((0, 0), (1, 0)))

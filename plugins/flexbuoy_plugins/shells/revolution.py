@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import attrs
 import numpy as np
@@ -38,6 +39,9 @@ class RevolutionShell(RitzShell):
     def sections(self) -> Sequence[Section]:
         """The meridian, from the keel to the top."""
 
+    def resolution(self, factor: float = 1.0) -> dict[str, Any]:
+        return {key: round(factor * getattr(self, key)) for key in ("elements", "modes")}
+
     def build(self, water: Water, fittings: Sequence[Fitting] = ()) -> Structure:
         sections = self._completed(self.sections())
         hull = heaving_meridian(outline(sections, self.elements))
@@ -72,7 +76,7 @@ class RevolutionShell(RitzShell):
             sections = [
                 attrs.evolve(s, density=density) if s.density is None else s for s in sections
             ]
-        basis = spline_basis(sections, self.elements)
+        basis = spline_basis(sections, self.elements, fittings)
         wall = basis.station_wall
         if (ratio := wall.thickness.max() / wall.position.real.max()) > 0.5:
             raise InputError(
@@ -91,7 +95,8 @@ class RevolutionShell(RitzShell):
         heights: Array = outline(sections, self.elements).imag
         if self.draft is not None and self.draft >= np.ptp(heights):
             raise InputError(
-                f"draft = {self.draft:g}: the hull is only {np.ptp(heights):.4g} m high. Give less."
+                f"draft = {self.draft:g}: the hull is only {np.ptp(heights):.4g} m high, and it "
+                "must pierce the surface: submerged hulls are not modelled. Give less."
             )
         rise = 0 if self.draft is None else -self.draft - heights.min()
         completed = []

@@ -14,6 +14,8 @@ from flexbuoy_plugins.shells.flotation import as_pairs, float_hull, heaving_meri
 from flexbuoy_plugins.shells.gas import GasFilledShell
 from flexbuoy_plugins.shells.reduction import wave_pressures
 
+_POLES = {0.0: ("top", -1), np.pi: ("keel", 0)}  # by angle: the name, and the end of the meridian
+
 
 class RitzBasis(NamedTuple):
     """Displacement fields, of which the first is heave, sampled in three ways."""
@@ -77,25 +79,35 @@ class RitzShell(GasFilledShell):
         load = energies.static_load(wall, basis.fields, pressure, water.gravity)
         patterns = wave_pressures(wall.position)
         loads = [energies.static_load(wall, basis.fields, pattern, 0) for pattern in patterns]
-        shell_inertia = inertia
+        shell_inertia, poles = inertia, {}
+        local: list[Array] = []
         for fitting in fittings:
             if fitting.angle is not None:
                 motion = outline.motion_at(fitting.angle)
                 inertia = inertia + fitting.mass * motion @ motion.T
                 load = load - (fitting.mass * water.gravity + fitting.pull) * motion[:, 1]
-                loads.extend(motion.T)
-        names, modes = choose(shell_inertia, stiffness, np.array(loads))
+                local.extend(motion.T)
+                if fitting.angle in _POLES and _flexes_at(basis, _POLES[fitting.angle][1]):
+                    poles[_POLES[fitting.angle][0]] = True
 
         # Take the motion of the centre of mass out of every field but heave.
         centred = np.eye(len(inertia))
         centred[1:, 0] = -inertia[0, 1:] / inertia[0, 0]
         static = np.linalg.solve(stiffness[1:, 1:], centred[1:] @ load) @ centred[1:]
+        force = wall.membrane_force(np.tensordot(static, basis.fields.strain, 1))
+        if local:
+            # Tension, not bending, carries a local load on a taut wall, and shapes its dimple.
+            taut = stiffness + energies.prestress_stiffness(
+                wall, basis.fields, np.maximum(force, 0)
+            )
+            dimples = np.linalg.solve(taut[1:, 1:], centred[1:] @ np.transpose(local))
+            loads += [*local, *(stiffness[:, 1:] @ dimples).T]
+        names, modes = choose(shell_inertia, stiffness, np.array(loads))
         modes = np.vstack([centred[0], modes @ centred])
         modes /= np.abs(modes @ basis.outline_displacement).max(axis=1, keepdims=True)
 
         surface = attrs.evolve(outline, modes=np.tensordot(modes, outline.modes, 1))
         kept = basis.fields.combined(modes)
-        force = wall.membrane_force(np.tensordot(static, basis.fields.strain, 1))
         modal_mass, modal_stiffness = modes @ inertia @ modes.T, modes @ stiffness @ modes.T
         modal_mass[0, 0] += sum(fitting.mass for fitting in fittings if fitting.angle is None)
         stations = basis.station_fields.combined(np.vstack([static, modes]))
@@ -104,10 +116,11 @@ class RitzShell(GasFilledShell):
                 f"The static load would turn the wall by {turn:.2g} rad, above the 0.3 for which "
                 "its stresses hold. Balance it with shell.gauge_pressure, or stiffen the wall."
             )
+        stress = _stress_field(basis.station_wall, stations, rise, bending)
         return Structure(
             names=("heave", *names),
             mass=modal_mass,
-            damping=self._damping(modal_mass, modal_stiffness),
+            **self._damping(modal_mass, modal_stiffness),
             elastic_stiffness=modal_stiffness,
             static_stiffness={
                 "water": surface.water_stiffness(specific_weight),
@@ -115,10 +128,16 @@ class RitzShell(GasFilledShell):
                 "prestress": energies.prestress_stiffness(wall, kept, force),
             },
             surface=surface,
-            stress=_stress_field(basis.station_wall, stations, rise, bending),
+            stress=attrs.evolve(stress, point_loads=tuple(poles)),
             gas=self._gas,
             nonlinear_force=energies.geometric_force(wall, kept),
         )
+
+
+def _flexes_at(basis: RitzBasis, end: int) -> bool:
+    """Whether stress is reported at an end of the meridian, as it is not on a rigid part."""
+    distance = np.abs(basis.station_wall.position - basis.outline[end]).min()
+    return bool(distance < 1e-3 * basis.outline.real.max())
 
 
 def _stress_field(wall: Wall, fields: Deformation, rise: float, bending: bool) -> StressField:

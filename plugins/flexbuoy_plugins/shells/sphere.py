@@ -1,16 +1,21 @@
 """The paper's spherical shell, in Legendre polynomials."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
+from typing import Any
 
 import attrs
 import numpy as np
 
 from flexbuoy import Fitting, InputError, Structure, Water, fields
 from flexbuoy.support import Array, warn
+from flexbuoy_plugins.shells import energies
 from flexbuoy_plugins.shells.energies import Deformation, Wall
 from flexbuoy_plugins.shells.flotation import heaving_meridian, rigid_structure
-from flexbuoy_plugins.shells.ritz import RitzBasis, RitzShell
+from flexbuoy_plugins.shells.reduction import with_static_shapes
+from flexbuoy_plugins.shells.ritz import ChooseModes, RitzBasis, RitzShell
+from flexbuoy_plugins.shells.sections import PROPERTIES, Section
+from flexbuoy_plugins.shells.splines import spline_basis
 
 _STATIC_DEGREE = 24  # the static state needs both branches, whichever modes are kept
 
@@ -42,6 +47,10 @@ class LegendreSphere(RitzShell):
                 f"{self.radius:g} m. Give at most half of that, in metres."
             )
 
+    def resolution(self, factor: float = 1.0) -> dict[str, Any]:
+        halved = {} if self.branches == "both" else {"branches": self.branches}
+        return {"max_degree": round(factor * self.max_degree), **halved}
+
     def build(self, water: Water, fittings: Sequence[Fitting] = ()) -> Structure:
         mass = self.mass
         if self.density is not None and self.thickness is not None:
@@ -65,7 +74,33 @@ class LegendreSphere(RitzShell):
             outline,
             outline_fields[0],
         )
-        return self._assemble(basis, self._modes, water, fittings, mass=mass, bending=self.bending)
+        choose: ChooseModes = self._modes
+        local = any(fitting.angle is not None for fitting in fittings)
+        if local and self.bending and self.branches == "both":
+            basis, choose = self._with_splines(basis, degree, fittings)
+        return self._assemble(basis, choose, water, fittings, mass=mass, bending=self.bending)
+
+    def _with_splines(
+        self, legendre: RitzBasis, degree: int, fittings: Sequence[Fitting]
+    ) -> tuple[RitzBasis, ChooseModes]:
+        """The same modes in a basis of splines, which can also hold a local load's static shapes.
+
+        A series in Legendre polynomials would need hundreds of terms for those.
+        """
+        names, modes = self._modes(
+            energies.mass_matrix(legendre.wall, legendre.fields),
+            energies.elastic_stiffness(legendre.wall, legendre.fields, bending=True),
+        )
+        material: dict[str, Any] = {name: getattr(self, name) for name in PROPERTIES}
+        material["density"] = 1.0  # it is scaled to the mass
+        section = Section(r=legendre.outline.real, z=legendre.outline.imag, **material)
+        basis = spline_basis([section], max(5 * self.max_degree, 60), fittings)
+        wall = basis.wall
+        shapes = modes @ _basis(degree, np.angle(1j * wall.position.conj()))[0]
+        overlaps = (basis.fields.displacement.conj() * wall.surface_density * wall.area) @ shapes.T
+        amounts = np.linalg.solve(energies.mass_matrix(wall, basis.fields), overlaps.real).T
+        amounts[:, 0] = 0  # the share of heave is set later, to leave the centre of mass still
+        return basis, partial(with_static_shapes, names, amounts)
 
     def _sampled(
         self, angles: Array, values: Array, area: Array | float
@@ -86,7 +121,7 @@ class LegendreSphere(RitzShell):
             wall, values[0], -values[1] / self.radius, values[2] / self.radius**2
         )
 
-    def _modes(self, mass: Array, stiffness: Array, _: object) -> tuple[list[str], Array]:
+    def _modes(self, mass: Array, stiffness: Array, _: object = None) -> tuple[list[str], Array]:
         """Degrees do not couple in vacuum, so each has a 2 x 2 eigenproblem of its own."""
         names, modes = ["n0-membrane", "n1-membrane"], [np.eye(len(mass))[1], np.eye(len(mass))[2]]
         for degree in range(2, self.max_degree + 1):

@@ -1,32 +1,48 @@
 """A Ritz basis of B-splines on a chain of sections."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 import numpy as np
 import scipy.linalg
 from scipy.interpolate import BSpline
 
+from flexbuoy import Fitting
 from flexbuoy.support import Array
 from flexbuoy_plugins.shells.energies import Deformation, Wall
+from flexbuoy_plugins.shells.flotation import heaving_meridian
 from flexbuoy_plugins.shells.ritz import RitzBasis
 from flexbuoy_plugins.shells.sections import Section, is_loop
 
 _DEGREE = 4  # high enough that a thin, curved shell can bend without stretching
 _OUTLINE_SEGMENTS = 360
+_FINEST = 30  # over the number of elements: the size, in thicknesses, of those beside a load
 
 
 class _Patch:
-    """One section's elements, which shrink towards its ends, where bending concentrates."""
+    """The elements of a `span` of one section's parameter.
 
-    def __init__(self, section: Section, elements: int) -> None:
-        self.section = section
+    They shrink towards its ends, where bending concentrates. At an end that is loaded they go on
+    halving down to its `finest` size.
+    """
+
+    def __init__(
+        self, section: Section, span: Array, elements: int, finest: Iterable[float] = (np.inf,) * 2
+    ) -> None:
+        self.section, self.length = section, span[1] - span[0]
         even = np.linspace(0, 1, elements + 1)
-        on_axis = section.r[[0, -1]] < 1e-6 * section.r.max()
+        on_axis = section.curve(span).real < 1e-6 * section.r.max()
         angles = np.linspace(np.pi / 2 * on_axis[0], np.pi - np.pi / 2 * on_axis[1], elements + 1)
         packed = (
             even if on_axis.all() else (np.cos(angles[0]) - np.cos(angles)) / np.ptp(np.cos(angles))
         )
-        self.edges = section.chords[-1] * (0.25 * even + 0.75 * packed)
+        edges = span[0] + self.length * (0.25 * even + 0.75 * packed)
+        added = []
+        for (end, beside), size in zip(((0, 1), (-1, -2)), finest, strict=True):
+            steps = (edges[beside] - edges[end]) * 0.5 ** np.arange(1, 12)
+            added.append(edges[end] + steps[2 * np.abs(steps) > size])
+        self.edges = np.sort(np.concatenate([edges, *added]))
+        elements = len(self.edges) - 1
         knots = np.pad(self.edges, _DEGREE, mode="edge")
         self._splines = BSpline(knots, np.eye(elements + _DEGREE), _DEGREE)
         self.size = 1 if section.rigid else 2 * (elements + _DEGREE)
@@ -77,23 +93,49 @@ def _mixed(amounts: Array, fields: Array) -> Array:
     return (amounts @ np.ascontiguousarray(fields, complex).view(float)).view(complex)
 
 
-def _patches(sections: Sequence[Section], elements: int) -> list[_Patch]:
-    """Flexible sections share the elements by length; a rigid one needs few."""
+def _patches(
+    sections: Sequence[Section], elements: int, angles: Sequence[float] = ()
+) -> list[_Patch]:
+    """Flexible sections share the elements by length; a rigid one needs few.
+
+    A load at one of the `angles` makes the wall's forces jump, so a patch ends there.
+    """
     flexible = sum(section.chords[-1] for section in sections if not section.rigid)
-    return [
-        _Patch(
-            section,
-            12 if section.rigid else max(3, round(elements * section.chords[-1] / flexible)),
-        )
-        for section in sections
-    ]
+    loaded, patches, start = _places(sections, elements, angles), [], 0.0
+    for section in sections:
+        length = section.chords[-1]
+        loads, start = loaded - start, start + length
+        if section.rigid:
+            patches.append(_Patch(section, np.array([0, length]), 12))
+            continue
+        cuts, close = [0.0], 1e-3 * length
+        for load in loads:
+            if cuts[-1] + close < load < length - close:
+                cuts.append(load)
+        for span in map(np.array, pairwise([*cuts, length])):
+            count = max(3, round(elements * (span[1] - span[0]) / flexible))
+            finest = _FINEST / elements * section.along("thickness", span)
+            finest[~(np.abs(span[:, None] - loads) <= close).any(axis=1)] = np.inf
+            patches.append(_Patch(section, span, count, finest))
+    return patches
+
+
+def _places(sections: Sequence[Section], elements: int, angles: Sequence[float]) -> Array:
+    """How far along the chain of parameters the ring at each angle lies, ascending."""
+    if not angles:
+        return np.zeros(0)
+    patches = _patches(sections, elements)
+    starts = np.cumsum([0, *(patch.length for patch in patches)])
+    along = np.concatenate(list(map(np.add, _outline_parameters(patches), starts)))
+    hull = heaving_meridian(_outline(patches))
+    return np.sort(np.interp(list(map(hull.position_at, angles)), np.arange(len(along)), along))
 
 
 def _outline_parameters(patches: list[_Patch]) -> list[Array]:
-    total = sum(patch.edges[-1] for patch in patches)
+    total = sum(patch.length for patch in patches)
     parameters = []
     for patch in patches:
-        share = _OUTLINE_SEGMENTS * patch.edges[-1] / total / (len(patch.edges) - 1)
+        share = _OUTLINE_SEGMENTS * patch.length / total / (len(patch.edges) - 1)
         parameters.append(patch.within(np.linspace(0, 1, max(2, round(share)), endpoint=False)))
     parameters[-1] = np.append(parameters[-1], patches[-1].edges[-1])
     return parameters
@@ -101,10 +143,14 @@ def _outline_parameters(patches: list[_Patch]) -> list[Array]:
 
 def outline(sections: Sequence[Section], elements: int) -> Array:
     """A fine polyline r + i z, with a point on every joint."""
-    patches = _patches(sections, elements)
-    parts = zip(sections, _outline_parameters(patches), strict=True)
-    points = np.concatenate([section.curve(parameter) for section, parameter in parts])
-    points[[0, -1]] = points[0] if is_loop(sections) else 1j * points[[0, -1]].imag
+    return _outline(_patches(sections, elements))
+
+
+def _outline(patches: list[_Patch]) -> Array:
+    parts = zip(patches, _outline_parameters(patches), strict=True)
+    points = np.concatenate([patch.section.curve(parameter) for patch, parameter in parts])
+    loop = is_loop([patch.section for patch in patches])
+    points[[0, -1]] = points[0] if loop else 1j * points[[0, -1]].imag
     return points
 
 
@@ -137,8 +183,12 @@ def _admissible(patches: list[_Patch], loop: bool) -> list[Array]:
     return np.split(np.vstack([heave, amounts]), starts[1:-1], axis=1)
 
 
-def spline_basis(sections: Sequence[Section], elements: int) -> RitzBasis:
-    patches = _patches(sections, elements)
+def spline_basis(
+    sections: Sequence[Section], elements: int, fittings: Sequence[Fitting] = ()
+) -> RitzBasis:
+    """About `elements` elements, and some more round each fitting."""
+    angles = [fitting.angle for fitting in fittings if fitting.angle is not None]
+    patches = _patches(sections, elements, angles)
     amounts = _admissible(patches, is_loop(sections))
     nodes, weights = np.polynomial.legendre.leggauss(_DEGREE + 1)
     quadrature, stations, displacement = [], [], []
@@ -149,7 +199,8 @@ def spline_basis(sections: Sequence[Section], elements: int) -> RitzBasis:
         quadrature.append(patch.sample(patch.within((nodes + 1) / 2), lengths, amount))
         displacement.append(_mixed(amount, patch.fields(parameter, 0)))
         if not patch.section.rigid:  # just inside the ends, since hoop strain at a pole is 0 / 0
-            inside = np.clip(patch.edges, 1e-5 * patch.edges[-1], (1 - 1e-5) * patch.edges[-1])
+            margin = 1e-5 * patch.length
+            inside = np.clip(patch.edges, patch.edges[0] + margin, patch.edges[-1] - margin)
             stations.append(patch.sample(inside, 0.0, amount))
     moved = np.hstack(displacement)
     moved[0] = 1j
@@ -157,7 +208,7 @@ def spline_basis(sections: Sequence[Section], elements: int) -> RitzBasis:
         moved[:, [0, -1]] = 1j * moved[:, [0, -1]].imag
     else:
         moved[:, -1] = moved[:, 0]
-    return RitzBasis(*_joined(quadrature), *_joined(stations), outline(sections, elements), moved)
+    return RitzBasis(*_joined(quadrature), *_joined(stations), _outline(patches), moved)
 
 
 def _joined(samples: list[tuple[Wall, Deformation]]) -> tuple[Wall, Deformation]:

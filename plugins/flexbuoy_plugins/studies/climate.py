@@ -47,9 +47,9 @@ def require_site(cut_out: float | None, site: Site | None) -> None:
         )
 
 
-def calm_model(simulation: Simulation) -> Model:
-    """A model whose sweep depends on the body alone, and so serves every sea."""
-    return attrs.evolve(simulation, sea=StillWater()).model()
+def calmed(simulation: Simulation) -> Simulation:
+    """In still water a model's sweep depends on the body alone, and so serves every sea."""
+    return attrs.evolve(simulation, sea=StillWater())
 
 
 def frequency_grid(model: Model, longest_period: float) -> Array:
@@ -80,6 +80,11 @@ class SeaStates(NamedTuple):
         periods = peak_periods(site, shape)
         periods = np.where(periods > 0, periods, np.nanmax(periods))  # a calm may have none
         return cls(site.heights * working, periods, shape, spectra)
+
+    @property
+    def peak(self) -> float:
+        """An extreme over the standard deviation."""
+        return REGULAR_PEAK if self.shape is None else RANDOM_PEAK
 
     def variances(self, frequencies: Array, rows: Array) -> Array:
         """(sea, frequency). Regular waves need their own frequencies on the grid."""
@@ -113,16 +118,18 @@ class SeaStates(NamedTuple):
         figures: dict[str, Array] = {}
         for rows in self.blocks():
             variances = self.variances(frequencies, rows)
-            part = buoy.figures(variances, REGULAR_PEAK if self.shape is None else RANDOM_PEAK)
+            part = buoy.figures(variances, self.peak)
             part["wave_power"] = 2 * variances @ water.energy_flux(frequencies)
             part["covered"] = variances @ band
             for name, values in part.items():
                 figures.setdefault(name, np.zeros(len(self.heights)))[rows] = values
         variance = self.heights**2 / (8 if self.shape is None else 16)
         steepness = self.heights * water.wavenumber(2 * np.pi / self.periods) / (2 * np.pi)
+        ursell = water.ursell_number(self.heights, 2 * np.pi / self.periods)
         return figures, {
             "steep waves": steepness > LIMITS.steepness,
-            "shallow water": self.heights > LIMITS.height_over_depth * water.depth,
+            "shallow water": (self.heights > LIMITS.height_over_depth * water.depth)
+            | (ursell > LIMITS.ursell),
             "sea outside the coefficients": figures.pop("covered") < 0.9 * variance,
             "power above the capture limit": figures["mean_power"] > 1.01 * figures["power_limit"],
             **out_of_range(figures),

@@ -123,6 +123,27 @@ class LinearBuoy:
             yield name, worst.reshape(len(worst), -1).max(axis=1)
 
 
+def gauges(
+    simulation: Simulation,
+    model: Model,
+    frequencies: Array,
+    variances: Array,
+    peak: float,
+    *,
+    best_damping: bool = False,
+) -> dict[str, Array]:
+    """The figures whose discretisation error a study watches, in each of some seas."""
+    own, rigid = (
+        LinearBuoy(one, frequencies, best_damping=best_damping).figures(variances, peak)
+        for one in (model, simulation.rigid_twin(model))
+    )
+    # A sea that the buoy hardly feels should not steer the mesh.
+    powers = {"mean_power": own["mean_power"], "rigid_mean_power": rigid["mean_power"]}
+    watched = powers | {"motion": own["stroke"]}
+    watched = {name: np.maximum(values, 1e-4 * values.max()) for name, values in watched.items()}
+    return watched | ({"peak_stress": own["stress"]} if "stress" in own else {})
+
+
 def out_of_range(figures: dict[str, Array]) -> dict[str, Array]:
     """For each problem in words, the seas in which it arises."""
     return {
@@ -135,7 +156,7 @@ def out_of_range(figures: dict[str, Array]) -> dict[str, Array]:
 def steady_figures(simulation: Simulation) -> dict[str, Any]:
     """Expected power and extremes in the simulation's own sea; None where one does not apply."""
     with one_thread(), collect_warnings() as warnings:
-        model = simulation.model()
+        model = simulation.converged()[1]
         waves = model.waves
         if waves.still:
             raise InputError("sea: still water has no steady state to study. Choose another type.")
@@ -152,8 +173,10 @@ def steady_figures(simulation: Simulation) -> dict[str, Any]:
     if problems:
         warnings.append(f"Outside the model's range in: {', '.join(problems)}.")
     flux = float(2 * variances[0] @ model.water.energy_flux(waves.frequencies))
+    error = model.discretisation.error("mean_power")
     return {
         "mean_power": own["mean_power"],
+        "discretisation_error": None if error is None else float(error[0]),
         "rigid_mean_power": rigid,
         "gain": own["mean_power"] / rigid - 1 if rigid > 0 else None,
         "capture_width": own["mean_power"] / flux,

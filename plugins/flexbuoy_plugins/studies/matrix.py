@@ -1,25 +1,27 @@
 """Power matrices and annual energy, for a flexible buoy beside its rigid twin."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import attrs
 import numpy as np
 
-from flexbuoy import Case, InputError
+from flexbuoy import Case, InputError, Simulation
 from flexbuoy.coupling import Model
 from flexbuoy.support import Array, collect_warnings, one_thread, warn
 from flexbuoy_plugins.seas.simple import RegularWave
+from flexbuoy_plugins.seas.spectra import ParametricSea
 from flexbuoy_plugins.sites.site import Site
 from flexbuoy_plugins.studies.climate import (
     YEAR,
     SeaStates,
-    calm_model,
+    calmed,
     frequency_grid,
     require_site,
     spectrum_shape,
 )
-from flexbuoy_plugins.studies.linear import LinearBuoy
+from flexbuoy_plugins.studies.linear import LinearBuoy, gauges
 from flexbuoy_plugins.studies.matrix_runs import interpolate_to, run_cells
 from flexbuoy_plugins.studies.study import Study
 
@@ -28,6 +30,7 @@ _UNITS = {
     "mean_power": "W",
     "rigid_mean_power": "W",
     "gain": "1",
+    "discretisation_error": "1",
     "capture_width": "m",
     "rigid_capture_width": "m",
     "power_limit": "W",
@@ -62,7 +65,8 @@ def power_matrix(
     require_site(cut_out, site)
     simulation = case.simulation
     with one_thread(), collect_warnings() as warnings:
-        model = calm_model(simulation)
+        with collect_warnings():  # they come again with the resolution that is chosen
+            model = calmed(simulation).model(refine=False)
         regular = isinstance(simulation.sea, RegularWave) and site is None
         shape = None if regular else spectrum_shape(simulation.sea)
         states = SeaStates.at(site, simulation.sea, cut_out) if site else None
@@ -79,14 +83,13 @@ def power_matrix(
             figures, problems = run_cells(case, model, axes, shape)
             at_site = states and interpolate_to(states, axes, figures, problems)
         else:
-            longest = max(axes[1].max(), states.periods.max() if states else 0)
-            frequencies = (
-                np.unique(2 * np.pi / axes[1]) if regular else frequency_grid(model, longest)
-            )
+            model, frequencies = _converged(simulation, model, axes, shape, states, best_damping)
             buoy = LinearBuoy(model, frequencies, best_damping=best_damping)
             twin = LinearBuoy(simulation.rigid_twin(model), frequencies, best_damping=best_damping)
             figures, problems = _beside(cells, buoy, twin)
             at_site = states and _beside(states, buoy, twin)
+            if (errors := model.discretisation.error("mean_power")) is not None:
+                figures["discretisation_error"] = np.tile(errors[: len(axes[1])], len(axes[0]))
         variables = _variables(figures, problems)
         if invalid := int((~variables["valid"]).sum()):
             found = ", ".join(words for words, seas in problems.items() if seas.any())
@@ -97,6 +100,7 @@ def power_matrix(
             "sea": "regular" if shape is None else shape.type_name,
             "best_damping": best_damping,
             "method": "time-domain" if in_time else "linear",
+            "discretisation_error": _largest_error(model, figures),
             "site": None,
         }
         if site and states and at_site:
@@ -148,6 +152,38 @@ def _axes(
     if len(axes[0]) * len(axes[1]) > _MOST_CELLS:
         raise InputError(f"heights and periods make over {_MOST_CELLS} cells. Give fewer.")
     return axes[0], axes[1]
+
+
+def _converged(
+    simulation: Simulation,
+    model: Model,
+    axes: tuple[Array, Array],
+    shape: ParametricSea | None,
+    states: SeaStates | None,
+    best_damping: bool,
+) -> tuple[Model, Array]:
+    """A model that is fine enough at every period of the cells and the site, and its grid."""
+    periods = axes[1]
+    if states:
+        periods = np.append(periods, np.quantile(states.periods, np.linspace(0.02, 1, 8)))
+    seas = SeaStates(np.full(len(periods), axes[0].max()), periods, shape)
+    with collect_warnings():
+        grid = frequency_grid(model, periods.max()) if shape else np.unique(2 * np.pi / periods)
+    measure = partial(
+        gauges,
+        simulation,
+        frequencies=grid,
+        variances=seas.variances(grid, np.arange(len(periods))),
+        peak=seas.peak,
+        best_damping=best_damping,
+    )
+    return calmed(simulation).converged(measure=measure)[1], grid
+
+
+def _largest_error(model: Model, figures: dict[str, Array]) -> float | None:
+    errors = model.discretisation.error("mean_power")
+    errors = figures.get("discretisation_error") if errors is None else errors
+    return None if errors is None else float(errors.max())
 
 
 def _beside(states: SeaStates, buoy: LinearBuoy, twin: LinearBuoy) -> Figures:

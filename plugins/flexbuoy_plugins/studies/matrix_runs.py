@@ -30,7 +30,13 @@ def run_cells(
         raise RunError(f"Every run of the matrix failed. The first: {runs['error'].values.flat[0]}")
     names = [
         name
-        for name in ("mean_power", "rigid_mean_power", "peak_strain", "peak_stress")
+        for name in (
+            "mean_power",
+            "rigid_mean_power",
+            "discretisation_error",
+            "peak_strain",
+            "peak_stress",
+        )
         if name in runs
     ]
     figures = {

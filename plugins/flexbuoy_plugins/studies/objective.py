@@ -2,16 +2,23 @@
 
 import math
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from flexbuoy import Case, InputError, RunError
+from flexbuoy import Case, InputError, RunError, Simulation
 from flexbuoy.coupling import Model
 from flexbuoy.support import collect_warnings, warn
 from flexbuoy_plugins.sites.site import Site
-from flexbuoy_plugins.studies.climate import SeaStates, calm_model, frequency_grid
-from flexbuoy_plugins.studies.linear import RANDOM_PEAK, REGULAR_PEAK, LinearBuoy, out_of_range
+from flexbuoy_plugins.studies.climate import SeaStates, calmed, frequency_grid
+from flexbuoy_plugins.studies.linear import (
+    RANDOM_PEAK,
+    REGULAR_PEAK,
+    LinearBuoy,
+    gauges,
+    out_of_range,
+)
 
 
 class Design(NamedTuple):
@@ -47,15 +54,32 @@ class Objective:
     def rigid(self, values: dict[str, float]) -> Design:
         return self._design(values, lambda case, model: case.simulation.rigid_twin(model))
 
+    def verify(self, values: dict[str, float]) -> tuple[float | None, bool]:
+        """A design's error in power, and whether later designs are to be resolved more finely."""
+        case = self._case.changed(values)
+        simulation = self._simulation(case)
+        measure = None
+        if self._site:
+            with collect_warnings():
+                frequencies, variances = self._site_variances(simulation.model(refine=False))
+            measure = partial(
+                gauges, simulation, frequencies=frequencies, variances=variances, peak=RANDOM_PEAK
+            )
+        finer, model = simulation.converged(case.timing, measure)
+        if refined := finer != simulation:
+            self._case = self._case.changed(model.discretisation.resolution)
+        error = model.discretisation.error("mean_power")
+        return None if error is None else float(error[0]), refined
+
+    def _simulation(self, case: Case) -> Simulation:
+        return calmed(case.simulation) if self._site else case.simulation
+
     def _design(self, values: dict[str, float], choose: Callable[[Case, Model], Model]) -> Design:
         with collect_warnings() as warnings:
             try:
                 case = self._case.changed(values)
-                whole = (
-                    calm_model(case.simulation)
-                    if self._site
-                    else case.simulation.model(case.timing)
-                )
+                # One resolution serves the whole search, so that power varies smoothly.
+                whole = self._simulation(case).model(case.timing, refine=False)
                 figures = self._figures(case, whole, choose(case, whole))
             except (InputError, RunError) as error:
                 return Design(values, {}, [], math.inf, str(error))

@@ -52,9 +52,14 @@ def optimize(
     limits = {name: bound for name, bound in bounds.items() if bound}
     objective = Objective(case, site, cut_out, limits)
     with one_thread(), collect_warnings() as warnings:
-        tried = _search(objective.flexible, ranges, "Optimising")
-        best = _best(tried)
-        warnings += [warning for warning in best.warnings if warning not in warnings]
+        refined = True
+        while refined:  # a second search at most, since it has its resolution fixed
+            tried = _search(objective.flexible, ranges, "Optimising")
+            best = _best(tried)
+            with collect_warnings() as doubts:
+                error, refined = objective.verify(best.values)
+        for warning in (*best.warnings, *doubts):
+            warn(warning)
         own_forces = {key: span for key, span in ranges.items() if key.startswith("forces")}
         twins = _search(
             lambda values: objective.rigid(best.values | values),
@@ -72,6 +77,7 @@ def optimize(
     summary = {
         "best": best.values,
         **{name: best.figures.get(name) for name in (*_UNITS, "power_limit")},
+        "discretisation_error": error,
         "annual_energy": power * YEAR if site else None,
         "site": site and str(site.source),
         "limits": limits,

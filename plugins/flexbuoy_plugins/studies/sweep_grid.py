@@ -90,12 +90,11 @@ class Grid:
         # A point that cannot be built says why when its turn comes.
         with suppress(Exception), collect_warnings():
             case = self.case.changed(self.changes(index))
-            model = case.simulation.model(case.timing)
+            model = case.simulation.model(case.timing, refine=False)
             surface = model.structure.surface
-            points = None if surface is None else surface.wetted().points.tobytes()
-            # Only the rings of a meridian are solved once for any modes.
-            modes = surface.modes.tobytes() if surface and model.solver.costly else None
-            return points, modes, model.planned.tobytes(), repr((model.water, model.solver))
+            if surface is not None and model.solver.costly:  # no other solve is worth waiting for
+                hull = surface.points.tobytes(), surface.modes.tobytes()
+                return *hull, model.planned.tobytes(), repr((model.water, model.solver))
         return None
 
 

@@ -16,6 +16,7 @@ UNITS = {
     "mean_power": "W",
     "rigid_mean_power": "W",
     "gain": "1",
+    "discretisation_error": "1",
     "energy": "J",
     "heave_peak_to_peak": "m",
     "peak_stroke": "m",

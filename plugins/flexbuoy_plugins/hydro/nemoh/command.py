@@ -55,10 +55,10 @@ def _write(arguments: argparse.Namespace) -> str:
     with located("--"):
         solver = attrs.evolve(solver, **{k: v for k, v in given.items() if v is not None})
     with located(f"{arguments.case}: "):
-        model = attrs.evolve(simulation, hydro=solver, water=water or Water()).model()
+        model = attrs.evolve(simulation, hydro=solver, water=water or Water()).model(refine=False)
         surface, planned = model.structure.surface, model.solver
         assert surface is not None and isinstance(planned, NemohRun)
-        hull = discretise(surface, planned.rings, planned.sectors, lid=solver.lid and version == 3)
+        hull = discretise(surface, planned, lid=solver.lid and version == 3)
     frequencies = _grid(*arguments.frequencies) if arguments.frequencies else model.planned
     write_case(folder, hull, model.water, frequencies, version=version, pressures=True)
     rewrite = ["flexbuoy nemoh modes ."] if len(hull.modes) else []

@@ -17,7 +17,7 @@ from flexbuoy import (
     fields,
 )
 from flexbuoy.support import Array, cached_array, progress, warn
-from flexbuoy_plugins.hydro.capytaine import Capytaine, LiveSolver
+from flexbuoy_plugins.hydro.live import LiveSolver
 from flexbuoy_plugins.hydro.nemoh.files import read_nemoh
 from flexbuoy_plugins.hydro.nemoh.modes import insert_modes
 from flexbuoy_plugins.hydro.nemoh.programs import Session, find_programs, session
@@ -49,11 +49,10 @@ class NemohRun(LiveSolver):
         return True
 
     def plan(self, problem: HydroProblem) -> tuple["NemohRun", Array]:
-        sweep = super().plan(problem)[1]
-        like = Capytaine(rings=self.rings, sectors=self.sectors).plan(problem)[0]
+        solver, sweep = super().plan(problem)
         # NEMOH takes only even steps. These match the usual sweep's, a third of the way up.
         even = np.linspace(sweep[0], sweep[-1], math.ceil(1.15 * len(sweep)))
-        return attrs.evolve(self, rings=like.rings, sectors=like.sectors), even
+        return solver, even
 
     def solve(self, problem: HydroProblem) -> Coefficients:
         def pack(data: HydroData) -> Array:
@@ -105,7 +104,7 @@ class NemohRun(LiveSolver):
         solver = self if self.rings and self.sectors else self.plan(problem)[0]
         assert problem.surface is not None
         surface = problem.surface.rigid() if pressures else problem.surface
-        hull = discretise(surface, solver.rings, solver.sectors, lid=self.lid and version == 3)
+        hull = discretise(surface, solver, lid=self.lid and version == 3)
 
         def compute() -> Array:
             even = np.linspace(frequencies[0], frequencies[-1], len(frequencies))
@@ -155,7 +154,7 @@ def _run(run: Session, hull: Hull, count: int, pack: Callable[[HydroData], Array
 def _version(probe: Session) -> int:
     """Neither version names itself, but version 2 reads version 3's unit as one frequency."""
     cone = Meridian(points=np.array([[0.0, -1], [1, 0], [0, 1]]), modes=np.zeros((1, 3, 2)))
-    hull = discretise(cone, 4, 8, lid=False)
+    hull = discretise(cone, NemohRun(rings=4, sectors=8), lid=False)
     write_case(probe.folder, hull, Water(), np.array([1.0, 2.0]), version=3, pressures=False)
     probe.run("preProc", "results/index.dat")
     words = (probe.folder / "results/index.dat").read_bytes().split()

@@ -8,8 +8,9 @@ import numpy as np
 from flexbuoy import InputError, Meridian, PanelMesh, Water
 from flexbuoy.support import Array, atomic_path
 from flexbuoy_plugins.hydro.capytaine import with_lid
+from flexbuoy_plugins.hydro.live import LiveSolver, subdivided
 from flexbuoy_plugins.hydro.nemoh.panels import Mesh, Panels, panels_of
-from flexbuoy_plugins.hydro.rings import divide
+from flexbuoy_plugins.hydro.ring_panels import divide
 
 MODES_FILE = "flexbuoy_modes.dat"
 _LEAST_AREA = 2e-7  # m2; NEMOH stops at a panel under half of this
@@ -29,11 +30,9 @@ class Hull(NamedTuple):
         return panels_of([Mesh(self.points[self.faces], self.symmetric)])
 
 
-def discretise(
-    surface: Meridian | PanelMesh, rings: int | None, sectors: int | None, *, lid: bool
-) -> Hull:
-    """Half of a body of revolution in `rings` and `sectors`, or else the surface's own panels."""
-    wetted = surface.wetted()
+def discretise(surface: Meridian | PanelMesh, solver: LiveSolver, *, lid: bool) -> Hull:
+    """Half of a body of revolution, or else the surface's own panels, as `solver` divides them."""
+    wetted, rings, sectors = surface.wetted(), solver.rings, solver.sectors
     if isinstance(wetted, Meridian):
         assert rings and sectors
         mesh = divide(wetted, rings, sectors, lid=lid).mesh(sectors // 2)
@@ -41,7 +40,8 @@ def discretise(
         across = np.where(turned.imag > 1e-9 * wetted.radius, turned.imag, 0.0)
         points = np.column_stack([turned.real, across, mesh.points[:, 2]])
     else:
-        mesh = with_lid(wetted) if lid else wetted
+        coarse, wetted = wetted, subdivided(wetted, solver.subdivisions or 1)
+        mesh = with_lid(wetted, coarse) if lid else wetted
         points = mesh.points
     areas = np.linalg.norm(mesh.area_vectors(), axis=1)
     kept = areas > _LEAST_AREA

@@ -1,0 +1,85 @@
+"""The linear figures by which resolutions and damping are compared in a case's own sea."""
+
+from collections.abc import Callable
+
+import attrs
+import numpy as np
+
+from flexbuoy._arrays import Array
+from flexbuoy._dynamics.convergence import Figures, Measure
+from flexbuoy._dynamics.model import Model
+from flexbuoy._dynamics.response import Response, in_band, respond
+from flexbuoy._errors import warn
+
+_MOST_FREQUENCIES = 256
+_NEGLIGIBLE = 1e-4  # motion over the wave's; below it a relative error means nothing
+_LIGHT = 0.2  # of the assumed damping: what another material might well have
+_DECISIVE = 0.02  # a shift in gain, if it is also a fifth of the gain
+
+
+def gauge(model: Model, twin: Callable[[Model], Model]) -> dict[str, Array]:
+    """Power, heave and peak stress of the linear part of a model, each as an array of one sea."""
+    frequencies, variances = _sea(model)
+    response = respond(model, frequencies)
+    floor = _NEGLIGIBLE**2 * variances.sum()
+    figures = {
+        "mean_power": _power(model, response) @ variances,
+        "motion": np.sqrt(max(np.abs(response.motion[:, 0]) ** 2 @ variances, floor)),
+    }
+    if model.structure.size > 1:
+        rigid = twin(model)
+        figures["rigid_mean_power"] = _power(rigid, respond(rigid, frequencies)) @ variances
+    if (field := model.structure.stress) is not None:
+        modal = (response.motion.conj().T * variances @ response.motion).real
+        rows = field.stress[1:].reshape(len(modal), -1)
+        deviation = np.sqrt(np.abs((modal @ rows * rows).sum(axis=0)))
+        crest = 2**0.5 if len(frequencies) == 1 else 3.0  # a sinusoid's, or a short storm's
+        swing = np.copysign(crest * deviation.reshape(field.stress[0].shape), field.stress[0])
+        figures["peak_stress"] = field.equivalent(field.stress[0] + swing).max()
+    return {name: np.array([value]) for name, value in figures.items()}
+
+
+def _sea(model: Model) -> tuple[Array, Array]:
+    """Frequencies and their variances. A decay is judged by waves round its natural frequency."""
+    if model.waves.still:
+        band = model.heave_frequency * np.linspace(0.4, 1.1, 64)
+        variance = (model.timing.initial_heave or 1e-3) ** 2 / 2 / len(band)
+        return np.clip(band, *model.planned[[0, -1]]), np.full(len(band), variance)
+    covered = in_band(model, model.waves.frequencies)
+    frequencies = model.waves.frequencies[covered]
+    variances = np.abs(model.waves.amplitudes[covered]) ** 2 / 2
+    if len(frequencies) <= _MOST_FREQUENCIES:
+        return frequencies, variances
+    starts = np.linspace(0, len(frequencies), _MOST_FREQUENCIES, endpoint=False).astype(int)
+    sums = np.add.reduceat(variances, starts)
+    centres = np.add.reduceat(variances * frequencies, starts)[sums > 0] / sums[sums > 0]
+    return centres, sums[sums > 0]
+
+
+def _power(model: Model, response: Response) -> Array:
+    """Per variance. A nonlinear take-off counts as a damper, whose size does not matter here."""
+    power, motion = 2 * response.power, response.motion
+    for action in model.actions:
+        if action.harvests and action.nonlinear:
+            along = action.peak_damping
+            if along is None or not along.any():
+                along = np.diag(np.eye(model.structure.size)[0])
+            power = power + response.frequencies**2 * np.vecdot(motion @ along, motion).real
+    return power
+
+
+def check_assumed_damping(model: Model, measure: Measure, usual: Figures | None) -> None:
+    """Warn if the gain rests on a default damping. `usual` are the model's figures, if known."""
+    structure = model.structure
+    if not (structure.damping_assumed and model.formulation.conservative):
+        return
+    lighter = attrs.evolve(structure, damping=_LIGHT * structure.damping)
+    usual, light = usual or measure(model), measure(attrs.evolve(model, structure=lighter))
+    if (rigid := np.sum(usual.get("rigid_mean_power", 0))) > 0:
+        gain, other = (float(figures["mean_power"].sum() / rigid - 1) for figures in (usual, light))
+        if abs(other - gain) > max(_DECISIVE, abs(gain) / 5):
+            warn(
+                f"The default damping decides the gain: it is {gain:+.1%}, and {other:+.1%} with "
+                "a fifth of that damping. shell.stiffness_damping is a time, which suits neither "
+                "every size nor every material. Give shell.loss_factor or shell.damping_ratio."
+            )

@@ -1,0 +1,61 @@
+"""Where along a meridian its elements end: closer at corners, bends, waterlines and narrow gaps."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from flexbuoy.support import Array
+from flexbuoy_plugins.hydro.profile import Profile
+
+_CORNER = np.radians(12)  # a gentler turn is a facet of a curve
+_MOST_CORNERS = 64
+# Elements that each feature earns at the default resolution
+_WHOLE, _PER_RADIAN, _WATERLINE, _RIGHT_ANGLE, _GAP = 2.0, 1.0, 2.5, 3.0, 0.5
+_SHARES = np.interp(np.linspace(0, 1, 81), [0, 0.5, 1], [0, 1, 0]) ** 4 / 2
+_SHARES[41:] = 1 - _SHARES[41:]  # of a section's length, crowded towards both of its ends
+
+
+def demand(profile: Profile, depth: float) -> list[tuple[Array, Array]]:
+    """For each section between corners: places on it, and the elements that it needs up to each.
+
+    Round a convex edge the potential varies as a power of distance below one. Edges spaced as
+    the cube of their number keep the error there in step with that of the smooth parts.
+    """
+    breaks = profile.breaks(_CORNER, _MOST_CORNERS)
+    turns = profile.turns[breaks]
+    strengths = _RIGHT_ANGLE * np.abs(turns) / (np.pi / 2) * np.where(turns > 0, 1, 0.4)
+    powers = np.full(len(breaks), 1 / 3)
+    strengths[[0, -1]], powers[[0, -1]] = (_WATERLINE * (not profile.on_axis), _WATERLINE), 0.5
+
+    bends = np.abs(profile.turns)
+    bends[breaks] = 0
+    # Water squeezed under a hull varies over the geometric mean of the gap and the radius.
+    squeeze = _GAP / np.sqrt(profile.radius * (depth + profile.points.imag[1:]))
+    smooth = np.diff(profile.arc) * (_WHOLE / profile.arc[-1] + squeeze)
+    smooth = np.concatenate([[0], np.cumsum(smooth + _PER_RADIAN * (bends[1:] + bends[:-1]) / 2)])
+
+    sections = []
+    for index, (start, end) in enumerate(pairwise(profile.arc[breaks])):
+        places = start + (end - start) * _SHARES
+        reach = (end - start) / min(profile.radius, 3 * (end - start))
+        need = np.interp(places, profile.arc, smooth)
+        need += strengths[index] * (reach * _SHARES) ** powers[index]
+        need -= strengths[index + 1] * (reach * (1 - _SHARES)) ** powers[index + 1]
+        sections.append((places, need - need[0]))
+    return sections
+
+
+def default_count(profile: Profile, depth: float) -> float:
+    """The elements that this shape needs in waves no shorter than about its radius."""
+    return float(sum(need[-1] for _, need in demand(profile, depth)))
+
+
+def graded_edges(profile: Profile, depth: float, count: float) -> Array:
+    """The ends of about `count` elements, with at least one between any two corners."""
+    sections = demand(profile, depth)
+    scale = count / sum(need[-1] for _, need in sections)
+    edges = [np.zeros(1)]
+    for places, need in sections:
+        marks = np.linspace(0, need[-1], max(1, round(scale * need[-1])) + 1)
+        edges.append(np.interp(marks[1:], need, places))
+    return np.concatenate(edges)
