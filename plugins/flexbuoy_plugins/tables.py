@@ -22,7 +22,17 @@ UNITS = {
     "kg/m3": {"kg/m3": 1.0, "kg/m^3": 1.0, "g/cm3": 1e3},
 }
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([ed][-+]?\d+)?", re.IGNORECASE)
-_SPELLED = {"metre": "m", "meter": "m", "second": "s", "minute": "min", "hour": "h"}
+_SPELLED = {
+    **{"metre": "m", "meter": "m", "centimetre": "cm", "centimeter": "cm", "foot": "ft"},
+    **{"millimetre": "mm", "millimeter": "mm", "inch": "in", "inche": "in", "sec": "s"},
+    **{"second": "s", "millisecond": "ms", "msec": "ms", "minute": "min", "hour": "h"},
+}
+_MARK = r"^\s*([#%!]+|//)\s*"  # of a comment
+_STAMP = re.compile(
+    r"((?:\d+[-/.]\w+[-/.]\d+|\d\d? [a-z]{3,9} \d{2,4}|[a-z]{3,9} \d\d?,? \d{4}|\d{8})"
+    r" \d\d?:\d\d\S*(?: [ap]m)?(?: utc| gmt)?)",
+    re.IGNORECASE,
+)
 
 Rows = list[tuple[int, list[str]]]  # cells, after the number of their line
 
@@ -36,13 +46,21 @@ class Table(NamedTuple):
     header: list[str]  # empty if the file has none
     rows: list[list[str]]
     lines: list[int]  # of each row in the file, from 1
+    notes: tuple[list[str], ...] = ()  # the rows above the headings
+    counted: str = "line"  # what `lines` counts
+
+    def label(self, column: int) -> str:
+        return self.header[column] if self.header else f"column {column + 1}"
+
+    def where(self, row: int) -> str:
+        return f"{self.path}, {self.counted} {self.lines[row]}"
 
     def find(self, field: str, wanted: str | None, names: tuple[str, ...]) -> int | None:
         """The column that the user names in `field`, by name or from 1, or one called `names`."""
         labels = [split_label(label)[0] for label in self.header]
         if wanted is None:
             return next((labels.index(name) for name in names if name in labels), None)
-        if wanted.isdigit() and 0 < int(wanted) <= len(self.rows[0]):
+        if wanted.isdigit() and 0 < int(wanted) <= len(self.header or self.rows[0]):
             return int(wanted) - 1
         if (name := split_label(wanted)[0]) not in labels:
             remedy = suggest(name, labels) if labels else "Give its number, from 1."
@@ -51,13 +69,12 @@ class Table(NamedTuple):
 
     def numbers(self, column: int, unit: str | None = None) -> Array:
         """A column, converted to `unit`, a key of UNITS, from the one in its heading, if any."""
-        values = np.array([to_number(row[column]) for row in self.rows])
-        label = self.header[column] if self.header else f"column {column + 1}"
+        values, label = to_numbers([row[column] for row in self.rows]), self.label(column)
         if not np.isfinite(values).all():
             index = int(np.argmin(np.isfinite(values)))
             raise InputError(
-                f"{self.path}, line {self.lines[index]}: {label} = {self.rows[index][column]!r} is "
-                "not a number. Correct or remove that row."
+                f"{self.where(index)}: {label} = {self.rows[index][column]!r} is not a number. "
+                "Correct or remove that row."
             )
         return values if unit is None else values * unit_factor(self.path, label, unit)
 
@@ -74,7 +91,7 @@ def unit_factor(path: Path, label: str, unit: str) -> float:
 
 def split_label(label: str) -> tuple[str, str]:
     """A heading's name and unit, in lower case: "Wave height [cm]" is ("wave_height", "cm")."""
-    label = label.lower().strip("#% ")
+    label = label.lower().strip("#%! ")
     found = re.search(r"[(\[](.*?)[)\]]|[_ /](m|cm|mm|ft|s|ms)$", label)
     unit = (found[1] or found[2] or "").strip() if found else ""
     name = label[: found.start()] if found else label
@@ -116,11 +133,10 @@ def as_table(path: Path, rows: Rows) -> Table:
     """From numbered rows of cells."""
 
     def is_data(cells: list[str]) -> bool:
-        numeric = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
         return (
             len(cells) > 1
-            and 2 * numeric >= len(cells) - 1
-            and numeric > 0
+            and 2 * sum(map(_has_value, cells)) >= len(cells) - 1
+            and any(map(_NUMBER.fullmatch, cells))
             and not is_comment(cells)
         )
 
@@ -130,14 +146,23 @@ def as_table(path: Path, rows: Rows) -> Table:
             f"{path}: it has no rows of numbers in columns. Check that it is the right file."
         )
     width = widths.most_common(1)[0][0]
-    first = next(i for i, (_, cells) in enumerate(rows) if len(cells) == width and is_data(cells))
-    above = [cells for _, cells in rows[max(0, first - 2) : first] if len(cells) == width]
-    header = above[-1] if above else []
-    if len(above) == 2 and any(
-        cell.strip("#()[] ").lower() in {"-", *_LENGTHS, *_TIMES} for cell in header
-    ):
-        header = [f"{name} ({unit.strip('#()[] ')})" for name, unit in zip(*above, strict=True)]
-    body = [(n, cells) for n, cells in rows[first:] if not is_comment(cells) and cells != header]
+    alike = (i for i, (_, cells) in enumerate(rows) if len(cells) == width and is_data(cells))
+    first = next(alike)
+    if all(_has_value(cells[0]) for _, cells in rows[-5:] if is_data(cells)):
+        while rows[first][1][0][:1].isalpha() and not _is_stamp(rows[first][1][0]):
+            if rows[first][1][0].lower() == "nan" or (following := next(alike, None)) is None:
+                break
+            first = following  # past metadata, such as "Depth, 50"
+    cut = first
+    while cut and len(rows[cut - 1][1]) < width and all(map(_has_value, rows[cut - 1][1])):
+        cut -= 1
+    header, notes = _headings(rows[:cut], width)
+    if header:
+        first = cut  # the short rows under the headings have blank cells
+    elif isinstance(rows[first][1], Spaced) and join_stamp(rows[first][1]) != rows[first][1]:
+        return as_table(path, [(number, join_stamp(cells)) for number, cells in rows])
+    heads = [cells for _, cells in rows[:first]][-2:]
+    body = [(n, cells) for n, cells in rows[first:] if not is_comment(cells) and cells not in heads]
     for number, cells in body:
         if len(cells) > width:
             raise InputError(
@@ -145,7 +170,54 @@ def as_table(path: Path, rows: Rows) -> Table:
                 "Correct that row; with decimal commas, separate columns by semicolons."
             )
     padded = [cells + [""] * (width - len(cells)) for _, cells in body]
-    return Table(path, header, padded, [number for number, _ in body])
+    return Table(path, header, padded, [number for number, _ in body], notes)
+
+
+def _has_value(cell: str) -> bool:
+    return bool(re.match(r"[-+]?[.,]?\d", cell))
+
+
+def _is_stamp(cell: str) -> bool:
+    return bool(_STAMP.fullmatch(cell))
+
+
+def _headings(above: Rows, width: int) -> tuple[list[str], tuple[list[str], ...]]:
+    """The headings among the rows above the data, with their units; and the rows before them."""
+    rows = [cells for _, cells in above if not is_rule(cells)]
+    near = [respaced(cells) if re.search(r"[(\[]", cells[0]) else cells for cells in rows[-2:]]
+    if len(near) == 2 and len(near[0]) == width >= len(near[1]) and are_units(near[1]):
+        return with_units(*near), tuple(rows[:-2])
+    for back, cells in enumerate(reversed(near), 1):
+        if len(cells) == width and not any(map(_NUMBER.fullmatch, cells)):
+            return cells, tuple(rows[:-back] + rows[len(rows) - back + 1 :])
+    return [], tuple(rows)
+
+
+def respaced(cells: list[str]) -> list[str]:
+    """Headings in a comment are often parted by blanks, whatever parts the values."""
+    return _cells(cells[0], None) if len(cells) == 1 and is_comment(cells) else cells
+
+
+def are_units(cells: list[str]) -> bool:
+    # In a record, which has a number or a date, MM is a missing value and not millimetres.
+    units = [split_label(f"({cell.strip('#%!()[] ')})")[1] for cell in cells if cell != "MM"]
+    known = {"hz", "rad/s", *_LENGTHS, *_TIMES}
+    return not any(map(_has_value, cells)) and not known.isdisjoint(units)
+
+
+def with_units(names: list[str], units: list[str]) -> list[str]:
+    padded = zip(names, units + [""] * len(names), strict=False)
+    return [f"{name} ({unit.strip('#%!()[] ')})".removesuffix(" ()") for name, unit in padded]
+
+
+def join_stamp(cells: list[str]) -> list[str]:
+    """The cells of a row that was parted at the blanks inside its date and time."""
+    before, *rest = _STAMP.split(" ".join(cells), maxsplit=1)
+    return [*before.split(), rest[0], *rest[1].split()] if rest else cells
+
+
+def is_rule(cells: list[str]) -> bool:
+    return not re.search(r"[^\W_]", "".join(cells))
 
 
 def is_comment(cells: list[str]) -> bool:
@@ -172,10 +244,16 @@ def _delimiter(lines: list[str]) -> str | None:
 
 def _cells(line: str, delimiter: str | None) -> list[str]:
     if delimiter is None:
-        if not any(mark in line for mark in "([#%"):
+        if not any(mark in line for mark in '([#%!/"'):
             return Spaced(line.split())
+        line = re.sub(rf"{_MARK}(?:(?:columns|fields) ?[:=]\s*)?", r"\1", line, flags=re.IGNORECASE)
+        if re.search(r"^\W*[(\[]|\]\s+\[|\)\s+\([^)]*[a-z]", line):  # a row of units
+            return re.findall(r"[#%!/]*(?:\[.*?\]|\(.*?\))|\S+", line)
         # A unit in brackets belongs to the heading before it.
-        return re.sub(r"\s+([(\[])", r"\1", re.sub(r"^\s*([#%])\s+", r"\1", line)).split()
+        line = re.sub(r"\s+([(\[])", r"\1", line)
+        words = re.findall(r'(?:"[^"]*"|\[.*?\]|\(.*?\)|\S)+', line)
+        cells = [word.replace('"', "") for word in words]
+        return cells if any(mark in line for mark in "([#%") else Spaced(cells)
     parts = (
         next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         if '"' in line

@@ -4,12 +4,13 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from flexbuoy import InputError
+from flexbuoy_plugins.sites.columns import Answers
 from flexbuoy_plugins.sites.labels import PERIOD_KINDS
 from flexbuoy_plugins.sites.reading import read_site
 from flexbuoy_plugins.sites.site import Site
-from flexbuoy_plugins.sites.times import DATE_ORDERS
+from flexbuoy_plugins.sites.dates import DATE_ORDERS
 
-_ANSWERS = ("height_column", "period_column", "weight_column", "period_kind", "date_order", "sheet")
+_ANSWERS = (*Answers._fields, "sheet", "place")
 
 
 def add_site_arguments(parser: ArgumentParser) -> None:
@@ -20,7 +21,7 @@ def add_site_arguments(parser: ArgumentParser) -> None:
         "--site",
         type=Path,
         metavar="FILE",
-        help="NDBC records, a hindcast, weighted sea states or a scatter table",
+        help="NDBC records, a hindcast (text or NetCDF), weighted sea states or a scatter table",
     )
     for name in ("height", "period", "weight"):
         group.add_argument(
@@ -33,6 +34,13 @@ def add_site_arguments(parser: ArgumentParser) -> None:
         "--date-order", type=str.lower, choices=DATE_ORDERS, help="how to read 01/02/03"
     )
     group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
+    group.add_argument(
+        "--place",
+        type=float,
+        nargs=2,
+        metavar=("LAT", "LON"),
+        help="the point of a NetCDF grid, in degrees north and east",
+    )
 
 
 def site_from(arguments: Namespace) -> Site | None:

@@ -1,6 +1,7 @@
 """Rows of cells from text, gzip or xlsx, told apart by content rather than by name."""
 
 import gzip
+import math
 import tempfile
 import warnings
 import zipfile
@@ -14,26 +15,37 @@ from flexbuoy.support import read_text
 from flexbuoy_plugins.tables import Rows, split_rows
 
 MEGABYTES = 50
-_MOST_CELLS = 5_000_000
+MOST_CELLS = 5_000_000
+_UNREAD = {
+    b"\xd0\xcf\x11\xe0": "an old or locked Excel file. Save it as xlsx or CSV.",
+    b"GRIB": "a GRIB file. Download the data as NetCDF.",
+    b"MATLAB ": "a MATLAB file, which can hold a sea but not a site. Save the table as CSV.",
+    **dict.fromkeys(
+        (b"\x89HDF", b"CDF\x01", b"CDF\x02"),
+        "a NetCDF file, which can hold a site but not a sea. Save the table as CSV.",
+    ),
+}
 
 
-def read_rows(path: Path, sheet: str | None = None) -> Rows:
-    mark = _mark(path)
-    if mark == b"PK\x03\x04":
+def read_rows(path: Path, sheet: str | None = None, megabytes: float = MEGABYTES) -> Rows:
+    """`megabytes` is the limit for plain text."""
+    mark = first_bytes(path, MEGABYTES)
+    if mark.startswith(b"PK\x03\x04"):
         return _workbook(path, sheet)
-    if mark == b"\xd0\xcf\x11\xe0":
-        raise InputError(f"{path}: this is an old or locked Excel file. Save it as xlsx or CSV.")
-    text = _unzipped(path) if mark[:2] == b"\x1f\x8b" else read_text(path, megabytes=MEGABYTES)
+    for start, problem in _UNREAD.items():
+        if mark.startswith(start):
+            raise InputError(f"{path}: this is {problem}")
+    text = _unzipped(path) if mark[:2] == b"\x1f\x8b" else read_text(path, megabytes=megabytes)
     return split_rows(path, text)
 
 
-def _mark(path: Path) -> bytes:
-    """The first bytes; none of a file that `read_text` will refuse, with its own reason."""
+def first_bytes(path: Path, megabytes: float = math.inf) -> bytes:
+    """Nothing for a file that `read_text` will refuse, with its own reason."""
     try:
-        if not path.is_file() or path.stat().st_size > MEGABYTES * 1e6:
+        if not path.is_file() or path.stat().st_size > megabytes * 1e6:
             return b""
         with path.open("rb") as file:
-            return file.read(4)
+            return file.read(128)
     except OSError:
         return b""
 
@@ -67,7 +79,10 @@ def _workbook(path: Path, sheet: str | None) -> Rows:
     try:
         with path.open("rb") as file, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which hold no values
-            _check_size(path, sum(part.file_size for part in zipfile.ZipFile(file).infolist()))
+            parts = zipfile.ZipFile(file).infolist()
+            _check_size(path, sum(part.file_size for part in parts))
+            if not any(part.filename.endswith(".xml") for part in parts):
+                raise InputError(f"{path}: this is a zip archive, not a workbook. Unpack it first.")
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
             names = ", ".join(page.title for page in book.worksheets)
             pages = [p for p in book.worksheets if not sheet or p.title.lower() == sheet.lower()]
@@ -88,8 +103,8 @@ def _cells(path: Path, page: Any) -> Rows:
     rows, count = [], 0
     for number, values in enumerate(page.values, 1):
         count += len(values) + 1
-        if count > _MOST_CELLS:
-            raise InputError(f"{path}: it is past the limit of {_MOST_CELLS} cells. Shorten it.")
+        if count > MOST_CELLS:
+            raise InputError(f"{path}: it is past the limit of {MOST_CELLS} cells. Shorten it.")
         cells = [_text(value) for value in values]
         while cells and not cells[-1]:
             cells.pop()

@@ -12,6 +12,7 @@ from flexbuoy_plugins.sites.times import annual_weights
 from flexbuoy_plugins.tables import to_numbers
 
 _STEEPEST = 0.2  # height over deep-water length; real seas break at about half of this
+MISSING_CODES = (9.99, 9.999, 99, 99.9, 99.99, 99.999, 999, 999.9, 999.99, 9999, 99999, 32767)
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -95,6 +96,15 @@ class Records:
             spectra=self.spectra and (self.spectra[0], self.spectra[1][kept]),
             dropped=dropped,
         )
+
+
+def without_codes(values: Array, scale: float) -> Array:
+    """Heights or periods times `scale`, with NaN for each missing-value code."""
+    coded = np.isin(np.abs(values), MISSING_CODES) | (values == -9) | (np.abs(values) > 1e9)
+    # 99 cm is a real height, and 9.99 a real period or storm, unless it stands far above the rest.
+    rest = values[~coded & np.isfinite(values)]
+    alone = (values < 10) & (len(rest) > 20 and rest.max() < 6.5)
+    return np.where(coded & ((values < 0) | (values * scale > 10) | alone), np.nan, values * scale)
 
 
 def to_weights(path: Path, cells: list[str], lines: list[int]) -> Array:

@@ -75,13 +75,19 @@ def read_scatter(path: Path, rows: Rows, period_kind: str | None) -> Records | N
             f"{path.name} has no labels, so it was read in WEC-Sim's layout: heights (m) down, "
             f"{period_kind} periods (s) across. If not, label its corner, as in 'Te \\ Hs'."
         )
-    if not labels.kinds_in(period_label):
+    for label in (height_label, period_label):
+        if labels.says(labels.NOT_THE_SEA, label):
+            raise InputError(
+                f"{path}: is {label!r} that of the whole sea? Give a table of significant height "
+                "and period, with a corner such as 'Hs \\ Tp'."
+            )
+    if labels.is_plain_period(period_label):
         period_label = f"{period_label} {_joined(above)}".strip() or "its other axis"
     heights, periods = (down, across) if heights_down else (across, down)
     height_label += " " + (bins if heights_down else tops)[-1].strip("()[]")  # may bear the unit
     return Records(
         path=path,
-        heights=heights[weights > 0] * labels.factor(path, height_label, "m"),
+        heights=heights[weights > 0] * labels.factor(path, height_label, "m", above),
         periods=periods[weights > 0],
         period_kind=labels.period_kind(path, period_label, period_kind),
         weights=weights[weights > 0],
@@ -126,6 +132,9 @@ def _heading(rows: Rows) -> tuple[int, list[str], list[int]] | None:
             continue
         if columns[0] == 0:
             return None
+        named = labels.says(f"{labels.ANY_HEIGHT}|{labels.ANY_PERIOD}", " ".join(cells))
+        if any(labels.are_headings(row) and not any(map(_bin, row)) for row in below[:3]):
+            continue  # metadata above the headings of a list
         # In a list, every column has a heading of its own, and they name height and period.
         if any(
             len(row) >= len(cells)
@@ -136,6 +145,9 @@ def _heading(rows: Rows) -> tuple[int, list[str], list[int]] | None:
             for _, row in rows[:index]
         ):
             return None
+        words = [c for c in cells[1:] if re.match(r"[^\W\d]", c) and not labels.is_total(c)]
+        if len(words) > 1 and not (named and len(columns) > len(words)):
+            continue  # metadata, with numbers among its words
         side = [row[columns[0] - 1] for row in below if len(row) >= columns[0]]
         labelled = labels.says(labels.ANY_HEIGHT, " ".join(cells))
         if any(map(_bin, side)) and (labelled or max(map(len, below)) <= len(cells) + 1):
@@ -159,8 +171,9 @@ def _axes(
     if above and (top or not inner):
         left = left or _joined([above[-1][: len(corner)]])
     top, left = (text if sum(has(text)) == 1 else "" for text in (top, left))
-    halves = re.split(r"\\+|(?<!h1)/|\||\b(?:vs|by|x)\b", inner, maxsplit=1, flags=re.IGNORECASE)
-    if len(halves) == 2 and all(any(has(half)) for half in halves):
+    halves = re.split(r"\\+|(?<![ht]1)/|\||\b(?:vs|by|x)\b", inner, maxsplit=1, flags=re.IGNORECASE)
+    known = [any(has(half)) or labels.says(labels.NOT_THE_SEA, half) for half in halves]
+    if len(halves) == 2 and (all(known) or (any(known) and "\\" in inner)):
         left, top = (half.strip() for half in halves)
     elif sum(has(inner)) == 1:
         left, top = (left, inner) if left and has(left) != has(inner) else (inner, top)
