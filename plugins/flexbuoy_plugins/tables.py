@@ -1,5 +1,6 @@
 """Tables in text files, however people and spreadsheets save them."""
 
+import contextlib
 import csv
 import math
 import re
@@ -22,10 +23,16 @@ UNITS = {
     "kg/m3": {"kg/m3": 1.0, "kg/m^3": 1.0, "g/cm3": 1e3},
 }
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([ed][-+]?\d+)?", re.IGNORECASE)
-_SPELLED = {
-    **{"metre": "m", "meter": "m", "centimetre": "cm", "centimeter": "cm", "foot": "ft"},
-    **{"millimetre": "mm", "millimeter": "mm", "inch": "in", "inche": "in", "sec": "s"},
-    **{"second": "s", "millisecond": "ms", "msec": "ms", "minute": "min", "hour": "h"},
+_SPELLINGS = {
+    "m": "met(re|er)s?",
+    "cm": "centimet(re|er)s?",
+    "mm": "millimet(re|er)s?",
+    "ft": "foot",
+    "in": "inch(es)?",
+    "s": "sec(ond)?s?",
+    "ms": "m(illi)?sec(ond)?s?",
+    "min": "min(ute)?s?",
+    "h": "hours?|hrs",
 }
 _MARK = r"^\s*([#%!]+|//)\s*"  # of a comment
 _STAMP = re.compile(
@@ -95,7 +102,8 @@ def split_label(label: str) -> tuple[str, str]:
     found = re.search(r"[(\[](.*?)[)\]]|[_ /](m|cm|mm|ft|s|ms)$", label)
     unit = (found[1] or found[2] or "").strip() if found else ""
     name = label[: found.start()] if found else label
-    return re.sub(r"\W+", "_", name).strip("_"), _SPELLED.get(unit.rstrip("s"), unit)
+    unit = next((short for short, long in _SPELLINGS.items() if re.fullmatch(long, unit)), unit)
+    return re.sub(r"\W+", "_", name).strip("_"), unit
 
 
 def to_number(cell: str) -> float:
@@ -107,6 +115,9 @@ def to_number(cell: str) -> float:
 
 def to_numbers(cells: list[str]) -> Array:
     """`to_number` of many cells. Measurements repeat, so each spelling is parsed once."""
+    if not re.search(r"[^-+.0-9e]", "".join(cells)):
+        with contextlib.suppress(ValueError):
+            return np.array(cells, float)
     known = {cell: to_number(cell) for cell in set(cells)}
     return np.array([known[cell] for cell in cells], float)
 

@@ -50,12 +50,11 @@ def _peak_to_peak(values: Array) -> float:
 def spectral_figures(model: Model, response: Response) -> dict[str, float]:
     """Expected values of the linear model, from its response to the sea's components."""
     waves = model.waves
-    squared = np.abs(waves.amplitudes) ** 2
-    flux = float(model.water.energy_flux(waves.frequencies) @ squared)
+    squared = 2 * waves.variances
     return {
-        "expected_power": float(response.power @ squared),
+        "expected_power": float(response.power @ np.abs(waves.amplitudes) ** 2),
         "power_limit": float(response.limit @ squared),
-        "wave_power": flux,
+        "wave_power": float(model.water.energy_flux(waves.frequencies) @ squared),
     }
 
 

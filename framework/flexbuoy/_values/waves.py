@@ -14,6 +14,14 @@ class Waves:
     amplitudes: Array  # m, complex
     repeat_period: float | None = None  # s, for a random sea on an even grid
     record: tuple[Array, Array] | None = None  # measured times and elevations, if any
+    record_variances: Array | None = None  # m2 at `frequencies`, free of drift and of leakage
+
+    @property
+    def variances(self) -> Array:
+        """Of the waves at each frequency. A record's amplitudes also hold the jump at its ends."""
+        if self.record_variances is not None:
+            return self.record_variances
+        return np.abs(self.amplitudes) ** 2 / 2
 
     @property
     def still(self) -> bool:

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from flexbuoy import InputError
 from flexbuoy_plugins.sites.columns import Answers
+from flexbuoy_plugins.sites.dates import DATE_ORDERS
 from flexbuoy_plugins.sites.labels import PERIOD_KINDS
 from flexbuoy_plugins.sites.reading import read_site
 from flexbuoy_plugins.sites.site import Site
-from flexbuoy_plugins.sites.dates import DATE_ORDERS
 
 _ANSWERS = (*Answers._fields, "sheet", "place")
 

@@ -41,7 +41,8 @@ def sea_columns(
             f"{table.path}: no column holds the {wanted} period. Leave out --period-kind to use "
             f"{table.label(period)!r}, or give --period-column."
         )
-    noted = labels.kinds_in(" ".join(cell for cells in table.notes for cell in cells))
+    notes = (" ".join(cells) for cells in table.notes)
+    noted = labels.kinds_noted(" ".join(note for note in notes if labels.says("periods?", note)))
     if labels.is_plain_period(meaning) and len(noted) == 1:
         wanted = wanted or noted[0]
     return height, period, labels.period_kind(table.path, meaning, wanted)

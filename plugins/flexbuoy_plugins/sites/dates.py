@@ -23,7 +23,7 @@ _WORDY = re.compile(
 )
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d?)?([.,]\d+)? ?([ap]m|z|utc)?", re.I)
 _TIME_OF_DAY = re.compile(
-    r"(\d\d??)(?:[:.h]?(\d\d)(?:[:.]?(\d\d?(?:[.,]\d+)?))?)? ?(?:([ap])\.?m\.?)?"
+    r"(\d\d?)(?:[:.h]?(\d\d)(?:[:.]?(\d\d?(?:[.,]\d+)?))?)? ?(?:([ap])\.?m\.?)?"
     r" ?\(?(?:z|utc|gmt)?\)? ?(?:([-+])(\d\d?):?(\d\d)?)?",
     re.I,
 )
@@ -165,13 +165,15 @@ def _time_of_day(table: Table, index: int) -> Array:
 def _elapsed(table: Table, cells: list[str]) -> Array:
     """Clocks without dates, which may pass midnight. A spreadsheet writes 59:59.9 for minutes."""
     short = any(re.fullmatch(r"\d+:\d\d[.,]\d+", cell) for cell in cells[:20])
-    seconds = _checked(table, cells, _clocks([f"0:{cell:0>5}" for cell in cells] if short else cells))
+    seconds = _checked(
+        table, cells, _clocks([f"0:{cell:0>5}" for cell in cells] if short else cells)
+    )
     return np.unwrap(seconds, period=3600 if short else DAY)
 
 
 def _checked(table: Table, cells: list[str], seconds: Array) -> Array:
     """Only a cell without digits may be missing."""
-    for index in np.flatnonzero(np.isnan(seconds)):
+    for index in np.flatnonzero(np.isnan(seconds)).tolist():
         if re.search(r"\d", cells[index][:12]) or np.isnan(seconds).all():
             raise InputError(
                 f"{table.where(index)}: {cells[index]!r} is not a date in the form of the others. "
@@ -190,7 +192,9 @@ def _written(table: Table, index: int, order: str | None, brief: bool) -> Array:
     *date, clocks = (list(part) for part in zip(*found, strict=True))
     clock, numbers = _clocks(clocks), [to_numbers(part) for part in date]
     if stated := re.search(r"(d|m|y)\1+\W(d|m)\2\W(d|y)\3", table.label(index).lower()):
-        order = order or next((form for form in DATE_ORDERS if form == "".join(stated.groups())), "")
+        order = order or next(
+            (form for form in DATE_ORDERS if form == "".join(stated.groups())), ""
+        )
     orders = ("ymd",) if len(max(date[0], key=len)) == 4 else (order,) if order else DATE_ORDERS
     readings = [
         calendar_seconds(*(numbers[form.index(part)] for part in "ymd")) + clock for form in orders

@@ -26,11 +26,13 @@ HEIGHT = (
 )
 ANY_HEIGHT = rf"{HEIGHT}|(wave_?)?heights?|^h$"
 _PLAIN_PERIOD = r"(wave_?)?periods?|^t$"
-ANY_PERIOD = "|".join([*_KINDS.values(), _PLAIN_PERIOD, r"t_?m(ean)?|t_?s|tsig|t_?1_?[03]"])
+_OTHER_PERIOD = r"t_?m(ean)?|ts|tsig|t_?1_?[03]"
+ANY_PERIOD = "|".join([*_KINDS.values(), _PLAIN_PERIOD, _OTHER_PERIOD])
 # A part of the sea, another statistic of it, or something else that has a height
 NOT_THE_SEA = (
-    r"swell\d?|wind(sea|waves?)?|(?<=._)sea(?!_s)|^sea(?!_s)|sw\d?|ww|ws|part(ition)?\d?|primary"
-    r"|secondary|infragravity|ig|[ht]?max(imum)?|min(imum)?_(?=.)\w+|highest_(wave|tenth)|h?rms"
+    r"swell\d?|wind(sea|waves?)?|(h_?s|hm0|t[a-z0-9]{1,3})_sea|^sea(?!_surface|_state)|sw\d?|ww"
+    r"|ws|part(ition)?\d?|primary"
+    r"|secondary|infragravity|ig|[ht]?max(imum)?|min(imum)?|highest_(wave|tenth)|h?rms"
     r"|h_?1_?10|(mean|average)_(wave_)?height|h_?(mean|avg)|crest|tid(e|al)|dir(ection)?|qc|flag"
     r"|std|error|sensor|anemometer"
 )
@@ -43,7 +45,7 @@ _PHRASES = (
     (r"first[ _](frequency[ _])?moment", "tm01"),
     (r"second[ _](frequency[ _])?moment", "tm02"),
     (r"period[ _]at[ _](variance[ _])?spectral[ _](density[ _]maximum|peak)", "tp"),
-    (r"combined[ _]wind[ _]waves[ _]and[ _]swell|(total|combined)[ _]sea", "total"),
+    (r"wind[ _](waves[ _]|sea[ _])?and[ _]swell", "total"),
 )
 _LENGTH_WORDS = r"feet|foot|ft|inches|[cm]m|(?:centi|milli)met(?:re|er)s?"
 
@@ -70,9 +72,15 @@ def kinds_in(label: str) -> list[str]:
     return [kind for kind, pattern in _KINDS.items() if says(pattern, label)]
 
 
+def kinds_noted(text: str) -> list[str]:
+    """Those that a title names, in which T1 or T02 is more likely a test."""
+    return kinds_in(re.sub(r"\bt0?[12]\b", "", text, flags=re.IGNORECASE))
+
+
 def is_plain_period(label: str) -> bool:
     """Whether it leaves the kind to a title: "Period" does, and "T1/3" does not."""
-    return says(rf"^({_PLAIN_PERIOD})(_s|_sec|_seconds)?$|^$", label)
+    other = says(rf"mean|average|significant|{_OTHER_PERIOD}", label) or kinds_in(label)
+    return says(rf"{_PLAIN_PERIOD}|^$", label) and not other
 
 
 def are_headings(cells: list[str]) -> bool:

@@ -105,7 +105,7 @@ def _values(table: Table, column: int, unit: str) -> Array:
     cells = [row[column] for row in table.rows]
     values = to_numbers(cells)
     label = table.label(column)
-    for index in np.flatnonzero(np.isnan(values)):
+    for index in np.flatnonzero(np.isnan(values)).tolist():
         # Such as 1.5 turned into the first of May: dropping these would bias the rest.
         if any(character.isdigit() for character in cells[index]) and cells[index][0] != "#":
             raise InputError(

@@ -7,8 +7,8 @@ import numpy as np
 
 from flexbuoy import InputError
 from flexbuoy.support import Array
-from flexbuoy_plugins.sites.records import Records
 from flexbuoy_plugins.sites.dates import record_times
+from flexbuoy_plugins.sites.records import Records
 from flexbuoy_plugins.tables import Rows, Table, is_comment, to_numbers
 
 _DATE_PARTS = ("yy", "yyyy", "mm", "dd", "hh", "mn")

@@ -131,13 +131,16 @@ def _meaning(variable: DataArray) -> str:
     names = [standard, str(variable.name), long]
     definite = [n for n in names if labels.says(labels.HEIGHT, n) or labels.kinds_in(n)]
     # Any of them may tell that it is a partition, which has the same symbols.
-    other = [name for name in names if labels.says(labels.NOT_THE_SEA, name)]
+    told = names[:2] if definite[:1] == [standard] else names
+    other = [name for name in told if labels.says(labels.NOT_THE_SEA, name)]
     return " ".join(dict.fromkeys((definite[:1] or names[1:]) + other)).strip()
 
 
 def _clock(path: Path, data: Dataset, example: DataArray) -> DataArray:
     """Seconds since 1970. A forecast's valid_time may run over two dimensions."""
-    for name in sorted(data.variables, key=lambda name: (name != "valid_time", name not in data.dims)):
+    for name in sorted(
+        data.variables, key=lambda name: (name != "valid_time", name not in data.dims)
+    ):
         time = data[name]
         units = str(time.attrs.get("units", ""))
         if "since" in units and time.ndim and set(time.dims) <= set(example.dims):

@@ -51,8 +51,8 @@ def point_of(
     def nearest_at_sea(distances: Array) -> str:
         # A few times are enough to tell land from sea, and a whole grid may be large.
         some = {axis: slice(None, None, max(1, heights.sizes[axis] // 4)) for axis in time_axes}
-        wet = heights.isel(some).notnull().transpose(*grid.dims, ...).to_numpy()
-        wet = wet.reshape(grid.size, -1).any(axis=1)
+        given = heights.isel(some).notnull().transpose(*grid.dims, ...).to_numpy()
+        wet = given.reshape(grid.size, -1).any(axis=1)
         if not wet.any():
             raise InputError(f"{path}: it has only land or ice. Download an area further out.")
         return shown(int(np.where(wet, distances, np.inf).argmin()))
@@ -82,7 +82,9 @@ def point_of(
             f"{nearest_at_sea(distances)}."
         )
     if (kilometres := distances[index] * _KILOMETRES) > 1:
-        warn(f"The nearest point of {path.name} was used: {shown(index)}, {kilometres:.0f} km away.")
+        warn(
+            f"The nearest point of {path.name} was used: {shown(index)}, {kilometres:.0f} km away."
+        )
     return point(index)
 
 

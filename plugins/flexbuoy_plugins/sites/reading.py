@@ -6,14 +6,14 @@ from pathlib import Path
 from flexbuoy import InputError
 from flexbuoy.support import suggest
 from flexbuoy_plugins.sites.columns import Answers
+from flexbuoy_plugins.sites.dates import DATE_ORDERS
 from flexbuoy_plugins.sites.files import read_rows
-from flexbuoy_plugins.sites.netcdf import read_netcdf
 from flexbuoy_plugins.sites.labels import PERIOD_KINDS
 from flexbuoy_plugins.sites.lists import read_list
 from flexbuoy_plugins.sites.ndbc import read_spectra
+from flexbuoy_plugins.sites.netcdf import read_netcdf
 from flexbuoy_plugins.sites.scatter import read_scatter
 from flexbuoy_plugins.sites.site import Site
-from flexbuoy_plugins.sites.dates import DATE_ORDERS
 
 
 def read_site(

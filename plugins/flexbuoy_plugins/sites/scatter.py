@@ -70,26 +70,29 @@ def read_scatter(path: Path, rows: Rows, period_kind: str | None) -> Records | N
     above = [cells for _, cells in rows[:start]]
     height_label, period_label, heights_down = _axes(path, above, header[: side + 1], beside)
     if not (height_label or period_label):
-        period_kind = period_kind or next(iter(labels.kinds_in(_joined(above))), "peak")
+        period_kind = period_kind or next(iter(labels.kinds_noted(_joined(above))), "peak")
         warn(
             f"{path.name} has no labels, so it was read in WEC-Sim's layout: heights (m) down, "
             f"{period_kind} periods (s) across. If not, label its corner, as in 'Te \\ Hs'."
         )
+    unknown = height_label and not labels.says(labels.ANY_HEIGHT, height_label)
     for label in (height_label, period_label):
-        if labels.says(labels.NOT_THE_SEA, label):
+        title = len(label) > 40  # which may well speak of wind or directions
+        if unknown or (labels.says(labels.NOT_THE_SEA, label) and not title):
             raise InputError(
                 f"{path}: is {label!r} that of the whole sea? Give a table of significant height "
                 "and period, with a corner such as 'Hs \\ Tp'."
             )
-    if labels.is_plain_period(period_label):
-        period_label = f"{period_label} {_joined(above)}".strip() or "its other axis"
+    noted = labels.kinds_noted(_joined(above))
+    if labels.is_plain_period(period_label) and len(noted) == 1:
+        period_kind = period_kind or noted[0]
     heights, periods = (down, across) if heights_down else (across, down)
     height_label += " " + (bins if heights_down else tops)[-1].strip("()[]")  # may bear the unit
     return Records(
         path=path,
         heights=heights[weights > 0] * labels.factor(path, height_label, "m", above),
         periods=periods[weights > 0],
-        period_kind=labels.period_kind(path, period_label, period_kind),
+        period_kind=labels.period_kind(path, period_label or "its other axis", period_kind),
         weights=weights[weights > 0],
     )
 
@@ -132,9 +135,6 @@ def _heading(rows: Rows) -> tuple[int, list[str], list[int]] | None:
             continue
         if columns[0] == 0:
             return None
-        named = labels.says(f"{labels.ANY_HEIGHT}|{labels.ANY_PERIOD}", " ".join(cells))
-        if any(labels.are_headings(row) and not any(map(_bin, row)) for row in below[:3]):
-            continue  # metadata above the headings of a list
         # In a list, every column has a heading of its own, and they name height and period.
         if any(
             len(row) >= len(cells)
@@ -145,9 +145,8 @@ def _heading(rows: Rows) -> tuple[int, list[str], list[int]] | None:
             for _, row in rows[:index]
         ):
             return None
-        words = [c for c in cells[1:] if re.match(r"[^\W\d]", c) and not labels.is_total(c)]
-        if len(words) > 1 and not (named and len(columns) > len(words)):
-            continue  # metadata, with numbers among its words
+        if _is_metadata(cells, below):
+            continue
         side = [row[columns[0] - 1] for row in below if len(row) >= columns[0]]
         labelled = labels.says(labels.ANY_HEIGHT, " ".join(cells))
         if any(map(_bin, side)) and (labelled or max(map(len, below)) <= len(cells) + 1):
@@ -155,6 +154,17 @@ def _heading(rows: Rows) -> tuple[int, list[str], list[int]] | None:
         if not cells[0]:  # no title; a later row of weights must not pass for the heading
             return None
     return None
+
+
+def _is_metadata(cells: list[str], below: list[list[str]]) -> bool:
+    """Whether a row with numbers in it, such as a latitude, comes before the real headings."""
+    if any(labels.says(labels.ANY_HEIGHT, cell) for cell in cells) and _bin(cells[1]):
+        return False
+    words = [cell for cell in cells[1:] if cell[:1].isalpha() and not labels.is_total(cell)]
+    return len(words) > 2 or any(
+        labels.are_headings([row[0]] * 2) or (labels.are_headings(row) and not any(map(_bin, row)))
+        for row in below[:3]
+    )
 
 
 def _axes(
