@@ -1,6 +1,5 @@
 """A random sea from a measured or tabulated spectrum."""
 
-import re
 from datetime import UTC, date, datetime
 from pathlib import Path
 
@@ -9,15 +8,15 @@ import numpy as np
 
 from flexbuoy import InputError, Waves, fields
 from flexbuoy.support import Array, warn
-from flexbuoy_plugins.seas.spectra import RandomSea
+from flexbuoy_plugins.seas.matlab import read_matlab
+from flexbuoy_plugins.seas.spectra import MOST_COMPONENTS, RandomSea
+from flexbuoy_plugins.seas.tabulated import UNITS, read_spectrum
 from flexbuoy_plugins.sites.files import read_rows
-from flexbuoy_plugins.sites.labels import says
 from flexbuoy_plugins.sites.ndbc import read_spectra
 from flexbuoy_plugins.sites.records import Records
 from flexbuoy_plugins.sites.times import durations
-from flexbuoy_plugins.tables import Table, as_table
+from flexbuoy_plugins.tables import as_table
 
-_UNITS = {"hz": 2 * np.pi, "rad/s": 1.0}
 _FARTHEST = 3 * 3600  # s, from the time asked for to the nearest record
 
 
@@ -35,41 +34,72 @@ def _record(value: object) -> int | str:
 
 @attrs.frozen(kw_only=True)
 class SpectrumFile(RandomSea):
-    """A record of an NDBC spectral file, or a table of frequency and variance density."""
+    """A record of an NDBC spectral file, or a table of frequency, variance density and phase."""
 
     type_name = "spectrum-file"
 
-    path: Path = fields.path("The NDBC file, or a table of two columns")
+    path: Path = fields.path("The NDBC file, or a table (text or MATLAB) of two or three columns")
     record: int | str | None = fields.custom(
         "Time (UTC) of an NDBC record, or its number in the file, from 1; by default their mean",
         _record,
         default=None,
     )
     frequency_unit: str | None = fields.choice(
-        "Of a table whose heading does not say", *_UNITS, default=None
+        "Of a table whose heading does not say", *UNITS, default=None
     )
 
     def waves(self) -> Waves:
-        rows = read_rows(self.path)
+        table, phases = read_matlab(self.path), None
+        rows = [] if table else read_rows(self.path)
         if records := read_spectra(self.path, rows):
             frequencies, densities = self._chosen(records)
         else:
-            frequencies, densities = self._tabulated(as_table(self.path, rows))
+            table = table or as_table(self.path, rows)
+            frequencies, densities, phases = read_spectrum(table, self.frequency_unit)
+            if self.record not in (None, 1):
+                raise InputError(
+                    f"record = {self.record!r}: {self.path} has one spectrum. Leave it out."
+                )
         height = 4 * np.sqrt(np.trapezoid(densities, frequencies))
         if not 0 < height <= 40:
             raise InputError(
                 f"{self.path}: its significant height is {height:.4g} m. Give a spectrum with "
                 "waves, in m2/Hz or m2 s/rad and free of missing-value codes."
             )
-        # Each component takes the variance of its own band, so that none is lost between them.
         live = np.flatnonzero(densities)
-        ends = frequencies[np.clip([live[0] - 1, live[-1] + 1], 0, len(frequencies) - 1)]
+        span = slice(max(live[0] - 1, 0), live[-1] + 2)
+        if phases is not None:
+            variances = densities * np.gradient(frequencies)
+            return self._phased(frequencies[span], variances[span], phases[span])
+        # Each component takes the variance of its own band, so that none is lost between them.
+        ends = frequencies[span][[0, -1]]
         edges = np.linspace(ends[0], ends[1], self.components + 1)
         points = np.union1d(edges, frequencies)
         values = np.interp(points, frequencies, densities)
         below = np.cumsum(np.r_[0, np.diff(points) * (values[1:] + values[:-1]) / 2])
         variances = np.diff(below[np.searchsorted(points, edges)])
         return self._realised((edges[1:] + edges[:-1]) / 2, variances)
+
+    def _phased(self, frequencies: Array, variances: Array, phases: Array) -> Waves:
+        """WEC-Sim's sea: a cosine of (frequency time + phase) for each row."""
+        if len(frequencies) > MOST_COMPONENTS:
+            raise InputError(
+                f"{self.path}: {len(frequencies)} rows with phases are past the limit of "
+                f"{MOST_COMPONENTS}. Remove rows, or the phases."
+            )
+        own = attrs.fields(RandomSea)
+        if (self.seed, self.components) != (own.seed.default, own.components.default):
+            warn(
+                f"{self.path.name} gives phases, so sea.seed and sea.components are not used. For "
+                "other seas of its spectrum, remove that column."
+            )
+        steps, moving = np.diff(frequencies), frequencies > 0
+        even = np.ptp(steps) < 0.01 * steps.mean()
+        return Waves(
+            frequencies=frequencies[moving],
+            amplitudes=(np.sqrt(2 * variances) * np.exp(-1j * phases))[moving],
+            repeat_period=float(2 * np.pi / steps.mean()) if even else None,
+        )
 
     def _chosen(self, records: Records) -> tuple[Array, Array]:
         assert records.spectra is not None and records.times is not None
@@ -105,57 +135,6 @@ class SpectrumFile(RandomSea):
         if distances[index] > 0:
             warn(f"The spectrum nearest to {self.record} was used: that of {_shown(times[index])}.")
         return frequencies, densities[index]
-
-    def _tabulated(self, table: Table) -> tuple[Array, Array]:
-        if len(table.rows[0]) != 2 or len(table.rows) < 3:
-            raise InputError(
-                f"{self.path}: give an NDBC spectral density file, or at least 3 rows of just two "
-                "columns, frequency and density."
-            )
-        if self.record not in (None, 1):
-            raise InputError(
-                f"record = {self.record!r}: {self.path} has one spectrum. Leave it out."
-            )
-        header = [label.lower() for label in table.header] or ["", ""]
-        dense = [says(r"density|spectrum|psd|m_?2\w*|^s|^e", label) for label in header]
-        axis = int(dense[0] and not dense[1])
-        label, other = header[axis], header[1 - axis]
-        if says(r"period|^t", label) or says(
-            r"[cm]m_?2|ft_?2|[mk]hz|amplitude", f"{label} {other}"
-        ):
-            raise InputError(
-                f"{self.path}: what are {label!r} and {other!r}? Give frequency in Hz or rad/s, "
-                "and density in m2/Hz or m2 s/rad."
-            )
-        stated = _unit_in(label)
-        unit = stated or self.frequency_unit or _unit_in(other)
-        if unit is None:
-            raise InputError(
-                f'{self.path}: are its frequencies in Hz or rad/s? Set frequency_unit = "Hz" or '
-                '"rad/s", or give the unit in the heading.'
-            )
-        if self.frequency_unit not in (None, unit):
-            raise InputError(
-                f"frequency_unit = {self.frequency_unit!r}: {self.path} says {label!r}. Correct "
-                "one."
-            )
-        frequencies = table.numbers(axis) * _UNITS[unit]
-        densities = table.numbers(1 - axis) / _UNITS[_unit_in(other) or unit]
-        order = np.argsort(frequencies, kind="stable")
-        faulty = (frequencies < 0) | (frequencies > 1e4) | (densities < 0)
-        faulty[order[1:]] |= np.diff(frequencies[order]) == 0
-        if faulty.any():
-            raise InputError(
-                f"{self.path}, line {table.lines[faulty.argmax()]}: a value is negative, or the "
-                "frequency is repeated or above 10000 rad/s. Correct that row."
-            )
-        return frequencies[order], densities[order]
-
-
-def _unit_in(label: str) -> str | None:
-    if re.search(r"(?<![a-z])rad", label):
-        return "rad/s"
-    return "hz" if re.search(r"hz|hertz", label) else None
 
 
 def _shown(seconds: float) -> str:

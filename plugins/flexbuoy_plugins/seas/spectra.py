@@ -8,13 +8,17 @@ import numpy as np
 from flexbuoy import InputError, Sea, Waves, fields
 from flexbuoy.support import Array, warn
 
+MOST_COMPONENTS = 20000
+
 
 @attrs.frozen(kw_only=True)
 class RandomSea(Sea):
     """Evenly spaced components with fixed amplitudes and seeded random phases."""
 
     seed: int = fields.integer("Seed of the phases", least=0, most=2**63 - 1, default=0)
-    components: int = fields.integer("Number of sinusoids", least=8, most=20000, default=256)
+    components: int = fields.integer(
+        "Number of sinusoids", least=8, most=MOST_COMPONENTS, default=256
+    )
 
     def _realised(self, frequencies: Array, variances: Array) -> Waves:
         phases = np.random.default_rng(self.seed).uniform(0, 2 * np.pi, len(frequencies))
