@@ -165,15 +165,22 @@ def as_table(path: Path, rows: Rows) -> Table:
                 break
             first = following  # past metadata, such as "Depth, 50"
     cut = first
-    while cut and len(rows[cut - 1][1]) < width and all(map(_has_value, rows[cut - 1][1])):
+    while cut and not is_comment(rows[cut - 1][1]) and any(map(_has_value, rows[cut - 1][1])):
         cut -= 1
     header, notes = _headings(rows[:cut], width)
-    if header:
-        first = cut  # the short rows under the headings have blank cells
-    elif isinstance(rows[first][1], Spaced) and join_stamp(rows[first][1]) != rows[first][1]:
+    if header and all(len(cells) <= width for _, cells in rows[cut:first]):
+        first = cut  # rows under the headings are data, though some of their cells are faulty
+    else:
+        header, notes = _headings(rows[:first], width)
+    top = rows[first][1]
+    if not header and isinstance(top, Spaced) and join_stamp(top) != top:
         return as_table(path, [(number, join_stamp(cells)) for number, cells in rows])
     heads = [cells for _, cells in rows[:first]][-2:]
-    body = [(n, cells) for n, cells in rows[first:] if not is_comment(cells) and cells not in heads]
+    body = [
+        (number, cells)
+        for number, cells in rows[first:]
+        if not (is_comment(cells) or is_rule(cells) or cells in heads)
+    ]
     for number, cells in body:
         if len(cells) > width:
             raise InputError(

@@ -109,6 +109,12 @@ def test_small_spikes_and_runs_of_faults(read, rows, value):
         read(values)
 
 
+@pytest.mark.parametrize("stamp", ["n/a", "about 0"])
+def test_a_faulty_first_time_is_no_title(read, stamp):
+    with pytest.raises(InputError, match="line 2"):
+        read(RANDOM.elevation(TIMES), [stamp, *TIMES[1:]])
+
+
 def test_a_shifted_gauge_is_named(read):
     assert "line 603: the elevation jumps" in read(RANDOM.elevation(TIMES) + 2 * (TIMES > 150))[1]
 

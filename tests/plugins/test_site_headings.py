@@ -78,6 +78,11 @@ def test_the_name_of_a_run_is_no_period(site):
         site("% Run:T1, for the period 1990-2000\n% Hsig Period\n1 8\n2 9\n")
 
 
+def test_a_share_of_time_is_no_date(site):
+    found = site("Hs,Tp,time per year (h)\n1,8,6000\n2,8,2000\n")
+    assert found.weights.tolist() == [0.5, 0.5]  # with the warning that asks for --weight-column
+
+
 def test_ndbc_summaries_of_spectra(site):
     text = "#YY MM DD hh mm WVHT SwH SwP WWH WWP APD\n#yr mo dy hr mn m m sec m sec sec\n"
     text += "".join(f"2021 01 01 0{hour} 00 2.0 1.6 9.0 1.2 4.0 6.0\n" for hour in (1, 0))

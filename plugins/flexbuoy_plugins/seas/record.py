@@ -147,7 +147,7 @@ def _seconds(table: Table, time: int | None, level: int, chosen: bool) -> Array 
     # The column that the user chose is the only one, unless it needs a date or a clock beside it.
     alone = chosen and time is not None and len(table.rows[0][time]) > 15
     kept = [i for i in range(len(table.rows[0])) if i == time or not (alone or i == level)]
-    header = [f"time {table.label(i)}" if i == time else table.label(i) for i in kept]
+    header = [f"timestamp {table.label(i)}" if i == time else table.label(i) for i in kept]
     rows = [[row[i] for i in kept] for row in table.rows]
     times = record_times(table._replace(header=header, rows=rows), None, brief=True)
     if times is not None and np.isnan(times).any():

@@ -27,8 +27,11 @@ _TIME_OF_DAY = re.compile(
     r" ?\(?(?:z|utc|gmt)?\)? ?(?:([-+])(\d\d?):?(\d\d)?)?",
     re.I,
 )
-_DATED = r"date|datum|fecha|date_?time|serial|datenum"
-_TIMED = r"^time(?!_(zone|step))|time_?stamp|(valid|obs|excel|unix|utc)_time|zeit|^(utc|epoch)"
+_DATED = r"date|datum|fecha|date_?time|datenum|^serial$"
+_TIMED = (
+    r"^((valid|obs|excel|serial|unix|utc|local)_)?time(_(index|utc|gmt|local|of_day))?$"
+    r"|time_?stamp|since_\d{4}|^(zeit|uhrzeit|utc|epoch)$"
+)
 _PARTS = (("yy", "yyyy", "year", "yr"), ("month", "mo"), ("dd", "day", "dy"), ("hh", "hour", "hr"))
 
 

@@ -38,7 +38,12 @@ class Records:
         sound &= heights <= _STEEPEST * 1.56 * np.clip(periods, 0, 40) ** 2
         implausible = ~(missing | sound | (heights == 0))
         if missing.all():
-            raise InputError(f"{self.path}: no record has wave data. Check the file.")
+            given = {"height": heights, "period": periods, "time": self.times}
+            absent = [name for name, v in given.items() if v is not None and np.isnan(v).all()]
+            raise InputError(
+                f"{self.path}: no record has wave data, since each lacks its "
+                f"{' and '.join(absent) or 'height, period or time'}. Check those columns."
+            )
         share = np.ones(len(heights)) if self.weights is None else self.weights
         if share[implausible].sum() > 0.2 * share[~missing].sum():
             index = int(implausible.argmax())
