@@ -70,20 +70,29 @@ def read_scatter(path: Path, rows: Rows, period_kind: str | None) -> Records | N
     above = [cells for _, cells in rows[:start]]
     height_label, period_label, heights_down = _axes(path, above, header[: side + 1], beside)
     if not (height_label or period_label):
-        period_kind = period_kind or next(iter(labels.kinds_in(_joined(above))), "peak")
+        period_kind = period_kind or next(iter(labels.kinds_noted(_joined(above))), "peak")
         warn(
             f"{path.name} has no labels, so it was read in WEC-Sim's layout: heights (m) down, "
             f"{period_kind} periods (s) across. If not, label its corner, as in 'Te \\ Hs'."
         )
-    if not labels.kinds_in(period_label):
-        period_label = f"{period_label} {_joined(above)}".strip() or "its other axis"
+    unknown = height_label and not labels.says(labels.ANY_HEIGHT, height_label)
+    for label in (height_label, period_label):
+        title = len(label) > 40  # which may well speak of wind or directions
+        if unknown or (labels.says(labels.NOT_THE_SEA, label) and not title):
+            raise InputError(
+                f"{path}: is {label!r} that of the whole sea? Give a table of significant height "
+                "and period, with a corner such as 'Hs \\ Tp'."
+            )
+    noted = labels.kinds_noted(_joined(above))
+    if labels.is_plain_period(period_label) and len(noted) == 1:
+        period_kind = period_kind or noted[0]
     heights, periods = (down, across) if heights_down else (across, down)
     height_label += " " + (bins if heights_down else tops)[-1].strip("()[]")  # may bear the unit
     return Records(
         path=path,
-        heights=heights[weights > 0] * labels.factor(path, height_label, "m"),
+        heights=heights[weights > 0] * labels.factor(path, height_label, "m", above),
         periods=periods[weights > 0],
-        period_kind=labels.period_kind(path, period_label, period_kind),
+        period_kind=labels.period_kind(path, period_label or "its other axis", period_kind),
         weights=weights[weights > 0],
     )
 
@@ -136,6 +145,8 @@ def _heading(rows: Rows) -> tuple[int, list[str], list[int]] | None:
             for _, row in rows[:index]
         ):
             return None
+        if _is_metadata(cells, below):
+            continue
         side = [row[columns[0] - 1] for row in below if len(row) >= columns[0]]
         labelled = labels.says(labels.ANY_HEIGHT, " ".join(cells))
         if any(map(_bin, side)) and (labelled or max(map(len, below)) <= len(cells) + 1):
@@ -143,6 +154,17 @@ def _heading(rows: Rows) -> tuple[int, list[str], list[int]] | None:
         if not cells[0]:  # no title; a later row of weights must not pass for the heading
             return None
     return None
+
+
+def _is_metadata(cells: list[str], below: list[list[str]]) -> bool:
+    """Whether a row with numbers in it, such as a latitude, comes before the real headings."""
+    if any(labels.says(labels.ANY_HEIGHT, cell) for cell in cells) and _bin(cells[1]):
+        return False
+    words = [cell for cell in cells[1:] if cell[:1].isalpha() and not labels.is_total(cell)]
+    return len(words) > 2 or any(
+        labels.are_headings([row[0]] * 2) or (labels.are_headings(row) and not any(map(_bin, row)))
+        for row in below[:3]
+    )
 
 
 def _axes(
@@ -159,8 +181,9 @@ def _axes(
     if above and (top or not inner):
         left = left or _joined([above[-1][: len(corner)]])
     top, left = (text if sum(has(text)) == 1 else "" for text in (top, left))
-    halves = re.split(r"\\+|(?<!h1)/|\||\b(?:vs|by|x)\b", inner, maxsplit=1, flags=re.IGNORECASE)
-    if len(halves) == 2 and all(any(has(half)) for half in halves):
+    halves = re.split(r"\\+|(?<![ht]1)/|\||\b(?:vs|by|x)\b", inner, maxsplit=1, flags=re.IGNORECASE)
+    known = [any(has(half)) or labels.says(labels.NOT_THE_SEA, half) for half in halves]
+    if len(halves) == 2 and (all(known) or (any(known) and "\\" in inner)):
         left, top = (half.strip() for half in halves)
     elif sum(has(inner)) == 1:
         left, top = (left, inner) if left and has(left) != has(inner) else (inner, top)
