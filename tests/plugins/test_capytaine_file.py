@@ -94,11 +94,59 @@ def test_one_frequency_heading_and_radiating_dof(lone, saved, tmp_path):
     assert data.added_mass.item() == lone["added_mass"].sel(period=3).values[2, 2]
 
 
+def test_dofs_and_headings_that_are_only_padding_are_left_out(lone, saved, tmp_path):
+    for name in ("added_mass", "radiation_damping"):
+        saved[name] = saved[name].where(saved["radiating_dof"] == "Heave")
+    saved["excitation_force"] = saved["excitation_force"].where(saved["wave_direction"] == 0)
+    saved.to_netcdf(tmp_path / "padded.nc")
+    data = read_capytaine(tmp_path / "padded.nc")
+    assert (data.labels, data.headings.tolist()) == (["heave"], [0])
+    assert data.added_mass[1].item() == lone["added_mass"].sel(period=3).values[2, 2]
+
+
+def test_unsolved_top_frequencies_are_left_out(saved, tmp_path):
+    saved["added_mass"] = saved["added_mass"].where(saved["period"] != 2)
+    saved.to_netcdf(tmp_path / "short.nc")
+    with collect_warnings() as warnings:
+        assert len(read_capytaine(tmp_path / "short.nc").frequencies) == 2
+    assert "no results from 3.14 rad/s" in warnings[0]
+
+
+def test_capytaines_own_wamit_export_reads_though_a_period_failed(lone, tmp_path):
+    from capytaine.io.wamit import export_to_wamit
+
+    failed = lone.copy()
+    for name in ("added_mass", "radiation_damping", "excitation_force"):
+        failed[name] = lone[name].where(lone["period"] != 4)
+    export_to_wamit(failed, str(tmp_path / "ball"), exports=("1", "3"))
+    with collect_warnings() as warnings:
+        data = read_wamit(tmp_path).with_density(1000)
+    assert "ball has no results at 4 " in warnings[0]
+    expected = lone["excitation_force"].sel(period=[3, 2]).values
+    assert relative_error(data.excitation, expected) < 1e-5
+    limit = lone["added_mass"].sel(period=0).values
+    assert np.diag(data.infinite_added_mass) == pytest.approx(np.diag(limit), rel=1e-5)
+
+
+def test_the_cause_of_a_refusal_is_given_whole_and_alone(saved, tmp_path):
+    saved.assign_coords(forward_speed=1.5).to_netcdf(tmp_path / "speed.nc")
+    (tmp_path / "pointer.nc").write_text("version https://git-lfs.github.com/spec/v1\n")
+    for name, cause in (
+        ("absent", "there is no such file. Check the path."),
+        ("pointer", "this is not a NetCDF file. Run `git lfs pull`."),
+        ("speed", "forward_speed = 1.5, but a buoy stays in place. Save the results for 0 only."),
+    ):
+        with pytest.raises(InputError) as caught:
+            read_capytaine(tmp_path / f"{name}.nc")
+        assert str(caught.value) == f"{tmp_path / name}.nc: {cause}"
+
+
 def test_two_bodies_with_hydrostatics_beside_the_file(tmp_path):
     dataset = solved(ball("a") + ball("b", 4), period=[2, 3, 4])
     whole = read_capytaine(exported(dataset, tmp_path))
     assert_matches(whole, dataset)
     assert whole.labels[8] == "b.heave"
+    assert whole.positions["b"] == pytest.approx((4, 0), abs=1e-9)
     from capytaine.io.legacy import export_hydrostatics_from_dataset
 
     export_hydrostatics_from_dataset(str(tmp_path), dataset)

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from flexbuoy import InputError
 from flexbuoy.support import collect_warnings
 from flexbuoy_plugins.hydro.nemoh.files import read_nemoh
+from flexbuoy_plugins.hydro.stored.sources import read_any
 from helpers import outside_data, relative_error
 
 HEAVE, SURGE, PITCH = "1 0 0 1 0 0 0", "1 1 0 0 0 0 0", "2 0 1 0 0 0 0"
@@ -51,8 +52,8 @@ def write_box(folder, grid="3 1 3", motions=(HEAVE,), forces=None, origin=0.0, b
     return folder
 
 
-def add_mesh(folder):
-    points = [f"{n} {x:.1f} {y:.1f} {z:.1f}" for n, (x, y, z) in enumerate(CORNERS, 1)]
+def add_mesh(folder, along=0):
+    points = [f"{n} {x + along:.1f} {y:.1f} {z:.1f}" for n, (x, y, z) in enumerate(CORNERS, 1)]
     faces = [" ".join(map(str, face)) for face in FACES + 1]
     (folder / "mesh").mkdir()
     text = "\n".join(["2 1", *points, "0 0. 0. 0.", *faces, "0 0 0 0\n"])
@@ -135,11 +136,9 @@ def test_pressures_drop_the_lid_turn_the_mirror_and_add_the_wave(tmp_path):
 @pytest.mark.parametrize(
     ("name", "old", "new", "message"),
     [
-        ("Nemoh.cal", "3 1 3", "3 1 4", r"Coefficients.tec, line 4: the frequency is 2 .* 2\.5"),
-        ("Nemoh.cal", "3 1 3", "4 1 4", r"Coefficients.tec, line 5: .* 3 of 4 frequencies"),
-        ("Nemoh.cal", "3 1 3", "2 1 2", r"Coefficients.tec, line 5: there are more"),
-        ("Nemoh.cal", "2 0 90", "2 0 45", r"Force.tec, line 6: the heading is 90"),
-        ("Nemoh.cal", "2 0 90", "1 0 0", r"Force.tec, line 6: it has 2 zones"),
+        ("Results/ExcitationForce.tec", " 2.0000000E+00", " 2.5E+00", r"line 4: .* 2\.5 rad/s"),
+        ("Results/RadiationCoefficients.tec", " 2.0000000E+00", " 2.5E+00", r"line 4: .* 2\.5"),
+        ("Nemoh.cal", "2 0 90", "3 0 180", r"Force.tec, line 9: it has 2 zones"),
         ("Nemoh.cal", "9.81", "9,81", r"Nemoh.cal, line 3: .* decimal points"),
         ("Nemoh.cal", "8 5", "7 5", r"box.DAT, line 9: .* 7 points"),
         ("Nemoh.cal", "8 5", "8 6", r"box.DAT, line 16: .* 6 panels"),
@@ -152,6 +151,58 @@ def test_stale_and_damaged_files_are_named_with_their_line(tmp_path, name, old, 
     edit(add_mesh(write_box(tmp_path)) / name, old, new)
     with pytest.raises(InputError, match=message):
         read_nemoh(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("3 1 3", "3 1 4"),
+        ("3 1 3", "4 1 4"),
+        ("3 1 3", "2 1 2"),
+        ("3 1 3", "3 3 2.0944 6.2832"),
+        ("2 0 90", "2 0 45"),
+        ("2 0 90", "1 0 0"),
+    ],
+)
+def test_results_outrank_an_edited_calculation(tmp_path, old, new):
+    clean = read_nemoh(write_box(tmp_path, origin=3.0))
+    edit(tmp_path / "Nemoh.cal", old, new)
+    with collect_warnings() as warnings:
+        data = read_nemoh(tmp_path)
+    assert len(warnings) == 1 and "which are used" in warnings[0]
+    for name in ("frequencies", "headings", "added_mass", "damping", "excitation"):
+        assert getattr(data, name) == pytest.approx(getattr(clean, name))
+
+
+def test_tables_that_fall_short_of_their_own_count_outrank_nothing(tmp_path):
+    edit(write_box(tmp_path) / "Nemoh.cal", "3 1 3", "4 1 4")
+    edit(tmp_path / "Results/RadiationCoefficients.tec", '"Motion"', '"Motion",I=4')
+    with pytest.raises(InputError, match=r"Coefficients.tec, line 5: .* 3 of 4 frequencies"):
+        read_nemoh(tmp_path)
+
+
+def test_any_part_of_a_case_names_it(tmp_path, monkeypatch):
+    add_mesh(write_box(tmp_path))
+    shutil.copytree(tmp_path / "Results", tmp_path / "older")
+    edit(tmp_path / "older/RadiationCoefficients.tec", "1.1100000E+02", "5.0000000E+01")
+    monkeypatch.chdir(tmp_path / "Results")
+    for name in (".", "ExcitationForce.tec", tmp_path / "Results", "../mesh/box.DAT"):
+        assert read_any(Path(name)).added_mass[0, 0, 0] == 111
+    assert read_any(tmp_path / "older").added_mass[0, 0, 0] == 50
+    (tmp_path / "Nemoh.cal").unlink()
+    for path in (tmp_path, tmp_path / "Results", tmp_path / "Results/ExcitationForce.tec"):
+        with pytest.raises(InputError, match=r"no Nemoh\.cal in"):
+            read_any(path)
+
+
+def test_the_mesh_or_else_the_hydrostatics_place_the_body(tmp_path):
+    write_box(tmp_path)
+    (tmp_path / "Hydrostatics.dat").write_text(
+        " XF =   7.000 - XG = 1.0\n YF =  -2.500 - YG = 0.0\n ZF = -0.5 - ZG = 0.0\n"
+        " Displacement = 4.0\n Waterplane area = 4.0\n"
+    )
+    assert read_nemoh(tmp_path).positions == {"Box": (7, -2.5)}
+    assert read_nemoh(add_mesh(tmp_path, 12)).positions["Box"] == pytest.approx((12, 0))
 
 
 def test_a_table_cut_anywhere_is_refused(tmp_path):

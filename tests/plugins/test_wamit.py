@@ -9,6 +9,7 @@ from flexbuoy import InputError
 from flexbuoy.support import collect_warnings
 from flexbuoy_plugins.hydro.capytaine_file import read_capytaine, write_capytaine
 from flexbuoy_plugins.hydro.stored.data import RIGID_MOTIONS, Body, HydroData
+from flexbuoy_plugins.hydro.stored.sources import read_any
 from flexbuoy_plugins.hydro.wamit.export import write_wamit
 from flexbuoy_plugins.hydro.wamit.files import Wamit, read_wamit
 
@@ -219,6 +220,92 @@ def test_the_force_file_gives_mass_and_external_damping(tmp_path, density, facto
     assert data.structural_stiffness is None
 
 
+def write_limits(folder, limits):
+    waves = [(0.4, 144.5), (0.8, 145.5), (1.2, 145.8)]
+    rows = [f"{marker} 3 3 {value}" for marker, value in limits.items()]
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "b.1").write_text("\n".join(rows + [f"{k} 3 3 {a} 0.02" for k, a in waves]))
+    (folder / "b.3").write_text("\n".join(f"{k} 0.0 3 1.0 0.0 1.0 0.0" for k, _ in waves))
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("column", "limits", "expected", "words"),
+    [
+        ("deep-wavenumber", {0: 150.0, -1: 146.0}, 146, ""),
+        ("frequency", {0: 146.0, -1: 150.0}, 146, ""),
+        ("period", {0: 146.0, -1: 150.0}, 146, ""),
+        ("period", {0: 150.0, -1: 146.0}, 146, "swapped"),
+        ("period", {0: 145.9}, None, "left out"),
+        ("frequency", {0: 144.0}, None, "left out"),
+    ],
+)
+def test_infinite_frequency_is_told_from_zero(tmp_path, column, limits, expected, words):
+    path = write_limits(tmp_path, limits)
+    data, warnings = read(path, first_column=column, length_scale=1, gravity=9.81)
+    limit = data.infinite_added_mass
+    assert (None if limit is None else limit.item() / 1025) == expected
+    assert words in warnings and bool(warnings) == bool(words)
+
+
+@pytest.mark.parametrize(("kind", "wavenumber"), [(2, 0.4), (5, 2 * np.pi / 1.2)])
+def test_a_hams_case_gives_its_depth_first_column_and_mass(tmp_path, kind, wavenumber):
+    results = write_limits(tmp_path / "Output/Wamit_format", {})
+    (results / "b.1").rename(results / "AmssDamp.1")
+    (results / "b.3").rename(results / "ExcForce.3")
+    (tmp_path / "Input").mkdir()
+    (tmp_path / "Input/ControlFile.in").write_text(
+        f"HAMS\n Waterdepth 2.D0\n Input_frequency_type 3\n Output_frequency_type {kind} # x\n"
+    )
+    matrix = "\n".join(" ".join(map(str, row)) for row in 500 * np.eye(6))
+    (tmp_path / "Input/Hydrostatic.in").write_text(f" Body Mass Matrix:\n{matrix}\n")
+    for path in (tmp_path, results / "ExcForce.3"):
+        data = read_any(path)
+        expected = np.sqrt(9.80665 * wavenumber * np.tanh(2 * wavenumber))
+        assert (data.depth, data.mass.item()) == (2, 500)
+        assert data.frequencies[0] == pytest.approx(expected)
+
+
+def test_the_command_takes_the_first_column(command, tmp_path):
+    output = command("hydro", write_limits(tmp_path, {}), "--first-column", "frequency")[1]
+    assert "from 0.4 to 1.2 rad/s" in output and "IPEROUT" not in output
+
+
+def test_the_exciting_force_may_come_in_two_parts(tmp_path):
+    stem = write_run(tmp_path, ".1 .3 .hst")
+    rows = np.loadtxt(tmp_path / "run.3")
+    (tmp_path / "run.3").unlink()
+    for suffix, share in ((".3sc", -0.5), (".3fk", 1.5)):
+        np.savetxt(f"{stem}{suffix}", rows * [1, 1, 1, abs(share), 1, share, share])
+    assert_is_the_run(read(stem, length_scale=2, gravity=9.8)[0])
+
+
+def test_version_6_gives_only_the_height_of_the_centre_of_gravity(tmp_path):
+    masses = []
+    for centre in ("0.5 0.0 -1.0", "-1.0"):
+        path = write_run(tmp_path, ".out").with_suffix(".out")
+        lines = (
+            f" Center of Buoyancy (Xb,Yb,Zb): 0.5 0.0 -0.7\n Center of Gravity (Xg,Yg,Zg): {centre}"
+            "\n Radii of gyration: 2.0 0.0 0.0\n 0.0 2.0 0.0\n 0.0 0.0 2.0\n"
+        )
+        path.write_text(path.read_text().replace(HEADER, HEADER + lines))
+        masses.append(read(path)[0].mass)
+    assert masses[0] == pytest.approx(12000 * np.array([[1, -0.5], [-0.5, 4]]))
+    assert masses[1] == pytest.approx(masses[0])
+
+
+def test_a_body_is_placed_by_its_origin_turn_and_centre_of_buoyancy(tmp_path):
+    stem = write_run(tmp_path, ".1 .3")
+    (tmp_path / "run.pot").write_text(POT.replace("0 0 -1 0", "10 5 -1 90"))
+    assert read(stem)[0].positions["body1"] == pytest.approx((10, 5))
+    (tmp_path / "hull.gdf").write_text("hull\n2 9.8\n0 1\n1\n2 0 0\n2 1 0\n4 1 0\n4 0 0\n")
+    assert read(stem)[0].positions["body1"] == pytest.approx((10, 8))
+    out = write_run(tmp_path, ".out").with_suffix(".out")
+    text = out.read_text().replace("XBODY =    0.0", "XBODY =   -7.0")
+    out.write_text(text.replace(" C(3,3)", " Center of Buoyancy (Xb,Yb,Zb): 1.0 2.0 0.0\n C(3,3)"))
+    assert read(stem)[0].positions["body1"] == pytest.approx((-6, 2))
+
+
 @st.composite
 def coefficient_sets(draw):
     random = np.random.default_rng(draw(st.integers(0, 2**32)))
@@ -234,6 +321,7 @@ def coefficient_sets(draw):
     names = "infinite_added_mass", "stiffness", "mass", "structural_stiffness", "structural_damping"
     return HydroData(
         source=None,
+        positions={name: tuple(random.normal(size=2)) for name in bodies if draw(st.booleans())},
         bodies=bodies,
         dofs=tuple(dofs),
         frequencies=np.cumsum(random.uniform(0.1, 1, count)),
@@ -259,6 +347,7 @@ def test_exports_read_back(tmp_path, write, reader, data):
     assert (back.dofs, list(back.bodies)) == (data.dofs, list(data.bodies))
     for name, body in data.bodies.items():
         assert tuple(back.bodies[name]) == pytest.approx(tuple(body))
+        assert back.positions.get(name) == pytest.approx(data.positions.get(name))
     for name in (
         *("frequencies", "headings", "added_mass", "damping", "excitation", "infinite_added_mass"),
         *("stiffness", "mass", "structural_stiffness", "structural_damping"),

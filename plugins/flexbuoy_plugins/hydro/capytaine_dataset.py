@@ -8,11 +8,11 @@ import numpy as np
 from flexbuoy import InputError
 from flexbuoy.support import Array, located, warn
 from flexbuoy_plugins.hydro.stored.data import RIGID_MOTIONS, Body, HydroData
+from flexbuoy_plugins.hydro.stored.netcdf import load_netcdf, one_line
 
 if TYPE_CHECKING:
     from xarray import Dataset
 
-_MOST_MEGABYTES = 1000
 _AXES = ("omega", "freq", "period", "wavenumber", "wavelength")
 MATRIX = ("influenced_dof", "radiating_dof")  # (force on, motion of)
 FORCE = ("omega", "wave_direction", "influenced_dof")
@@ -23,58 +23,25 @@ MATRICES = {
     "structural_damping": "structural_damping",
 }
 _FORCES = ("excitation_force", "diffraction_force", "Froude_Krylov_force")
-_USED = ("added_mass", "radiation_damping", "disp_mass", "draught", *_FORCES, *MATRICES.values())
+_CENTRES = ("center_of_buoyancy", "center_of_mass")  # one above the other, if the body floats
+_MEASURES = ("disp_mass", "draught", *_CENTRES)
+_USED = ("added_mass", "radiation_damping", *_MEASURES, *_FORCES, *MATRICES.values())
 
 
 def read_dataset(path: Path) -> HydroData:
     with located(f"{path}: "):
         try:
-            values = _values(_by_frequency(_one_condition(_load(path))), path.name)
+            dataset = _solved_part(_one_condition(load_netcdf(path, _USED)))
+            values = _values(_by_frequency(dataset), path.name)
+        except InputError:
+            raise
         except (ValueError, TypeError, KeyError, IndexError) as error:
+            cause = f"it lacks {error}" if isinstance(error, KeyError) else one_line(error)
             raise InputError(
-                f"it is not laid out as Capytaine's results are ({str(error)[:80]}). Save it with "
+                f"it is not laid out as Capytaine's results are ({cause}). Save it with "
                 "capytaine.export_dataset."
             ) from None
     return HydroData(source=path, **values)
-
-
-def _load(path: Path) -> "Dataset":
-    import xarray
-
-    try:
-        if not path.is_file():
-            raise InputError("there is no such file. Check the path.")
-        with path.open("rb") as file:
-            start = file.read(4)
-    except OSError as error:
-        raise InputError(f"cannot read it ({error.strerror}). Check the path.") from None
-    if start != b"\x89HDF" and not start.startswith(b"CDF"):
-        remedy = (
-            "Run `git lfs pull`." if start == b"vers" else "Save it with capytaine.export_dataset."
-        )
-        raise InputError(f"this is not a NetCDF file. {remedy}")
-    try:
-        # An open file, because scipy would otherwise map it, and complain if it is cut short.
-        with (
-            path.open("rb") as file,
-            xarray.open_dataset(
-                path if start == b"\x89HDF" else file,
-                engine="h5netcdf" if start == b"\x89HDF" else "scipy",
-                decode_times=False,
-                decode_timedelta=False,
-            ) as whole,
-        ):
-            used = whole.drop_vars(
-                [name for name in whole.data_vars if name not in _USED and whole[name].size > 1]
-            )
-            if used.nbytes <= _MOST_MEGABYTES * 1e6:
-                return used.load()
-    except Exception:  # the two libraries fail in many ways on damaged bytes
-        raise InputError(
-            f"it is cut short or damaged ({path.stat().st_size} bytes). Copy it again, in binary "
-            "mode."
-        ) from None
-    raise InputError(f"its coefficients are past the limit of {_MOST_MEGABYTES} MB. Save a part.")
 
 
 def _one_condition(dataset: "Dataset") -> "Dataset":
@@ -96,6 +63,18 @@ def _one_condition(dataset: "Dataset") -> "Dataset":
                 f"dataset.sel({name}=...)."
             )
         dataset = dataset.squeeze(name)
+    return dataset
+
+
+def _solved_part(dataset: "Dataset") -> "Dataset":
+    """Without the dofs and headings that merging with a larger dataset padded with NaN."""
+    force = next((name for name in _FORCES if name in dataset), "added_mass")
+    for name, axis in (*(("added_mass", axis) for axis in MATRIX), (force, "wave_direction")):
+        if axis in dataset[name].dims:
+            solved = dataset[name].notnull().any(set(dataset[name].dims) - {axis}).values
+            if not solved.any():
+                raise InputError(f"its {name} holds no numbers. The solver failed; run it again.")
+            dataset = dataset.isel({axis: solved})
     return dataset
 
 
@@ -172,13 +151,17 @@ def _values(dataset: "Dataset", file: str) -> dict[str, Any]:
     frequencies = dataset["omega"].values
     kept = (frequencies != 0) & (frequencies != np.inf)
     # Capytaine leaves NaN where the water is too shallow for its Green function.
-    solved = kept & ~np.isnan(added).all(axis=(1, 2))
-    if solved.any() and (skipped := kept & (np.cumsum(solved) == 0)).any():
-        warn(
-            f"{file} has no results up to {frequencies[skipped][-1]:.3g} rad/s, so those "
-            "frequencies are left out."
-        )
-        kept &= ~skipped
+    solved = kept & ~np.isnan(added).all(axis=(1, 2)) & ~np.isnan(excitation).all(axis=(1, 2))
+    for skipped, words, edge in (
+        (kept & (np.cumsum(solved) == 0), "up to", -1),
+        (kept & (np.cumsum(solved[::-1])[::-1] == 0), "from", 0),
+    ):
+        if solved.any() and skipped.any():
+            warn(
+                f"{file} has no results {words} {frequencies[skipped][edge]:.3g} rad/s, so those "
+                "frequencies are left out."
+            )
+            kept &= ~skipped
     has_limit = frequencies[-1] == np.inf and np.isfinite(added[-1]).all()
 
     owners = next(
@@ -194,21 +177,37 @@ def _values(dataset: "Dataset", file: str) -> dict[str, Any]:
         raise InputError("it names no density. Keep the coordinate rho when saving it.")
     bodies = dict.fromkeys(body for body, _ in dofs)
 
+    def of_body(name: str, body: str, width: int = 1) -> Array:
+        """NaN where the dataset does not say."""
+        holders = list(bodies) if len(bodies) == 1 >= len(owners) else owners
+        if name not in dataset.variables or body not in holders:
+            return np.full(width, np.nan)
+        values = dataset[name].transpose("body", ..., missing_dims="ignore").values
+        if values.size != width * len(holders):
+            return np.full(width, np.nan)
+        return values.reshape(-1, width)[holders.index(body)].astype(float)
+
     def measure(name: str, body: str, unit: float = 1.0) -> float | None:
-        values = np.ravel(dataset[name].values) if name in dataset else np.empty(0)
-        holders = list(bodies) if len(values) == len(bodies) == 1 else owners
-        if len(values) != len(holders) or body not in holders:
-            return None
-        value = float(values[holders.index(body)])
+        value = float(of_body(name, body)[0])
         return value / unit if value > 0 else None
 
+    positions = {
+        body: tuple(centre.tolist())
+        for name in reversed(_CENTRES)
+        for body in bodies
+        if np.isfinite(centre := of_body(name, body, 3)[:2]).all()
+    }
+    directions = dataset["wave_direction"]
+    in_degrees = str(directions.attrs.get("units", "")).lower().startswith(("deg", "\xb0"))
     return {
         "bodies": {
             b: Body(measure("disp_mass", b, density), measure("draught", b)) for b in bodies
         },
+        "positions": positions,
+        "is_export": dataset.attrs.get("written_by") == "flexbuoy",
         "dofs": tuple(dofs),
         "frequencies": frequencies[kept],
-        "headings": np.degrees(np.ravel(dataset["wave_direction"].values)),
+        "headings": np.ravel(directions.values) * (1.0 if in_degrees else 180 / np.pi),
         "added_mass": added[kept],
         "damping": damping[kept],
         "excitation": excitation[kept].astype(complex),

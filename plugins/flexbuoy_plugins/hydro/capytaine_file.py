@@ -1,6 +1,5 @@
 """Capytaine's NetCDF datasets, read and written."""
 
-import re
 from pathlib import Path
 from typing import Any
 
@@ -8,11 +7,14 @@ import attrs
 import numpy as np
 
 from flexbuoy import InputError
-from flexbuoy.support import Array, atomic_path, read_text
+from flexbuoy.support import atomic_path
 from flexbuoy_plugins.hydro.capytaine_dataset import FORCE, MATRICES, MATRIX, read_dataset
+from flexbuoy_plugins.hydro.nemoh.hydrostatics import read_stiffness, read_summary
 from flexbuoy_plugins.hydro.stored.data import RIGID_MOTIONS, HydroData
+from flexbuoy_plugins.hydro.stored.phases import settled
 from flexbuoy_plugins.hydro.stored.solver import StoredHydro
-from flexbuoy_plugins.hydro.wamit.rows import leading_numbers
+
+NETCDF_SUFFIXES = (".nc", ".nc4", ".cdf")
 
 
 @attrs.frozen(kw_only=True)
@@ -28,45 +30,37 @@ class CapytaineFile(StoredHydro):
 def read_capytaine(path: Path) -> HydroData:
     """A NetCDF file, or a folder that holds one."""
     if path.is_dir():
-        found = sorted(entry for entry in path.glob("[!.]*") if entry.suffix.lower() == ".nc")
+        found = sorted(
+            entry for entry in path.glob("[!.]*") if entry.suffix.lower() in NETCDF_SUFFIXES
+        )
         if len(found) != 1:
-            raise InputError(f"{path}: it holds {len(found)} .nc files. Give the path of one.")
+            example = f", such as {found[0]}" if found else ""
+            raise InputError(f"{path}: it holds {len(found)} .nc files. Give one{example}.")
         path = found[0]
-    return _with_hydrostatics(read_dataset(path))
+    return settled(_with_hydrostatics(read_dataset(path)))
 
 
 def _with_hydrostatics(data: HydroData) -> HydroData:
     """Fill in what the dataset lacks from Capytaine's KH.dat and Hydrostatics.dat beside it."""
     beside = {entry.name.lower(): entry for entry in data.source.parent.glob("*.[dD][aA][tT]")}
     bodies, stiffness = dict(data.bodies), np.zeros((len(data.dofs),) * 2)
-    known = np.zeros(len(data.dofs), bool)
+    known, positions = np.zeros(len(data.dofs), bool), dict(data.positions)
     for number, (name, body) in enumerate(data.bodies.items()):
         ending = f"_{number}.dat" if len(bodies) > 1 else ".dat"
         if body.volume is None and (path := beside.get(f"hydrostatics{ending}")):
-            match = re.search(r"displacement\s*=(.*)", read_text(path), re.IGNORECASE)
-            volume = leading_numbers(match[1]) if match else []
-            if not volume or not 0 < volume[0] < np.inf:
-                raise InputError(f"{path}: it gives no 'Displacement ='. Export it again.")
-            bodies[name] = body._replace(volume=volume[0])
+            summary = read_summary(path)
+            bodies[name] = body._replace(volume=summary.volume if summary.volume > 0 else None)
+            if summary.position:
+                positions.setdefault(name, summary.position)
         if data.stiffness is None and (path := beside.get(f"kh{ending}")):
             own = [
                 i for i, dof in enumerate(data.dofs) if dof[0] == name and dof[1] in RIGID_MOTIONS
             ]
             slots = [RIGID_MOTIONS.index(data.dofs[index][1]) for index in own]
-            stiffness[np.ix_(own, own)] = _read_stiffness(path)[np.ix_(slots, slots)]
+            stiffness[np.ix_(own, own)] = read_stiffness(path)[np.ix_(slots, slots)]
             known[own] = True
     found = np.where(np.outer(known, known), stiffness, np.nan) if known.any() else data.stiffness
-    return attrs.evolve(data, bodies=bodies, stiffness=found)
-
-
-def _read_stiffness(path: Path) -> Array:
-    lines = enumerate(read_text(path).split("\n"), 1)
-    rows = {number: row for number, line in lines if (row := leading_numbers(line))}
-    wrong = [number for number, row in rows.items() if len(row) != 6 or not np.isfinite(row).all()]
-    if wrong or len(rows) != 6:
-        line = wrong[0] if wrong else max(rows, default=1)
-        raise InputError(f"{path}, line {line}: it is not 6 rows of 6 numbers. Export it again.")
-    return np.array(list(rows.values()))
+    return attrs.evolve(data, bodies=bodies, stiffness=found, positions=positions)
 
 
 def write_capytaine(data: HydroData, path: Path) -> list[Path]:
@@ -98,6 +92,10 @@ def write_capytaine(data: HydroData, path: Path) -> list[Path]:
     for name, values in (("disp_mass", volumes * water.density), ("draught", drafts)):
         if not np.isnan(values).all():
             variables[name] = "body", values
+    if data.positions:
+        centres = [[*data.positions.get(body, (np.nan, np.nan)), np.nan] for body in data.bodies]
+        variables["center_of_buoyancy"] = ("body", "space_coordinate"), centres
+        variables["space_coordinate"] = "space_coordinate", ["x", "y", "z"]
     dataset = xarray.Dataset(
         variables,
         coords={
@@ -115,7 +113,7 @@ def write_capytaine(data: HydroData, path: Path) -> list[Path]:
         }
         | dict.fromkeys(MATRIX, names)
         | ({} if data.depth is None else {"water_depth": data.depth}),
-        attrs={"rho_is_nominal": 1} if data.density is None else {},
+        attrs={"written_by": "flexbuoy"} | ({"rho_is_nominal": 1} if data.density is None else {}),
     )
     with atomic_path(path) as scratch:
         (dataset if several else dataset.squeeze("body")).to_netcdf(scratch, engine="h5netcdf")

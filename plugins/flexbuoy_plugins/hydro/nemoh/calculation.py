@@ -27,6 +27,8 @@ class Calculation(NamedTuple):
     bodies: list[BodyEntry]
     frequencies: Array  # rad/s, in the order that NEMOH solves them
     headings: Array  # degrees
+    results: Path | None = None  # the folder of .tec files, if the user named one
+    restated_by: str | None = None  # the result file whose frequencies and headings these are
 
     @property
     def folder(self) -> Path:
@@ -41,6 +43,8 @@ class Calculation(NamedTuple):
         return sum(len(body.forces) for body in self.bodies)
 
     def result(self, name: str) -> Path | None:
+        if self.results:
+            return find(self.results, name)
         return find(self.folder, f"results/{name}", f"reference_results/{name}", name)
 
     def wave_phase(self, frequencies: Array, heading: float, points: Array) -> Array:
@@ -135,8 +139,9 @@ def _leading(line: str) -> list[float]:
 
 
 def read_calculation(path: Path) -> Calculation:
-    """`path` is a case folder, or the .cal file in one."""
-    lines = _Lines(_locate(path))
+    """`path` is a case folder, or a file or folder in one."""
+    source, results = _locate(path)
+    lines = _Lines(source)
     lines.pass_header()
     density, gravity, depth = (
         lines.numbers(f"the {what}", 1)[0] for what in ("density", "gravity", "depth")
@@ -154,19 +159,31 @@ def read_calculation(path: Path) -> Calculation:
         raise lines.error(f"the frequencies are {low:g} to {high:g}. Give some above zero.")
     count, low, high = lines.numbers("the headings' number, least and greatest", 3)
     headings = np.linspace(low, high, lines.whole(count, "the number of headings", 1, 3600))
-    return Calculation(lines.path, water, origin, bodies, frequencies, headings)
+    return Calculation(lines.path, water, origin, bodies, frequencies, headings, results)
 
 
-def _locate(path: Path) -> Path:
-    if not path.is_dir():
-        if path.exists() and path.suffix.lower() in (".tec", ".dat"):
-            raise InputError(f"{path}: give the NEMOH case's folder, or its Nemoh.cal.")
-        return path
-    entries = listing(path)
-    others = [entry for name, entry in entries.items() if re.fullmatch(r"nemoh.*\.cal", name)]
-    if found := entries.get("nemoh.cal") or (others[0] if len(others) == 1 else None):
-        return found
-    raise InputError(f"{path}: it holds no Nemoh.cal. Give the folder that does, or the .cal file.")
+def _locate(path: Path) -> tuple[Path, Path | None]:
+    """The .cal file, and the folder of results if `path` names one."""
+    is_part = path.is_file() and path.suffix.lower() in (".tec", ".dat")
+    if not path.is_dir() and not is_part:
+        return path, None
+    folder = path.parent if is_part else path
+    has_results = "radiationcoefficients.tec" in listing(folder)
+    above = folder.resolve().parent if folder.name in ("", "..") else folder.parent
+    is_inside = is_part or has_results or folder.resolve().name.lower() in ("results", "mesh")
+    for place in (folder, above) if is_inside else (folder,):
+        entries = listing(place)
+        others = [entry for name, entry in entries.items() if name.endswith(".cal")]
+        others = [entry for entry in others if entry.name.lower() != "mesh.cal"]
+        named = [entry for entry in others if entry.name.lower().startswith("nemoh")] or others
+        if found := entries.get("nemoh.cal") or (named[0] if len(named) == 1 else None):
+            return found, folder if has_results and (is_part or place != folder) else None
+        if named:
+            raise InputError(f"{place}: it holds several .cal files. Give one, such as {named[0]}.")
+    raise InputError(
+        f"{path}: there is no Nemoh.cal in {folder}{' or above it' * is_inside}, and only that "
+        "says what NEMOH's results are of. Put it there, or give the folder that holds it."
+    )
 
 
 def _body(lines: _Lines) -> BodyEntry:

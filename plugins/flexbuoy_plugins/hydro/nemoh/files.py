@@ -11,10 +11,12 @@ from flexbuoy.support import Array
 from flexbuoy_plugins.hydro.nemoh import results
 from flexbuoy_plugins.hydro.nemoh.calculation import Calculation, read_calculation
 from flexbuoy_plugins.hydro.nemoh.dofs import Dof, body_names, find_dofs
+from flexbuoy_plugins.hydro.nemoh.edits import as_solved
 from flexbuoy_plugins.hydro.nemoh.hydrostatics import body_hydrostatics
 from flexbuoy_plugins.hydro.nemoh.panels import Panels, read_meshes, whole_panels
 from flexbuoy_plugins.hydro.nemoh.text import find
 from flexbuoy_plugins.hydro.stored.data import RIGID_MOTIONS, HydroData, PanelModes
+from flexbuoy_plugins.hydro.stored.phases import settled
 from flexbuoy_plugins.hydro.stored.solver import StoredHydro
 
 _REWRITE = "Run preProc, `flexbuoy nemoh modes`, solver and postProc, in that order."
@@ -31,8 +33,8 @@ class Nemoh(StoredHydro):
 
 
 def read_nemoh(path: Path) -> HydroData:
-    """`path` is the case's folder, or a .cal file in it."""
-    case = read_calculation(path)
+    """`path` is the case's folder, or a file or folder in it."""
+    case = as_solved(read_calculation(path))
     dofs, names = find_dofs(case), body_names(case)
     frequencies = case.frequencies[results.solved(case)]
     radiation = results.read_table(case, "RadiationCoefficients.tec")
@@ -67,22 +69,25 @@ def read_nemoh(path: Path) -> HydroData:
         impedance = damping[:, dof, dof] - 1j * frequencies * added_mass[:, dof, dof]
         return results.read_pressures(case, files, dofs[dof], heading, impedance)
 
-    return HydroData(
+    by_name = dict(zip(names, statics, strict=True))
+    data = HydroData(
         source=case.folder if path.is_dir() else case.path,
-        bodies={name: body for name, (body, _) in zip(names, statics, strict=True)},
+        bodies={name: own.body for name, own in by_name.items()},
+        positions={name: own.position for name, own in by_name.items() if own.position},
         dofs=tuple((names[dof.body], dof.name) for dof in dofs),
         frequencies=frequencies,
         headings=case.headings,
         added_mass=added_mass,
         damping=damping,
         excitation=_excitation(case, dofs, panels, flux) @ weights.T,
-        stiffness=_stiffness(dofs, [matrix for _, matrix in statics]),
+        stiffness=_stiffness(dofs, [own.stiffness for own in statics]),
         density=case.water.density,
         gravity=case.water.gravity,
         depth=case.water.depth,
         panel_modes=modes,
         pressures=pressures if files else None,
     )
+    return settled(data)
 
 
 def incident_force(case: Calculation, frequencies: Array, panels: Panels, flux: Array) -> Array:

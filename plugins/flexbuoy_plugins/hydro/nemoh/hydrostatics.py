@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,13 +11,27 @@ from flexbuoy.support import Array, read_text, warn
 from flexbuoy_plugins.hydro.nemoh.calculation import Calculation
 from flexbuoy_plugins.hydro.nemoh.panels import Mesh, panels_of
 from flexbuoy_plugins.hydro.nemoh.text import find, number, read_numbers
-from flexbuoy_plugins.hydro.stored.data import Body
+from flexbuoy_plugins.hydro.stored.data import Body, Position
+from flexbuoy_plugins.hydro.stored.position import buoyancy_centre
 
 
-def body_hydrostatics(case: Calculation, index: int, mesh: Mesh | None) -> tuple[Body, Array]:
-    """The hull, and its 6 x 6 stiffness with NaN where that is not known."""
+class Summary(NamedTuple):
+    """Hydrostatics.dat, of which Capytaine writes a shorter form."""
+
+    volume: float
+    area: float | None  # of the waterplane
+    position: Position | None
+
+
+class Hydrostatics(NamedTuple):
+    body: Body
+    stiffness: Array  # 6 x 6, with NaN where it is not known
+    position: Position | None
+
+
+def body_hydrostatics(case: Calculation, index: int, mesh: Mesh | None) -> Hydrostatics:
     summary, matrix = _find(case, "Hydrostatics", index), _find(case, "KH", index)
-    volume, area = _read_summary(summary) if summary else (None, None)
+    volume, area, position = read_summary(summary) if summary else (None, None, None)
     draft = None
     if mesh is not None:
         panels = panels_of([mesh])
@@ -35,8 +50,9 @@ def body_hydrostatics(case: Calculation, index: int, mesh: Mesh | None) -> tuple
             )
             matrix = None
         volume, area, draft = own_volume, own_area, -float(mesh.corners[..., 2].min())
+        position = buoyancy_centre(panels.centres, panels.area_vectors)
     weight = case.water.density * case.water.gravity
-    stiffness = _read_matrix(matrix) if matrix else None
+    stiffness = read_stiffness(matrix) if matrix else None
     if matrix and stiffness is not None and area is not None and volume:
         ratio = stiffness[2, 2] / (weight * area) if area > 1e-3 * volume ** (2 / 3) else 1.0
         if abs(ratio - 1) > 0.005:
@@ -51,7 +67,7 @@ def body_hydrostatics(case: Calculation, index: int, mesh: Mesh | None) -> tuple
         stiffness = np.zeros((6, 6))
         stiffness[2:5, 2:5] = stiffness[3:5, 5] = np.nan
         stiffness[2, 2] = np.nan if area is None else weight * area
-    return Body(volume=volume, draft=draft), stiffness
+    return Hydrostatics(Body(volume=volume, draft=draft), stiffness, position)
 
 
 def _find(case: Calculation, stem: str, index: int) -> Path | None:
@@ -64,25 +80,36 @@ def _find(case: Calculation, stem: str, index: int) -> Path | None:
     return lone or named(f"_{index + bool(from_one)}")
 
 
-def _read_summary(path: Path) -> tuple[float, float]:
-    text, values = read_text(path, megabytes=1), []
-    for name in ("Displacement", "Waterplane area"):
-        found = re.search(name.replace(" ", r"\s+") + r"\s*=[ \t]*(\S*)", text, re.I)
+def read_summary(path: Path) -> Summary:
+    text = read_text(path, megabytes=1)
+
+    def value(name: str, found: re.Match[str] | None) -> float:
         try:
-            values.append(number(found[1].replace(",", ".") if found else ""))
+            result = number(found[1].replace(",", ".") if found else "")
         except ValueError:
-            values.append(np.nan)
+            result = np.nan
         cut = found and found.end() == len(text) and not re.search(r"[eE][-+]\d\d$", found[1])
-        if not np.isfinite(values[-1]) or (cut and re.search(r"\dE[-+]\d\d", text)):
+        if not np.isfinite(result) or (cut and re.search(r"\dE[-+]\d\d", text)):
             line = text.count("\n", 0, found.start() if found else len(text.rstrip())) + 1
             raise InputError(
                 f"{path}, line {line}: there is no whole '{name} = number'. Copy the file again, "
                 "or remove it."
             )
-    return values[0], values[1]
+        return result
+
+    volume = value("Displacement", re.search(r"displacement\s*=[ \t]*(\S*)", text, re.I))
+    area = re.search(r"waterplane(?:\s+area\s*=[ \t]*(\S*))?", text, re.I)
+    # Capytaine 2 labels all three rows XF. NEMOH prints stars for a value that is too wide.
+    centre = re.findall(r"\b[XY]F\s*=[ \t]*([-+]?\d*[.,]?\d+(?:E[-+]\d+)?|\*)", text, re.I)[:2]
+    known = [number(word.replace(",", ".")) for word in centre if word != "*"]
+    return Summary(
+        volume,
+        value("Waterplane area", area if area[1] else None) if area else None,
+        (known[0], known[1]) if len(known) == 2 else None,
+    )
 
 
-def _read_matrix(path: Path) -> Array:
+def read_stiffness(path: Path) -> Array:
     block = read_numbers(path)
     matrix = block.rows(6, 6, "rows")
     if len(block.values) > 36 or not np.isfinite(matrix).all():

@@ -37,9 +37,8 @@ def read_table(case: Calculation, name: str) -> Table | None:
     if (path := case.result(name)) is None:
         return None
     header, zones = read_blocks(path)
-    by_motion, source = name.startswith("Radiation"), case.path.name
-    label = re.search(r'"\s*(?:(f\s*\(hz)|t\s*\(s)', header, re.I)
-    unit = 1 if not label else 2 if label[1] else 3
+    by_motion, source, unit = name.startswith("Radiation"), case.path.name, frequency_unit(header)
+    asker = case.restated_by or source
     forces = len(re.findall(r'"(?:B\s|angle\()', header, re.I))
     if forces and forces != case.force_count:
         raise InputError(
@@ -52,12 +51,12 @@ def read_table(case: Calculation, name: str) -> Table | None:
     pairs, lines = [], []
     for index, zone in enumerate(zones[:wanted]):
         if not by_motion:
-            _require_heading(zone, case.headings[index], source)
-        rows = zone.rows(count, width, f"frequencies that {source} asks for")
+            _require_heading(zone, case.headings[index], asker)
+        rows = zone.rows(count, width, f"frequencies of {asker}")
         if len(zone.values) > rows.size:
             raise InputError(
-                f"{zone.where(rows.size)}: there are more than the {count} frequencies that "
-                f"{source} asks for. {STALE}"
+                f"{zone.where(rows.size)}: there are more than the {count} frequencies of "
+                f"{asker}. {STALE}"
             )
         frequencies = to_angular(rows[:, 0], unit)
         order = np.argsort(frequencies, kind="stable")
@@ -66,7 +65,7 @@ def read_table(case: Calculation, name: str) -> Table | None:
             row = order[wrong.argmax()]
             raise InputError(
                 f"{zone.where(row * width)}: the frequency is {frequencies[row]:.5g} rad/s, but "
-                f"{source} asks for {ascending[wrong.argmax()]:.5g}. {STALE}"
+                f"{asker} has {ascending[wrong.argmax()]:.5g}. {STALE}"
             )
         order = order[ascending > 0]
         if len(failed := order[~np.isfinite(rows[order]).all(axis=1)]):
@@ -79,18 +78,29 @@ def read_table(case: Calculation, name: str) -> Table | None:
     if len(zones) != wanted:
         line = zones[wanted].title_line if len(zones) > wanted else zones[-1].lines[-1]
         raise InputError(
-            f"{path}, line {line}: it has {len(zones)} zones, but {source} has {wanted} "
+            f"{path}, line {line}: it has {len(zones)} zones, but "
+            f"{source if by_motion else asker} has {wanted} "
             f"{'degrees of freedom' if by_motion else 'headings'}. {STALE}"
         )
     return Table(path, np.stack(pairs, axis=1), np.stack(lines, axis=1))
 
 
-def _require_heading(zone: Block, heading: float, source: str) -> None:
+def frequency_unit(header: str) -> int:
+    """Of a table's first column, numbered as in Nemoh.cal."""
+    label = re.search(r'"\s*(?:(f\s*\(hz)|t\s*\(s)', header, re.I)
+    return 1 if not label else 2 if label[1] else 3
+
+
+def stated_heading(zone: Block) -> float | None:
     found = re.search(r"beta\s*=\s*(-?\d+(?:[.,]\d+)?)", zone.title, re.I)
-    if found and abs(float(found[1].replace(",", ".")) - heading) > 0.01:
+    return float(found[1].replace(",", ".")) if found else None
+
+
+def _require_heading(zone: Block, heading: float, source: str) -> None:
+    if (stated := stated_heading(zone)) is not None and abs(stated - heading) > 0.01:
         raise InputError(
-            f"{zone.path}, line {zone.title_line}: the heading is {found[1]} degrees, but "
-            f"{source} asks for {heading:g}. {STALE}"
+            f"{zone.path}, line {zone.title_line}: the heading is {stated:g} degrees, but "
+            f"{source} has {heading:g}. {STALE}"
         )
 
 

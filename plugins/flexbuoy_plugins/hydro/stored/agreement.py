@@ -77,15 +77,20 @@ def match_modes(data: HydroData, heave: int, problem: HydroProblem) -> Array:
         for row, name in zip(mix, problem.names, strict=True):
             row[motions.get(name.lower(), heave)] = 1
     if missing:
+        held = [data.dofs[index][1] for index in own]
         other = (
             "set formulation.type = 'published', which needs only their heave pressures; "
             * bool(data.pressures)
         )
         raise InputError(
             f"hydro: 'consistent' needs a radiation problem for every mode, and {data.source} has "
-            f"none for {', '.join(missing[:4])}{', ...' * (len(missing) > 4)}. Solve the modes "
+            f"none for {_some(missing)} (it has {_some(held)}). Solve the modes "
             f"with `flexbuoy nemoh write`, or name them in hydro.dofs; {other}or set shell.rigid = "
             "true."
         )
     mix[0] = np.eye(len(data.dofs))[heave]
     return mix
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:7]) + ", ..." * (len(names) > 7)

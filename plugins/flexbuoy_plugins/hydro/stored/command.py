@@ -6,11 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from flexbuoy import InputError
-from flexbuoy.support import atomic_path, collect_warnings
+from flexbuoy.support import atomic_path, collect_warnings, warn
 from flexbuoy_plugins.hydro.stored import checks
 from flexbuoy_plugins.hydro.stored.curves import Curves, differences, plot
 from flexbuoy_plugins.hydro.stored.data import NOMINAL_DENSITY, HydroData
+from flexbuoy_plugins.hydro.stored.position import centred
 from flexbuoy_plugins.hydro.stored.sources import read_any
+from flexbuoy_plugins.hydro.wamit.files import COLUMNS
 
 
 def add_to(commands: Any) -> None:
@@ -27,6 +29,9 @@ def add_to(commands: Any) -> None:
     parser.add_argument("--body", help="whose dof, by name or number (default: the first)")
     parser.add_argument("--heading", type=float, metavar="DEGREES")
     parser.add_argument("--density", type=float, help="for files that name none (kg/m3)")
+    parser.add_argument(
+        "--first-column", choices=COLUMNS, help="of WAMIT's .1 and .3 files, if no file says"
+    )
     parser.add_argument("--plot", type=Path, metavar="FILE", help="a .png, .pdf or .svg")
     parser.add_argument(
         "--export", type=Path, metavar="FILE", help="NAME.nc, or NAME.1 for WAMIT's files"
@@ -37,18 +42,27 @@ def add_to(commands: Any) -> None:
 
 def _hydro(arguments: argparse.Namespace) -> str:
     with collect_warnings() as warnings:
-        sets = [read_any(path) for path in arguments.sources]
+        reports, written = _examine(arguments)
+    if arguments.json:
+        return json.dumps(
+            {"sets": reports, "written": list(map(str, written)), "warnings": warnings}, indent=2
+        )
+    notes = [f"Warning: {warning}" for warning in warnings] + [f"Wrote {path}" for path in written]
+    return "\n".join([*map(_describe, reports), *notes]).rstrip()
+
+
+def _examine(arguments: argparse.Namespace) -> tuple[list[dict[str, Any]], list[Path]]:
+    """A report on each set, and the files written."""
+    sets = [read_any(path, arguments.first_column) for path in arguments.sources]
     if arguments.density is not None and not 100 <= arguments.density <= 20000:
         raise InputError(f"--density {arguments.density:g}: give a value from 100 to 20000 kg/m3.")
     named = [data.density for data in sets if data.density]
     density = arguments.density or next(iter(named), NOMINAL_DENSITY)
     if any(data.density is None for data in sets) and not arguments.density:
-        warnings.append(
-            f"Files that name no density are shown for {density:g} kg/m3; see --density."
-        )
+        warn(f"Files that name no density are shown for {density:g} kg/m3; see --density.")
     sets = [data.with_density(density) for data in sets]
     if len({(data.density, data.depth) for data in sets}) > 1:
-        warnings.append("These sets differ in density or depth.")
+        warn("These sets differ in density or depth.")
 
     def chosen(data: HydroData) -> int:
         if arguments.dof or any(motion == "heave" for _, motion in data.dofs):
@@ -60,12 +74,11 @@ def _hydro(arguments: argparse.Namespace) -> str:
     ]
     written = []
     if len(sets) > 1 or arguments.plot:
-        curves = [
-            Curves.of(
-                data, chosen(data), data.find_heading(arguments.heading), path.absolute().name
-            )
-            for data, path in zip(sets, arguments.sources, strict=True)
-        ]
+        curves = []
+        for data, path in zip(sets, arguments.sources, strict=True):
+            dof, heading = chosen(data), data.find_heading(arguments.heading)
+            moved = centred(data, data.dofs[dof][0], data.water())
+            curves.append(Curves.of(moved, dof, heading, path.absolute().name))
         for report, own in zip(reports[1:], curves[1:], strict=True):
             report["against_first"] = differences(own, curves[0])
         if arguments.plot:
@@ -76,12 +89,7 @@ def _hydro(arguments: argparse.Namespace) -> str:
             written.append(arguments.plot)
     if arguments.export:
         written += _export(sets, arguments.export)
-    if arguments.json:
-        return json.dumps(
-            {"sets": reports, "written": list(map(str, written)), "warnings": warnings}, indent=2
-        )
-    notes = [f"Warning: {warning}" for warning in warnings] + [f"Wrote {path}" for path in written]
-    return "\n".join([*map(_describe, reports), *notes]).rstrip()
+    return reports, written
 
 
 def _export(sets: list[HydroData], path: Path) -> list[Path]:
@@ -94,7 +102,7 @@ def _export(sets: list[HydroData], path: Path) -> list[Path]:
     taken = (
         [path]
         if suffix == ".nc"
-        else [path.with_suffix(s) for s in (".1", ".3", ".hst", ".out", ".mmx")]
+        else [path.with_suffix(s) for s in (".1", ".3", ".hst", ".out", ".mmx", ".cfg")]
     )
     if existing := [file for file in taken if file.exists()]:
         raise InputError(f"--export {path}: {existing[0]} exists already. Give another name.")
@@ -118,7 +126,10 @@ def _inspect(data: HydroData, dofs: Any) -> dict[str, Any]:
         "density": data.density,
         "gravity": data.gravity,
         "depth": "deep" if data.depth == float("inf") else data.depth,
-        "bodies": {name: body._asdict() for name, body in data.bodies.items()},
+        "bodies": {
+            name: body._asdict() | {"position": data.positions.get(name)}
+            for name, body in data.bodies.items()
+        },
         "dofs": data.labels,
         "frequencies": {
             "count": len(data.frequencies),
@@ -148,6 +159,8 @@ def _describe(report: dict[str, Any]) -> str:
             for key, unit in (("volume", "m3"), ("draft", "m"))
             if body[key]
         ]
+        if body["position"] and max(map(abs, body["position"])) >= 0.005:
+            known.append("at ({:z.2f}, {:z.2f}) m".format(*body["position"]))
         lines.append(f"  body         {', '.join([name, *known])}")
     passed = sum(finding["passed"] for finding in report["checks"])
     lines.append(f"  checks       {passed} of {len(report['checks'])} passed")

@@ -1,5 +1,6 @@
 """One form for the results of any BEM program."""
 
+import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import NamedTuple
@@ -12,6 +13,8 @@ from flexbuoy.support import Array, suggest
 
 RIGID_MOTIONS = ("surge", "sway", "heave", "roll", "pitch", "yaw")
 NOMINAL_DENSITY = 1025.0  # what values are scaled to when their files name no density
+
+Position = tuple[float, float]  # x and y, m
 
 
 class Body(NamedTuple):
@@ -52,6 +55,9 @@ class HydroData:
     density: float | None = None  # None: the values are for NOMINAL_DENSITY
     gravity: float = 9.81
     depth: float | None = None  # inf is deep water; None is not known
+    # Of each body's centre of buoyancy, where it is known
+    positions: Mapping[str, Position] = attrs.field(factory=dict)
+    is_export: bool = False  # written by flexbuoy, with its modes' names
     panel_modes: PanelModes | None = None
     # (index of the heave dof, index of the heading) -> pressures at every frequency, on that
     # dof's body. It is called only when needed, since the files are many.
@@ -89,6 +95,19 @@ class HydroData:
             f"{body}.{motion}" if len(self.bodies) > 1 else motion for body, motion in self.dofs
         ]
 
+    @property
+    def default_dofs(self) -> list[str]:
+        """What moves with no [shell]: heave, and the modes too of a shell that we exported."""
+        first, *others = (motion for _, motion in self.dofs)
+        is_shell = (
+            self.is_export
+            and len(self.bodies) == 1
+            and first == "heave"
+            and not set(others) & set(RIGID_MOTIONS)
+            and self.structural_stiffness is not None
+        )
+        return self.labels if is_shell else ["heave"]
+
     def water(self) -> Water:
         depth = np.inf if self.depth is None else self.depth
         return Water(density=self.density or NOMINAL_DENSITY, gravity=self.gravity, depth=depth)
@@ -114,6 +133,12 @@ class HydroData:
         motions = {
             motion.lower(): index for index, (of, motion) in enumerate(self.dofs) if of == owner
         }
+        if not any(re.fullmatch(r"mode\d+", motion) for motion in motions):
+            # Modes with names of their own answer to WAMIT's numbers too.
+            modes = [index for motion, index in motions.items() if motion not in RIGID_MOTIONS]
+            numbered = {f"mode{number}": index for number, index in enumerate(modes, 7)}
+            if name.lower() in numbered:
+                return numbered[name.lower()]
         if name.lower() not in motions:
             raise InputError(
                 f"hydro.dofs = {name!r}: not in {self.source}. {suggest(name, motions)}"

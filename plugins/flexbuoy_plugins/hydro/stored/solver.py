@@ -21,7 +21,7 @@ from flexbuoy import (
     fields,
 )
 from flexbuoy.support import Array, warn
-from flexbuoy_plugins.hydro.stored import agreement, checks
+from flexbuoy_plugins.hydro.stored import agreement, checks, position
 from flexbuoy_plugins.hydro.stored.body import stored_structure
 from flexbuoy_plugins.hydro.stored.data import NOMINAL_DENSITY, HydroData
 
@@ -101,14 +101,13 @@ class StoredHydro(HydroSolver):
     def structure(self, water: Water, fittings: Sequence[Fitting] = ()) -> Structure:
         agreement.require_same_water(self._data, water)
         data = self._data.with_density(water.density)
-        return stored_structure(
-            data, self._chosen(self.dofs or ("heave",)), self.mass, water, fittings
-        )
+        dofs = self._chosen(self.dofs or data.default_dofs)
+        return stored_structure(data, dofs, self.mass, water, fittings)
 
     def plan(self, problem: HydroProblem) -> tuple[HydroSolver, Array]:
         data = self._data
         agreement.require_same_water(data, problem.water)
-        first = self._chosen((self.dofs or ("heave",))[:1])[0]
+        first = self._first
         if problem.surface is not None:
             if self.mass is not None:
                 raise InputError(
@@ -135,7 +134,8 @@ class StoredHydro(HydroSolver):
 
     def solve(self, problem: HydroProblem) -> Coefficients:
         data = self._data.with_density(problem.water.density)
-        mix = self._mix(problem)
+        data = position.centred(data, data.dofs[self._first][0], problem.water, problem.surface)
+        mix = self._mix(data, problem)
         infinite = data.infinite_added_mass
         return Coefficients(
             frequencies=data.frequencies,
@@ -152,20 +152,28 @@ class StoredHydro(HydroSolver):
                 f"hydro: 'published' needs panel pressures for a flexible shell, and {data.source} "
                 "has none. Run NEMOH with its pressure flag set to 1, or set shell.rigid = true."
             )
-        whole = data.pressures(
-            self._chosen((self.dofs or ("heave",))[:1])[0], data.find_heading(self.heading)
-        )
-        return whole.at(problem.frequencies)
+        heading = data.find_heading(self.heading)
+        return position.centred_pressures(
+            data.pressures(self._first, heading),
+            data.headings[heading],
+            problem.water,
+            problem.surface,
+        ).at(problem.frequencies)
+
+    @property
+    def _first(self) -> int:
+        """The dof that takes the place of heave."""
+        return self._chosen((self.dofs or ("heave",))[:1])[0]
 
     def _chosen(self, names: Sequence[str]) -> list[int]:
         return [self._data.find_dof(name, self.body) for name in names]
 
-    def _mix(self, problem: HydroProblem) -> Array:
+    def _mix(self, data: HydroData, problem: HydroProblem) -> Array:
         """Each coordinate as a combination of the files' degrees of freedom."""
-        data, size = self._data, len(problem.names)
+        size = len(problem.names)
         names = self.dofs or ("heave",)
         if size > 1 and len(names) == 1:
-            return agreement.match_modes(data, self._chosen(names)[0], problem)
+            return agreement.match_modes(data, self._first, problem)
         if size > 1 and len(names) != size:
             raise InputError(
                 f"hydro.dofs: {len(names)} names are given for the {size} coordinates "

@@ -1,47 +1,58 @@
 """Telling which program wrote some results, and reading them."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from flexbuoy import Case, InputError
 from flexbuoy.support import located
-from flexbuoy_plugins.hydro.capytaine_file import CapytaineFile
+from flexbuoy_plugins.hydro.capytaine_file import NETCDF_SUFFIXES, CapytaineFile
 from flexbuoy_plugins.hydro.nemoh.files import Nemoh
+from flexbuoy_plugins.hydro.nemoh.text import find, listing
 from flexbuoy_plugins.hydro.stored.data import Body, HydroData
+from flexbuoy_plugins.hydro.stored.position import shell_position
 from flexbuoy_plugins.hydro.stored.solver import StoredHydro
 from flexbuoy_plugins.hydro.wamit.files import Wamit
+from flexbuoy_plugins.hydro.wamit.inputs import HAMS_RESULTS, RESULT_SUFFIXES, SUFFIXES
 
 _READERS: dict[str, type[StoredHydro]] = {
     ".cal": Nemoh,
-    ".nc": CapytaineFile,
-    **dict.fromkeys((".out", ".1", ".2", ".3", ".hst"), Wamit),
+    **dict.fromkeys(NETCDF_SUFFIXES, CapytaineFile),
+    **dict.fromkeys(RESULT_SUFFIXES, Wamit),
+    ".tec": Nemoh,
 }
+# These name a run when given themselves, but do not show that a folder holds results.
+_COMPANIONS: dict[str, type[StoredHydro]] = {**dict.fromkeys(SUFFIXES, Wamit), ".dat": Nemoh}
 
 
-def read_any(path: Path) -> HydroData:
+def read_any(path: Path, first_column: str | None = None) -> HydroData:
     """A NEMOH, WAMIT or Capytaine file or folder, or a case file, whose buoy is then solved."""
     if path.suffix.lower() == ".toml":
         return _from_case(path)
+    reader = _reader(path)
+    if reader is None:
+        problem = (
+            "it holds no results that can be read" if path.exists() else "no such file or folder"
+        )
+        raise InputError(
+            f"{path}: {problem}. Give a NEMOH folder, a WAMIT .out or .1, a Capytaine .nc or a "
+            "case .toml."
+        )
+    options: dict[str, Any] = {"first_column": first_column} if reader is Wamit else {}
+    return reader(path=path, **options).read()
+
+
+def _reader(path: Path) -> type[StoredHydro] | None:
     if path.is_file():
-        candidates = [path]
-    elif path.is_dir():
-        candidates = sorted(path.iterdir())
+        return (_COMPANIONS | _READERS).get(path.suffix.lower())
+    if path.is_dir():
+        candidates = [*listing(path).values(), *listing(find(path, HAMS_RESULTS)).values()]
     else:  # the stem of a WAMIT run
-        candidates = [path.with_name(path.name + suffix) for suffix in (".1", ".out")]
-    for suffix, reader in _READERS.items():
-        matches = [file for file in candidates if file.suffix.lower() == suffix and file.is_file()]
-        if reader is CapytaineFile and len(matches) > 1:
-            raise InputError(
-                f"{path}: it holds several NetCDF files. Give one, such as {matches[0]}."
-            )
-        if matches:
-            return reader(path=matches[0] if reader is CapytaineFile else path).read()
-    problem = "it holds no results that can be read" if path.exists() else "no such file or folder"
-    raise InputError(
-        f"{path}: {problem}. Give a NEMOH folder, a WAMIT .out or .1, a Capytaine .nc or a case "
-        ".toml."
-    )
+        candidates = [path.with_name(path.name + suffix) for suffix in RESULT_SUFFIXES]
+    present = {file.suffix.lower() for file in candidates if file.is_file()}
+    reader = next((reader for suffix, reader in _READERS.items() if suffix in present), None)
+    return reader or (Nemoh if find(path, "results/RadiationCoefficients.tec") else None)
 
 
 def _from_case(path: Path) -> HydroData:
@@ -53,6 +64,9 @@ def _from_case(path: Path) -> HydroData:
         solved = model.solve(model.frequencies)
     structure, water = model.structure, model.water
     hull = structure.surface and structure.surface.wetted()
+    # A case that reads these results adds what its own forces carry.
+    mass = structure.mass.copy()
+    mass[0, 0] -= sum(fitting.mass for force in simulation.forces if (fitting := force.fitting()))
     return HydroData(
         source=path,
         bodies={"buoy": Body(hull.volume(), hull.draft) if hull else Body()},
@@ -64,10 +78,11 @@ def _from_case(path: Path) -> HydroData:
         excitation=solved.excitation[:, None],
         infinite_added_mass=solved.infinite_added_mass,
         stiffness=model.fluid_stiffness,
-        mass=structure.mass,
+        mass=mass,
         structural_stiffness=structure.elastic_stiffness,
         structural_damping=structure.damping,
         density=water.density,
         gravity=water.gravity,
         depth=water.depth,
+        positions={"buoy": shell_position(structure.surface)},
     )

@@ -34,7 +34,7 @@ def write_wamit(data: HydroData, stem: Path) -> list[Path]:
         path = Path(f"{stem}{suffix}")
         if lines:
             with atomic_path(path) as scratch:
-                scratch.write_text("\n".join(lines) + "\n", encoding="ascii")
+                scratch.write_text("\n".join(lines) + "\n", encoding="utf-8")
             written.append(path)
         else:
             path.unlink(missing_ok=True)  # an earlier export's would be read as this one's
@@ -92,17 +92,25 @@ def _excitation(data: HydroData, numbers: Array, density: float) -> list[str]:
 
 
 def _masses(data: HydroData, numbers: Array) -> list[str]:
-    """WAMIT's layout, with the depth, density and drafts, which it keeps in other files."""
+    """WAMIT's layout, with what it keeps in other files or not at all, such as modes' names."""
     lines = [" Written by flexbuoy", f" Gravity: {data.gravity:.10g}    Length scale: 1.0"]
     for label, value in (("depth", data.depth), ("density", data.density)):
         if value is not None:
             lines.append(f" Water {label}: {'infinite' if value == np.inf else f'{value:.10g}'}")
-    for number, body in enumerate(data.bodies.values(), 1):
+    for number, (name, body) in enumerate(data.bodies.items(), 1):
         lines += [
             f" Outputs for body N = {number}",
             " Volumes (VOLX,VOLY,VOLZ):" + f" {body.volume or 0:.10g}" * 3,
             f" Draft: {body.draft or 0:.10g}",
         ]
+        if name in data.positions:
+            x, y = data.positions[name]
+            lines.append(f" Position of body {number} (X,Y): {x:.10g} {y:.10g}")
+    lines += [
+        f" Name of mode {mode}: {motion}"
+        for mode, (_, motion) in zip(numbers, data.dofs, strict=True)
+        if motion not in RIGID_MOTIONS
+    ]
     parts = [data.mass, data.structural_damping, data.structural_stiffness]
     if all(part is None for part in parts):
         return lines

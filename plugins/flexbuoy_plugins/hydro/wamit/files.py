@@ -9,15 +9,17 @@ import numpy as np
 from flexbuoy import InputError, fields
 from flexbuoy.support import Array, read_text, warn
 from flexbuoy_plugins.hydro.stored.data import NOMINAL_DENSITY, RIGID_MOTIONS, HydroData
+from flexbuoy_plugins.hydro.stored.phases import settled
 from flexbuoy_plugins.hydro.stored.solver import StoredHydro
-from flexbuoy_plugins.hydro.wamit import results
+from flexbuoy_plugins.hydro.wamit import limits, results
 from flexbuoy_plugins.hydro.wamit.inputs import Run, find_run, read_settings
 from flexbuoy_plugins.hydro.wamit.report import Report, read_report, require_square
 from flexbuoy_plugins.hydro.wamit.results import Grid
-from flexbuoy_plugins.hydro.wamit.rows import read_table
+from flexbuoy_plugins.hydro.wamit.rows import Table, read_table
 from flexbuoy_plugins.hydro.wamit.setting import Setting, read_setting, rigid_blocks
 
-_COLUMNS = ("period", "frequency", "deep-wavenumber", "wavenumber")  # IPEROUT = 1 to 4
+# WAMIT's IPEROUT = 1 to 4, and one more of HAMS's
+COLUMNS = ("period", "frequency", "deep-wavenumber", "wavenumber", "wavelength")
 
 
 @attrs.frozen(kw_only=True)
@@ -33,7 +35,7 @@ class Wamit(StoredHydro):
         "WAMIT's GRAV, if no file gives it", "m/s2", least=0.1, most=30, default=None
     )
     first_column: str | None = fields.choice(
-        "What the .1 and .3 files start with (IPEROUT), if no file says", *_COLUMNS, default=None
+        "What the .1 and .3 files start with (IPEROUT), if no file says", *COLUMNS, default=None
     )
 
     def read(self) -> HydroData:
@@ -55,15 +57,7 @@ def read_wamit(
     """One run, from any of its files, their stem or their folder."""
     run = find_run(path)
     report = read_report(out) if (out := run.file(".out")) else None
-    one, three = run.file(".1"), run.file(".3") or run.file(".2")
-    if report and not (one and three):
-        table, forces = report.radiation, report.excitation
-    elif one and three:
-        table, forces = read_table(one, 5, 4), read_table(three, 7)
-    else:
-        raise InputError(
-            f"{one}: the exciting forces are missing. Put the .3, .2 or .out file beside it."
-        )
+    table, forces = _tables(run, report)
     radiation, excitation = results.radiation_grid(table), results.excitation_grid(forces)
     results.require_same_periods(excitation, radiation)
     modes = radiation.modes
@@ -80,15 +74,14 @@ def read_wamit(
     frequencies = _frequencies(radiation.periods, column, setting)
     order = np.argsort(frequencies)
     frequencies, values = frequencies[order], radiation.values[order]
-    infinite = results.limit_matrix(report.radiation if report else table, 0, modes)
-    if infinite is not None and column != "period" and not report:
-        lowest, top = (abs(np.diag(values[end].real - infinite)).sum() for end in (0, -1))
-        if lowest < top:
-            warn(
-                f"{table.path.name}: its rows at 0 look like zero frequency, not zero period, and "
-                "are left out."
-            )
-            infinite = None
+    by_period = column in ("period", "wavelength")
+    infinite = limits.infinite_added_mass(
+        report.radiation if report else table,
+        modes,
+        values.real,
+        by_period=by_period,
+        marked_by_wamit=bool(report or (by_period and run.file(".mmx"))),
+    )
 
     dofs = tuple(setting.dofs[mode] for mode in modes)
     length, density = setting.length_scale, setting.density or NOMINAL_DENSITY
@@ -105,9 +98,11 @@ def read_wamit(
         None if matrix is None else matrix[np.ix_(modes, modes)]
         for matrix in (_restoring(run, report, setting), *setting.matrices)
     )
-    return HydroData(
+    data = HydroData(
         source=table.path,
         bodies={name: body for name, body in setting.bodies.items() if name in dict(dofs)},
+        positions={name: at for name, at in setting.positions.items() if name in dict(dofs)},
+        is_export=setting.is_export,
         dofs=dofs,
         frequencies=frequencies,
         headings=excitation.first,
@@ -123,29 +118,50 @@ def read_wamit(
         gravity=setting.gravity,
         depth=setting.depth,
     )
+    return settled(data)
+
+
+def _tables(run: Run, report: Report | None) -> tuple[Table, Table]:
+    """Radiation and excitation."""
+    one, three = run.file(".1"), run.file(".3") or run.file(".2")
+    if one and three:
+        return read_table(one, 5, 4), read_table(three, 7)
+    if report:
+        return report.radiation, report.excitation
+    scattered, incident = run.file(".3sc"), run.file(".3fk")
+    if one and scattered and incident:
+        return read_table(one, 5, 4), results.summed(
+            read_table(scattered, 7), read_table(incident, 7)
+        )
+    raise InputError(
+        f"{one}: the exciting forces are missing. Put the .3, .2 or .out file beside it."
+    )
 
 
 def _frequencies(values: Array, column: str, setting: Setting) -> Array:
     if column in ("period", "frequency"):
         return 2 * np.pi / values if column == "period" else values
-    wavenumbers = values / setting.length_scale
-    if column == "wavenumber":
+    wavenumbers = 2 * np.pi / values if column == "wavelength" else values / setting.length_scale
+    if column != "deep-wavenumber":
         if setting.depth is None:
-            raise InputError("hydro: wavenumbers need the run's depth. Add its .pot or .out file.")
+            raise InputError(
+                f"hydro: a first column of {column}s needs the run's depth. Add its .pot or .out "
+                "file, or HAMS's ControlFile.in."
+            )
         wavenumbers = wavenumbers * np.tanh(wavenumbers * setting.depth)
     return np.sqrt(setting.gravity * wavenumbers)
 
 
 def _stated_column(run: Run, given: str | None) -> str:
+    if run.control:
+        return _one_column(run.control.column, given, run.control.path.name)
     number = read_settings(run).period_type
     if number is None and given is None:
         warn(
             f"No file of {run.stem} gives WAMIT's IPEROUT: the first column is taken as the period "
-            "in seconds. Set hydro.first_column."
+            "in seconds. Set hydro.first_column, or --first-column."
         )
-    return _one_column(
-        _COLUMNS[number - 1] if number else given or "period", given, "the .cfg file"
-    )
+    return _one_column(COLUMNS[number - 1] if number else given or "period", given, "the .cfg file")
 
 
 def _one_column(known: str, given: str | None, source: str) -> str:
@@ -164,7 +180,7 @@ def _agree(
     failure = None
     # Periods of 1 and 2 pi seconds are also frequencies of 2 pi and 1, so values must agree too.
     for column in sorted(
-        _COLUMNS[: 3 if setting.depth is None else 4], key=lambda name: name != given
+        COLUMNS[: 3 if setting.depth is None else 4], key=lambda name: name != given
     ):
         order = slice(None, None, 1 if column == "period" else -1)
         periods = 2 * np.pi / _frequencies(radiation.periods, column, setting)

@@ -8,10 +8,17 @@ import numpy as np
 
 from flexbuoy import InputError
 from flexbuoy.support import Array, read_text, warn
+from flexbuoy_plugins.hydro.nemoh.text import find
+from flexbuoy_plugins.hydro.stored.data import Position
+from flexbuoy_plugins.hydro.stored.position import buoyancy_centre
+from flexbuoy_plugins.hydro.wamit import hams
 from flexbuoy_plugins.hydro.wamit.rows import leading_numbers
 
-_RESULTS = (".out", ".1")
-_SUFFIXES = (*_RESULTS, ".2", ".3", ".4", ".hst", ".mmx", ".pot", ".frc", ".cfg", ".gdf")
+RESULT_SUFFIXES = (".out", ".1")
+_OTHER_RESULTS = (".2", ".3", ".3sc", ".3fk", ".4", ".hst", ".mmx")
+SUFFIXES = (*RESULT_SUFFIXES, *_OTHER_RESULTS, ".pot", ".frc", ".cfg", ".gdf")
+HAMS_RESULTS = "Output/Wamit_format"
+_EARLY_HAMS = {".1": "amssdamp.1", ".3": "excforce.3", ".hst": "hydrostat.hst"}
 
 
 class Run(NamedTuple):
@@ -19,9 +26,11 @@ class Run(NamedTuple):
 
     stem: str
     folder: dict[str, Path]
+    control: hams.Control | None  # if HAMS wrote the results
 
     def file(self, suffix: str) -> Path | None:
-        return self.folder.get(self.stem + suffix)
+        other = _EARLY_HAMS.get(suffix, "") if self.stem == "amssdamp" else ""
+        return self.folder.get(self.stem + suffix) or self.folder.get(other)
 
     def named(self, name: str) -> Path | None:
         return self.folder.get(PureWindowsPath(name.strip("'\"")).name.lower())
@@ -29,7 +38,9 @@ class Run(NamedTuple):
     def shared(self, suffix: str) -> Path | None:
         """Results take the .frc's name. Other inputs may not, so take a lone run's only one."""
         runs = {
-            path.stem.lower() for path in self.folder.values() if path.suffix.lower() in _RESULTS
+            path.stem.lower()
+            for path in self.folder.values()
+            if path.suffix.lower() in RESULT_SUFFIXES
         }
         found = [path for name, path in self.folder.items() if name.endswith(suffix)]
         return self.file(suffix) or (found[0] if len(found) == len(runs) == 1 else None)
@@ -38,26 +49,29 @@ class Run(NamedTuple):
 def find_run(path: Path) -> Run:
     try:
         is_folder = path.is_dir()
-        entries = sorted((path if is_folder else path.parent).iterdir())
+        place = (find(path, HAMS_RESULTS) or path) if is_folder else path.parent
+        entries = sorted(place.iterdir())
         folder = {e.name.lower(): e for e in entries if e.is_file() and e.name[0] != "."}
     except OSError as error:
         raise InputError(f"{path}: cannot read it ({error.strerror}). Check the path.") from None
-    stems = sorted({e.stem.lower() for e in folder.values() if e.suffix.lower() in _RESULTS})
+    stems = sorted({e.stem.lower() for e in folder.values() if e.suffix.lower() in RESULT_SUFFIXES})
     if is_folder:
         if len(stems) > 1:
             raise InputError(
                 f"{path}: it holds several runs ({', '.join(stems[:6])}). Name one's file."
             )
         stem = stems[0] if stems else ""
-    elif path.name.lower() in stems or path.suffix.lower() not in _SUFFIXES:
+    elif path.name.lower() in stems or path.suffix.lower() not in SUFFIXES:
         stem = path.name.lower()
     elif path.name.lower() in folder:
-        stem = path.stem.lower()
+        stem = "amssdamp" if path.name.lower() in _EARLY_HAMS.values() else path.stem.lower()
     else:
         raise InputError(f"{path}: there is no such file. Check the path.")
     if stem not in stems:
         raise InputError(f"{path}: no WAMIT .out or .1 file is found for it. Check the path.")
-    return Run(stem, folder)
+    # Only WAMIT and flexbuoy write these, so a HAMS case nearby has nothing to say of them.
+    foreign = not any(stem + suffix in folder for suffix in (".out", ".mmx"))
+    return Run(stem, folder, hams.read_control(place) if foreign else None)
 
 
 class Settings(NamedTuple):
@@ -88,10 +102,19 @@ def _lines(path: Path) -> list[str]:
     return filled[1:] if titled or (filled and not leading_numbers(filled[0])) else filled
 
 
+class Origin(NamedTuple):
+    """Of a body's axes, in the global ones: WAMIT's XBODY."""
+
+    x: float
+    y: float
+    z: float
+    turn: float  # degrees
+
+
 class Potential(NamedTuple):
     depth: float | None = None
     meshes: tuple[str, ...] = ()
-    heights: tuple[float, ...] = ()  # of each body's origin
+    origins: tuple[Origin, ...] = ()
 
 
 def read_potential(path: Path) -> Potential:
@@ -103,26 +126,39 @@ def read_potential(path: Path) -> Potential:
     if switches and len(before := rows[switches - 1]) in (1, 5):
         depth = before[0] if before[0] > 0 else np.inf
     bodies = [
-        (line.split()[0], after[2])
+        (line.split()[0], Origin(*after))
         for line, row, after in zip(lines, rows, rows[1:], strict=False)
         if not row and len(after) == 4
     ]
-    return Potential(depth, tuple(name for name, _ in bodies), tuple(z for _, z in bodies))
+    return Potential(depth, tuple(name for name, _ in bodies), tuple(at for _, at in bodies))
 
 
 class Geometry(NamedTuple):
     path: Path
     length_scale: float
     gravity: float
-    heights: Array | None  # of the vertices; None for curved patches
+    corners: Array | None  # (panel, 4, 3); None for curved patches
+    mirrored: tuple[bool, ...]  # about x = 0, and about y = 0
 
     def draft(self, origin: float | None) -> float | None:
-        if self.heights is None:
+        if self.corners is None:
             return None
-        if origin is None and abs(self.heights.max()) > 1e-3 * np.ptp(self.heights):
+        heights = self.corners[..., 2]
+        if origin is None and abs(heights.max()) > 1e-3 * np.ptp(heights):
             return None  # the mesh is not drawn about the waterline, and nothing says where that is
-        draft = -float(self.heights.min() + (origin or 0))
+        draft = -float(heights.min() + (origin or 0))
         return draft if draft > 0 else None
+
+    def buoyancy_centre(self, origin: float) -> Position | None:
+        """In the body's axes, whose origin is at this height."""
+        if self.corners is None:
+            return None
+        corners = self.corners + np.array([0, 0, origin])
+        halves = np.concatenate([corners[:, :3], corners[:, [0, 2, 3]]])
+        areas = np.cross(halves[:, 1] - halves[:, 0], halves[:, 2] - halves[:, 0]) / 2
+        if (centre := buoyancy_centre(halves.mean(axis=1), areas)) is None:
+            return None
+        return (0.0 if self.mirrored[0] else centre[0]), (0.0 if self.mirrored[1] else centre[1])
 
 
 def read_geometry(path: Path) -> Geometry | None:
@@ -130,16 +166,18 @@ def read_geometry(path: Path) -> Geometry | None:
     if len(rows) < 3 or len(rows[0]) < 2 or not rows[2]:
         warn(f"{path.name} does not start as a .gdf file does, and is left out.")
         return None
-    heights = None
+    corners = None
     if len(rows[2]) == 1 or rows[2][1] == 0:
         values, count = np.array([value for row in rows[3:] for value in row]), 12 * rows[2][0]
         if 12 <= count <= len(values) and np.isfinite(values).all():
-            heights = values[2 : int(count) : 3]
+            corners = values[: 12 * int(rows[2][0])].reshape(-1, 4, 3)
         else:
             warn(
                 f"{path.name} is cut short or damaged, so the draft is not checked. Copy it again."
             )
-    return Geometry(path, rows[0][0], rows[0][1], heights)
+    return Geometry(
+        path, rows[0][0], rows[0][1], corners, tuple(flag > 0 for flag in [*rows[1], 0, 0][:2])
+    )
 
 
 def read_forces(path: Path, size: int) -> tuple[float | None, list[Array | None]]:

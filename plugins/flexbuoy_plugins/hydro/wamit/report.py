@@ -26,13 +26,15 @@ class Header(NamedTuple):
     path: Path
     text: str
 
-    def each(self, label: str, count: int = 1) -> list[list[float]]:
+    def each(self, label: str, count: int = 1, *, or_alone: bool = False) -> list[list[float]]:
         """The numbers after every use of a label, which is a regular expression."""
         found = []
         for match in re.finditer(rf"{label}[ \t]*[:=]?(?=(.*))", self.text, re.IGNORECASE):
             infinite = match[1].strip().lower().startswith("inf")
             values = [np.inf] if infinite else leading_numbers(match[1])
-            if len(values) < count or np.isnan(values).any():
+            if (len(values) < count and not (or_alone and len(values) == 1)) or np.isnan(
+                values
+            ).any():
                 line = self.text.count("\n", 0, match.start()) + 1
                 raise InputError(
                     f"{self.path}, line {line}: {match[0].strip()!r} lacks its value. {AGAIN}"
@@ -44,9 +46,22 @@ class Header(NamedTuple):
         found = self.each(rf"(?<!of ){label}[ \t]*[:=]")
         return found[0][0] if found else None
 
+    @property
+    def is_export(self) -> bool:
+        return "written by flexbuoy" in self.text[:200].lower()
+
+    def mode_names(self) -> dict[int, str]:
+        """By mode, from zero. Only our own .mmx has them."""
+        found = re.findall(r"Name of mode +(\d+):[ \t]*(.*\S)", self.text, re.IGNORECASE)
+        return {int(number) - 1: name for number, name in found}
+
     def volumes(self) -> list[float]:
         """WAMIT finds each three ways; one may be zero for a hull that stands on the bed."""
         return [float(np.median(row)) for row in self.each(r"VOLZ\)", 3)]
+
+    def buoyancy_centres(self) -> list[list[float]]:
+        """Each in its body's axes."""
+        return [[0.0, 0.0, *row][-3:] for row in self.each(r"Zb\)", 3, or_alone=True)]
 
     def restoring(self) -> list[Array]:
         """Each body's hydrostatic matrix, of its rigid modes, without dimensions."""
@@ -64,11 +79,14 @@ class Header(NamedTuple):
         """Each freely floating body's mass matrix over the density, from its radii of gyration."""
         blocks = re.findall(r"gyration:(.*\n\s*.*\n\s*.*)", self.text, re.IGNORECASE)
         radii = [[x for line in b.split("\n") for x in leading_numbers(line)] for b in blocks]
-        volumes, centres = self.volumes(), self.each(r"Zg\)", 3)
+        volumes, centres = self.volumes(), self.each(r"Zg\)", 3, or_alone=True)
         if not len(volumes) == len(centres) == len(radii) or any(len(r) != 9 for r in radii):
             return []
         matrices = []
-        for volume, centre, values in zip(volumes, centres, radii, strict=True):
+        below = self.buoyancy_centres()
+        for body, (volume, centre, values) in enumerate(zip(volumes, centres, radii, strict=True)):
+            if len(centre) == 1:  # version 6 prints the height alone, over the centre of buoyancy
+                centre = [*(below[body][:2] if len(below) == len(centres) else (0, 0)), *centre]
             arm, radius = np.cross(centre, np.eye(3)), np.reshape(values, (3, 3))
             matrices.append(volume * np.block([[np.eye(3), arm], [arm.T, radius * abs(radius)]]))
         return matrices

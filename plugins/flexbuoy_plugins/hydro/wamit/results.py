@@ -68,6 +68,16 @@ def excitation_grid(table: Table) -> Grid:
     return grid
 
 
+def summed(scattered: Table, incident: Table) -> Table:
+    """The exciting force from its two parts. Only its real and imaginary columns are summed."""
+    if not np.array_equal(scattered.rows[:, :3], incident.rows[:, :3]):
+        raise InputError(
+            f"{scattered.path}: its periods, headings or modes differ from {incident.path.name}'s, "
+            f"so one is stale or cut short. {AGAIN}"
+        )
+    return scattered._replace(rows=scattered.rows + incident.rows * (np.arange(7) >= 5))
+
+
 def _require_each_period(grid: Grid, periods: Array, what: str, keys: Array | None = None) -> None:
     """A coupling may be omitted as zero, but not a whole heading or a mode's own term."""
     if keys is not None:

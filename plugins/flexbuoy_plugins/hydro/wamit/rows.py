@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flexbuoy import InputError
-from flexbuoy.support import Array, read_text
+from flexbuoy.support import Array, read_text, warn
 
 MOST_MODES = 600
 AGAIN = "Copy it again, or run WAMIT again."
@@ -115,4 +115,16 @@ def read_table(path: Path, width: int, limit_width: int = 0) -> Table:
             raise wrong_row(path, number, line, width)
     if not rows:
         raise InputError(f"{path}: it holds no rows of {width} numbers. {AGAIN}")
-    return make_table(path, rows, lines, width)
+    kept = _solved_rows(path, np.array(rows)) if width > 3 else range(len(rows))
+    return make_table(path, [rows[row] for row in kept], [lines[row] for row in kept], width)
+
+
+def _solved_rows(path: Path, rows: Array) -> list[int]:
+    """Capytaine exports NaN throughout a period that it could not solve."""
+    failed = np.isin(rows[:, 0], rows[~np.isnan(rows[:, 3]), 0], invert=True)
+    if failed.all():
+        return list(range(len(rows)))
+    if len(waves := np.unique(rows[failed & (rows[:, 0] > 0) & (rows[:, 0] < np.inf), 0])):
+        span = f"{waves[0]:g}" + f" to {waves[-1]:g}" * (len(waves) > 1)
+        warn(f"{path.stem} has no results at {span} in its first column: those rows are left out.")
+    return np.flatnonzero(~failed).tolist()

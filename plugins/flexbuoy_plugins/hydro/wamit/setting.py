@@ -8,8 +8,8 @@ import numpy as np
 
 from flexbuoy import InputError
 from flexbuoy.support import Array, warn
-from flexbuoy_plugins.hydro.stored.data import NOMINAL_DENSITY, RIGID_MOTIONS, Body
-from flexbuoy_plugins.hydro.wamit import inputs
+from flexbuoy_plugins.hydro.stored.data import NOMINAL_DENSITY, RIGID_MOTIONS, Body, Position
+from flexbuoy_plugins.hydro.wamit import hams, inputs, placement
 from flexbuoy_plugins.hydro.wamit.report import Header, MassTable, read_masses
 from flexbuoy_plugins.hydro.wamit.rows import MOST_MODES
 
@@ -20,6 +20,8 @@ class Setting(NamedTuple):
     depth: float | None
     density: float | None
     bodies: dict[str, Body]
+    positions: dict[str, Position]
+    is_export: bool
     dofs: list[tuple[str, str]]  # of every mode number, solved or not
     starts: list[int]  # each body's first mode
     matrices: list[Array | None]  # mass, damping and stiffness of the structure, in SI units
@@ -35,6 +37,8 @@ def read_setting(
     """`modes` is the highest mode number in the results."""
     mmx, tables = read_masses(path) if (path := run.file(".mmx")) else (None, [])
     headers = [header for header in (out, mmx) if header]
+    if mmx and mmx.is_export:  # it says all that we knew; inputs beside it are another run's
+        run = run._replace(folder={n: p for n, p in run.folder.items() if n == f"{run.stem}.cfg"})
     text = out.text if out else ""
     named = re.search(r"Potential Control File:\s*(\S+)", text, re.IGNORECASE)
     pot = (run.named(named[1]) if named else None) or run.shared(".pot")
@@ -60,6 +64,8 @@ def read_setting(
     starts = [sum(sizes[:body]) for body in range(len(sizes))]
     frc = run.file(".frc")
     frc_density, external = inputs.read_forces(frc, sum(sizes)) if frc else (None, [])
+    if run.control and not frc and sizes == [6]:
+        external = hams.read_matrices(run.control)
 
     def learn(
         label: str, file: str, entered: float | None, given: float | None = None
@@ -84,9 +90,16 @@ def read_setting(
             raise InputError(f"hydro.{key} = {given:g}, but {source} has {known:g}. Leave it out.")
         return known
 
-    gdf = mesh.path.name if mesh else ""
-    length = learn("length scale", gdf, mesh.length_scale if mesh else None, length_scale)
-    gravity = learn("gravity", gdf, mesh.gravity if mesh else None, gravity)
+    scales: tuple[str, float | None, float | None] = "", None, None
+    if run.control:
+        # A case's own gravity stands, since HAMS's results have no dimensions.
+        scales = "HAMS", 1.0, gravity or hams.GRAVITY
+    elif mesh:
+        scales = mesh.path.name, mesh.length_scale, mesh.gravity
+    length = learn("length scale", scales[0], scales[1], length_scale)
+    gravity = learn("gravity", scales[0], scales[2], gravity)
+    if run.control:
+        pot, potential = run.control.path, potential._replace(depth=run.control.depth)
     depth = learn("water depth", pot.name if pot else "", potential.depth)
     density = learn("water density", frc.name if frc else "", frc_density)
     if length is None:
@@ -129,20 +142,25 @@ def read_setting(
                 f"multiplied by {factor:g}."
             )
 
-    heights = [row[0] for row in out.each(r"ZBODY *=")] if out else list(potential.heights)
-    drafts = [row[0] for row in mmx.each("Draft:")] if mmx else []
-    bodies, dofs = {}, []
-    for index, size in enumerate(sizes):
-        name = f"body{index + 1}"
-        own = meshes[index] if len(meshes) == len(sizes) else None
-        draft = own.draft(heights[index] if index < len(heights) else None) if own else None
-        bodies[name] = Body(
-            volume=volume[index] if volume and volume[index] > 0 else None,
-            draft=(drafts[index] or None) if len(drafts) == len(sizes) else draft,
-        )
-        dofs += [(name, motion) for motion in RIGID_MOTIONS]
-        dofs += [(name, f"mode{number}") for number in range(7, size + 1)]
-    return Setting(length or 1.0, gravity or 9.81, depth, density, bodies, dofs, starts, matrices)
+    bodies, positions = placement.read_bodies(out, mmx, potential, meshes, volume, len(sizes))
+    own_names = mmx.mode_names() if mmx else {}
+    dofs = [
+        (body, RIGID_MOTIONS[mode] if mode < 6 else own_names.get(start + mode, f"mode{mode + 1}"))
+        for body, start, size in zip(bodies, starts, sizes, strict=True)
+        for mode in range(size)
+    ]
+    return Setting(
+        length_scale=length or 1.0,
+        gravity=gravity or 9.81,
+        depth=depth,
+        density=density,
+        bodies=bodies,
+        positions=positions,
+        is_export=bool(own_names),
+        dofs=dofs,
+        starts=starts,
+        matrices=matrices,
+    )
 
 
 def rigid_blocks(blocks: list[Array], starts: list[int], size: int) -> Array:
