@@ -66,6 +66,7 @@ def settled(data: HydroData) -> HydroData:
     shown = {body: place for body in data.bodies if (place := _shown_position(data, body))}
     if shown:
         places = ", ".join(f"{body} at ({x:z.1f}, {y:z.1f}) m" for body, (x, y) in shown.items())
+        places += " (one heading shows only the distance along it)" * (len(data.headings) == 1)
         stated = "another position" if shown.keys() & data.positions.keys() else "no position"
         warn(
             f"The phases of long waves in {data.source.name} put {places}, so the wave's phase is "
@@ -141,19 +142,19 @@ def _shown_position(data: HydroData, body: str) -> Position | None:
         return None  # the wavenumbers are less sure than the position
     position = data.positions.get(body, (0.0, 0.0))
     headings = range(0, len(data.headings), 1 + len(data.headings) // 25)
-    moves, plain = {}, False
+    distances, plain = {}, False
     for heading in headings:
         heave, taken = _heave(data, body, heading), travelled(position, data.headings)[heading]
         if heave and len(heave.force) > 1 and heave.misfit(distance := heave.distance()) <= 1:
-            moves[heading] = distance - taken
+            distances[heading] = distance
             # A lopsided hull's waterplane lies a little way from its centre of buoyancy.
-            far = abs(moves[heading]) > heave.size * (0.5 if is_stated else 0.05)
+            far = abs(distance - taken) > heave.size * (0.5 if is_stated else 0.05)
             plain |= far and heave.misfit(taken) > _PLAINLY_WRONG
-    if not plain or len(moves) <= len(headings) / 2:
+    if not plain or len(distances) <= len(headings) / 2:
         return None
-    angles = np.radians(data.headings[list(moves)])
+    angles = np.radians(data.headings[list(distances)])
     directions = np.column_stack([np.cos(angles), np.sin(angles)])
-    x, y = position + np.linalg.lstsq(directions, list(moves.values()), rcond=0.02)[0]
+    x, y = np.linalg.lstsq(directions, list(distances.values()), rcond=0.02)[0]
     return float(x), float(y)
 
 

@@ -23,8 +23,11 @@ class Control(NamedTuple):
 
 def read_control(results: Path) -> Control | None:
     """Of the case whose Output/Wamit_format is the folder `results`, or copied into that."""
-    above = ["../../Input/ControlFile.in"] * (results.resolve().name.lower() == "wamit_format")
-    if (path := find(results.resolve(), "ControlFile.in", *above)) is None:
+    folder = results.resolve()
+    path = find(folder, "ControlFile.in")
+    if path is None and folder.name.lower() == "wamit_format":
+        path = find(folder.parent.parent, "Input/ControlFile.in")
+    if path is None:
         return None
     text = read_text(path, megabytes=1)
 
@@ -46,6 +49,8 @@ def read_matrices(control: Control) -> list[Array | None]:
     if (path := find(control.path.parent, "Hydrostatic.in")) is None:
         return []
     lines = [line for line in read_text(path, megabytes=1).lower().split("\n") if line.strip()]
+    if not any("body mass" in line for line in lines):
+        raise InputError(f"{path}: it has no 'Body Mass Matrix'. Copy it again, or move it away.")
     matrices: list[Array | None] = []
     for title in ("body mass", "external (linear )?damping", "external restoring"):
         start = next((n for n, line in enumerate(lines, 1) if re.search(title, line)), None)
