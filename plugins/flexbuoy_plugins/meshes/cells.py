@@ -5,42 +5,58 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from flexbuoy import InputError
-from flexbuoy.support import Array
+from flexbuoy.support import Array, warn
 
 if TYPE_CHECKING:
     import meshio
 
 MOST_PANELS = 500_000
 # Corners come first in cells of any order. A triangle repeats its last one.
-_SURFACES = {"triangle": ["0122"], "quad": ["0123"]}
+_SURFACES = {"triangle": ["0122"], "quad": ["0123"], "pixel": ["0132"]}
 _SOLIDS = {
     "tetra": ["0211", "0133", "1233", "2033"],
     "hexahedron": ["0321", "4567", "0154", "1265", "2376", "3047"],
     "wedge": ["0211", "3455", "0143", "1254", "2035"],
     "pyramid": ["0321", "0144", "1244", "2344", "3044"],
 }
+# The edges whose middles follow the corners of a quadratic cell, and the most nodes that it has
+_EDGES = {
+    "triangle": ("01 12 20", 7),
+    "quad": ("01 12 23 30", 9),
+    "tetra": ("01 12 20 03 13 23", 15),
+    "hexahedron": ("01 12 23 30 45 56 67 74 04 15 26 37", 27),
+    "wedge": ("01 12 20 34 45 53 03 14 25", 21),
+    "pyramid": ("01 12 23 30 04 14 24 34", 19),
+}
+_SPELLED = {"quadrilateral": "quad", "tetrahedron": "tetra"}
+_CURVED = 5e-4  # of the mesh's size: edges that bulge this much hold 0.3 % of a sphere's volume
 
 
 def panels_of(mesh: "meshio.Mesh") -> Array:
-    """(panel, 4) point indices: the surface cells, or else the boundary of the solid ones."""
-    if np.ndim(mesh.points) != 2:
+    """(panel, 4) point indices: the surface cells, and the boundary of the solid ones."""
+    if np.ndim(mesh.points) != 2 or not len(mesh.points):
         raise InputError("the file has no points. Check that it is a complete mesh.")
+    for block in mesh.cells:
+        if block.type.startswith("polyhedron"):
+            raise InputError("its cells are general polyhedra. Export their surface as triangles.")
+        if block.data.size and not 0 <= block.data.min() <= block.data.max() < len(mesh.points):
+            raise InputError(
+                f"a cell names a point that is not among the file's {len(mesh.points)}. Export "
+                "the mesh again."
+            )
     faces = np.vstack([_sides(mesh, _SURFACES), *_polygons(mesh)])
-    if not len(faces) and len(faces := _sides(mesh, _SOLIDS)):
-        _, first, counts = np.unique(
-            corner_sets(faces), axis=0, return_index=True, return_counts=True
-        )
-        faces = faces[np.sort(first[counts == 1])]
+    if len(sides := _sides(mesh, _SOLIDS)):
+        faces = _with_solids(mesh.points, faces, sides)
     if not len(faces):
-        raise InputError("the file has no triangles, quadrilaterals or solid cells. Mesh the hull.")
-    if len(faces) > MOST_PANELS:
+        kinds = ", ".join(sorted({block.type for block in mesh.cells}))
+        raise InputError(
+            "the file has no triangles, quadrilaterals or solid cells"
+            f"{kinds and f', only {kinds}'}. Mesh the hull's surface; in Gmsh, put it in a "
+            "physical group."
+        )
+    if len(faces := _curved(mesh, faces)) > MOST_PANELS:
         raise InputError(
             f"{len(faces)} panels are past the limit of {MOST_PANELS}. Export a coarser mesh."
-        )
-    if faces.min() < 0 or faces.max() >= len(mesh.points):
-        raise InputError(
-            f"a cell names a point that is not among the file's {len(mesh.points)}. Export the "
-            "mesh again, with absolute point numbers."
         )
     return faces
 
@@ -52,15 +68,85 @@ def corner_sets(faces: Array) -> Array:
     return np.sort(corners, axis=1)
 
 
+def _shape(block: "meshio.CellBlock") -> str:
+    name = block.type.lower().removeprefix("vtk_lagrange_").rstrip("0123456789")
+    return _SPELLED.get(name, name)
+
+
 def _sides(mesh: "meshio.Mesh", table: dict[str, list[str]]) -> Array:
     sides = [np.zeros((0, 4), int)]
-    for block in mesh.cells:
-        for side in table.get(block.type.rstrip("0123456789"), []) if len(block) else []:
-            corners = [int(corner) for corner in side]
-            if np.ndim(block.data) != 2 or block.data.shape[1] <= max(corners):
-                raise InputError(f"a {block.type} cell has too few points. Export the mesh again.")
-            sides.append(block.data[:, corners].astype(int))
+    for shape, patterns in table.items():
+        corners = np.array([[int(corner) for corner in side] for side in patterns])
+        blocks = [block.data for block in mesh.cells if _shape(block) == shape and len(block)]
+        if any(data.ndim != 2 or data.shape[1] <= corners.max() for data in blocks):
+            raise InputError(f"a {shape} cell has too few points. Export the mesh again.")
+        if blocks:
+            cells = np.vstack([data[:, : corners.max() + 1] for data in blocks]).astype(int)
+            # Gmsh lists a cell once for each of its groups.
+            once = np.unique(np.sort(cells, axis=1), axis=0, return_index=True)[1]
+            sides += [cells[np.sort(once)][:, side] for side in corners]
     return np.vstack(sides)
+
+
+def _with_solids(points: Array, faces: Array, sides: Array) -> Array:
+    """Surface cells on a solid's sides only name those. Others are a shell of their own."""
+    kinds = np.unique(corner_sets(np.vstack([sides, faces])), axis=0, return_inverse=True)[1]
+    counts = np.bincount(kinds.ravel()[: len(sides)], minlength=kinds.max() + 1)[kinds.ravel()]
+    boundary, shell = sides[counts[: len(sides)] == 1], faces[counts[len(sides) :] == 0]
+    if len(shell):
+        outer, inner = points[faces.ravel()], points[sides.ravel()]
+        if (outer.min(0) <= inner.min(0)).all() and (inner.max(0) <= outer.max(0)).all():
+            return faces  # the solids are within the shell, as ballast is
+    return np.vstack([boundary, shell])
+
+
+def _curved(mesh: "meshio.Mesh", faces: Array) -> Array:
+    """The panels, divided at the nodes on their edges if those lie off the straight line."""
+    ends, middles = _middle_nodes(mesh)
+    if not len(middles):
+        return faces
+    keys, order = np.unique(np.sort(ends, axis=1) @ [len(mesh.points), 1], return_index=True)
+    ahead = np.roll(faces, -1, axis=1)
+    wanted = np.minimum(faces, ahead) * len(mesh.points) + np.maximum(faces, ahead)
+    places = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+    known = keys[places] == wanted
+    between, points = np.where(known, middles[order][places], faces), mesh.points
+    bulges = np.linalg.norm(points[between] - (points[faces] + points[ahead]) / 2, axis=-1)[known]
+    if not known.any() or bulges.mean() < _CURVED * np.ptp(points[faces.ravel()], axis=0).max():
+        return faces
+    # Each corner is cut off. An edge with no node leaves a panel of no area, dropped later.
+    before = np.roll(between, 1, axis=1)
+    before = np.where(faces == np.roll(faces, 1, axis=1), faces, before)
+    tips = np.stack([before, faces, between, between], axis=-1)
+    triangle = faces[:, 2] == faces[:, 3]
+    tips[triangle, 2, 2:] = between[triangle, 3:]
+    between[triangle, 2] = between[triangle, 3]
+    return np.vstack([tips.reshape(-1, 4), between])
+
+
+def _middle_nodes(mesh: "meshio.Mesh") -> tuple[Array, Array]:
+    """The ends (edge, 2) of the edges of quadratic cells, and the node between each pair."""
+    found = [np.zeros((0, 3), int)]
+    for block in mesh.cells:
+        if _shape(block) not in _EDGES or not len(block):
+            continue
+        names, most = _EDGES[_shape(block)]
+        edges, cells = np.array([list(map(int, name)) for name in names.split()]), block.data
+        first = edges.max() + 1
+        if cells.shape[1] > most:
+            warn(
+                "Cells of third or higher order are read by their corners alone. If they are "
+                "curved, export a finer mesh of first or second order."
+            )
+        elif cells.shape[1] >= first + len(edges):
+            middles = cells[:, first : first + len(edges)].copy()
+            if block.type == "VTK_LAGRANGE_HEXAHEDRON":  # VTK 9 exchanged the last two
+                misses = mesh.points[middles[:, -2:]] - mesh.points[cells[:, 2:3]]
+                swap = np.linalg.norm(misses, axis=-1).argmin(axis=1) == 1
+                middles[swap, -2:] = middles[swap, :-3:-1]
+            found.append(np.dstack([cells[:, edges], middles]).reshape(-1, 3).astype(int))
+    nodes = np.vstack(found)
+    return nodes[:, :2], nodes[:, 2]
 
 
 def _polygons(mesh: "meshio.Mesh") -> list[Array]:
@@ -70,7 +156,7 @@ def _polygons(mesh: "meshio.Mesh") -> list[Array]:
         if not block.type.startswith("polygon") or block.data.shape[1] < 3:
             continue
         fan = block.data[:, [[0, i, i + 1, i + 1] for i in range(1, block.data.shape[1] - 1)]]
-        corners = np.take(mesh.points[:, :3], fan, axis=0, mode="clip")
+        corners = mesh.points[fan, :3]
         areas = np.cross(corners[:, :, 1] - corners[:, :, 0], corners[:, :, 2] - corners[:, :, 0])
         whole = areas.sum(axis=1, keepdims=True)
         if (np.vecdot(areas, whole) < -1e-4 * np.vecdot(whole, whole)).any():

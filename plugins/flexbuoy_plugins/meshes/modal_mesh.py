@@ -11,6 +11,7 @@ from flexbuoy.support import Array, located, warn
 from flexbuoy_plugins.meshes import modal_checks as checks
 from flexbuoy_plugins.meshes.modal_arrays import Arrays, find_arrays
 from flexbuoy_plugins.meshes.reading import read_meshio, surface_of
+from flexbuoy_plugins.meshes.units import check_remarked_unit
 from flexbuoy_plugins.shells.flotation import float_hull
 from flexbuoy_plugins.shells.gas import GasFilledShell
 
@@ -63,6 +64,7 @@ class ModalMesh(GasFilledShell):
                 'finite-element model, or set at = "centre".'
             )
         mesh = read_meshio(self.path)
+        check_remarked_unit(self.path, self.scale)
         hull, origin = surface_of(mesh, self.path, scale=self.scale)
         with located(f"{self.path}: "):
             checks.require_closed(hull)

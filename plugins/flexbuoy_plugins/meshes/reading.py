@@ -2,7 +2,9 @@
 
 import io
 import logging
+import re
 import tempfile
+import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
@@ -13,20 +15,23 @@ import numpy as np
 
 from flexbuoy import InputError, PanelMesh
 from flexbuoy.support import Array, located, read_text, suggest, warn
+from flexbuoy_plugins.meshes.abaqus import read_abaqus
 from flexbuoy_plugins.meshes.cells import panels_of
+from flexbuoy_plugins.meshes.listings import MEGABYTES, filled_text
+from flexbuoy_plugins.meshes.nastran import read_nastran
 from flexbuoy_plugins.meshes.topology import heaving_mesh, merged, outer_surface
 
 if TYPE_CHECKING:
     import meshio
 
-MEGABYTES = 200
 _LARGEST, _LARGE, _SMALLEST = 500.0, 100.0, 0.005  # m across
 # TetGen is a pair of files, and WKT is a map format.
 _LEFT_OUT = {"tetgen", "wkt"}
 # Given a path, these parsers wait for ever on a file cut short, or decode by the locale.
-_ENDLESS = dict.fromkeys(("obj", "off", "tecplot", "nastran"), "text") | dict.fromkeys(
+_ENDLESS = dict.fromkeys(("obj", "off", "tecplot"), "text") | dict.fromkeys(
     ("ply", "mdpa", "ansys"), "bytes"
 )
+_OWN = {"abaqus": read_abaqus, "nastran": read_nastran}
 
 
 class _Finite(io.FileIO):
@@ -56,42 +61,59 @@ def read_meshio(path: Path) -> "meshio.Mesh":
     if suffix not in known:
         raise InputError(f"{path}: '{suffix}' is not a mesh format. {suggest(suffix, known)}")
     names = sorted(known[suffix], key=lambda name: name != "gmsh")
-    causes = []
+    if names[0] in _OWN:
+        return _OWN[names[0]](path)
+    errors = []
     with _cleaned(path) as source:
+        if suffix == ".vtu" and (pieces := source.read_bytes().count(b"<Piece ")) > 1:
+            raise InputError(  # meshio would keep the last in silence
+                f"{path}: it holds {pieces} pieces. Save them as one; in ParaView, by Merge Blocks."
+            )
         for name in names:
             try:
-                with quietly():
+                with _quietly() as printed:
                     if name not in _ENDLESS:
-                        return reader_map[name](str(source))
-                    with io.BufferedReader(_Finite(source)) as stream:
-                        text = _ENDLESS[name] == "text"
-                        return reader_map[name](
-                            io.TextIOWrapper(stream, "utf-8") if text else stream
-                        )
+                        mesh = reader_map[name](str(source))
+                    else:
+                        with io.BufferedReader(_Finite(source)) as stream:
+                            text = _ENDLESS[name] == "text"
+                            mesh = reader_map[name](
+                                io.TextIOWrapper(stream, "utf-8") if text else stream
+                            )
             except ImportError as error:
                 raise InputError(f"{path}: this format needs {error.name}. Install it.") from None
             except (Exception, SystemExit) as error:  # its parsers raise whatever they trip on
-                causes.append(str(error))
-    raise unreadable(path, " or ".join(names), causes[0])
+                errors.append(error)
+                continue
+            if skipped := re.search(r"cannot\s+handle\s+\(type\s+(\d+)", printed.getvalue()):
+                raise InputError(
+                    f"{path}: cells of VTK type {skipped[1]} cannot be read. Export the surface "
+                    "as triangles; in ParaView, by Extract Surface and Triangulate."
+                )
+            return mesh
+        raise _unreadable(path, source, " or ".join(names), errors[0])
 
 
-def unreadable(path: Path, kind: str, cause: str) -> InputError:
-    detail = f" ({' '.join(cause.split())[:100]})" if cause else ""
-    return InputError(
-        f"{path}: cannot read it as a mesh in {kind} format{detail}. Check that it is complete, "
-        "with decimal points, or export it again."
-    )
+def _unreadable(path: Path, source: Path, kind: str, error: BaseException) -> InputError:
+    cause = str(error).replace(str(source), path.name)
+    remedy = "Check that it is complete, with decimal points, or export it again."
+    if "polydata" in cause.lower():
+        remedy = "Save it as an unstructured grid (.vtu); in ParaView, after Append Datasets."
+    elif isinstance(error, KeyError):
+        cause = f"it refers to {error.args[0]}, which is unknown or missing"
+    detail = f" ({textwrap.shorten(cause, 300)})" if cause else ""
+    return InputError(f"{path}: cannot read it as a mesh in {kind} format{detail}. {remedy}")
 
 
 @contextmanager
-def quietly() -> Iterator[None]:
-    """Hide what another library's parser prints, logs or warns of."""
+def _quietly() -> Iterator[io.StringIO]:
+    """Hide what another library's parser logs or warns of, and gather what it prints."""
     sink, disabled = io.StringIO(), logging.root.manager.disable
     with warnings.catch_warnings(), redirect_stdout(sink), redirect_stderr(sink):
         warnings.simplefilter("ignore")
         logging.disable(logging.WARNING)
         try:
-            yield
+            yield sink
         finally:
             logging.disable(disabled)
 
@@ -105,23 +127,34 @@ def _cleaned(path: Path) -> Iterator[Path]:
             read_text(path, megabytes=MEGABYTES)  # refuses it
         yield path
         return
-    text = read_text(path, megabytes=MEGABYTES)
-    if not text.strip():
-        raise InputError(f"{path}: the file is empty. Export the mesh again.")
-    if suffix == ".inp" and "*include" in text.lower():  # also names files beside itself
-        yield path
-        return
+    text = filled_text(path, MEGABYTES)
+    if suffix == ".msh":  # meshio fails on a Gmsh file with some cells in groups and some not
+        text = re.sub(r"(?s)\$Entities\b.*?\$EndEntities", "", text, count=1)
     lines = [line.rstrip() for line in text.split("\n")]
     if suffix in {".stl", ".obj", ".off", ".msh"}:
         lines = [line for line in lines if line]
     if suffix == ".stl":  # some programs write its keywords in capitals
         lines = [" ".join(line.lower().split()) for line in lines]
-    if suffix == ".obj":  # meshio refuses normals and textures that are not one to a point
-        lines = [line for line in lines if line.split()[0] not in {"vn", "vt"}]
+    if suffix == ".obj":
+        lines = list(_plain_obj(lines))
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder) / f"mesh{suffix}"
         copy.write_bytes("\n".join(lines).strip("\n").encode() + b"\n")
         yield copy
+
+
+def _plain_obj(lines: list[str]) -> Iterator[str]:
+    """Points and faces alone. meshio trips on normals, and on faces that count backwards."""
+    count = 0
+    for line in lines:
+        kind, *words = line.partition("#")[0].split() or [""]
+        if kind == "v":
+            count += 1
+            yield " ".join([kind, *words])
+        elif kind == "f":
+            words = [word.partition("/")[0] for word in words]
+            words = [str(count + 1 + int(w)) if re.fullmatch(r"-\d{1,9}", w) else w for w in words]
+            yield " ".join([kind, *words])
 
 
 def _is_binary(path: Path) -> bool:

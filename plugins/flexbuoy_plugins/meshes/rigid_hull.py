@@ -13,6 +13,7 @@ from flexbuoy_plugins.meshes.panel_files import read_any
 from flexbuoy_plugins.meshes.reading import panels_in_metres
 from flexbuoy_plugins.meshes.revolution import meridian_of, outline_of
 from flexbuoy_plugins.meshes.topology import LEVEL, heaving_mesh, joints, outer_surface, size_of
+from flexbuoy_plugins.meshes.units import check_remarked_unit
 from flexbuoy_plugins.shells.flotation import float_hull, rigid_structure
 
 _MASS_TOLERANCE = 0.02  # flat panels displace a little less than the hull that they stand for
@@ -50,9 +51,10 @@ class RigidHull(Shell):
     )
 
     def build(self, water: Water, fittings: Sequence[Fitting] = ()) -> Structure:
-        mesh = read_any(self.path)
+        mesh, scale = read_any(self.path, self.scale)
+        check_remarked_unit(self.path, scale)
         with located(f"{self.path}: "):
-            points, faces, _ = panels_in_metres(mesh, self.scale)
+            points, faces, _ = panels_in_metres(mesh, scale)
             hull = self._placed(heaving_mesh(points[:, _TURNS[self.up]], faces))
             hull = self._floated(hull, water, fittings)
             meridian = meridian_of(hull) if self.recognise else None
