@@ -4,7 +4,7 @@ import numpy as np
 
 from flexbuoy import InputError, PanelMesh
 from flexbuoy.support import Array
-from flexbuoy_plugins.meshes.topology import heaving_mesh, joints, merged
+from flexbuoy_plugins.meshes.topology import heaving_mesh, joints, merged, on_top, size_of
 
 _MOST_PANELS = 1_000_000
 
@@ -20,6 +20,7 @@ def closed(hull: PanelMesh, height: float) -> PanelMesh:
     """The hull, with vertical walls from its level rim up to a flat deck at `height`."""
     points, faces = hull.points, hull.faces
     edges = joints(points, faces).open_edges
+    edges = edges[on_top(points[edges], hull.freeboard, size_of(points))]
     corners, rim = np.unique(edges, return_inverse=True)
     rim = rim.reshape(-1, 2)
     if height > hull.freeboard:

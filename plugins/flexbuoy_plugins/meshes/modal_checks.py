@@ -7,6 +7,7 @@ import numpy as np
 
 from flexbuoy import InputError, PanelMesh
 from flexbuoy.support import Array, warn
+from flexbuoy_plugins.meshes.topology import place
 
 _RIGID = 1e-3  # a mode that differs less than this from a rigid motion is one
 _MASS_RATIO = 30  # a wrong unit is a factor of 1000
@@ -46,10 +47,11 @@ def require_closed(hull: PanelMesh) -> None:
     edges = np.sort(np.stack([hull.faces, np.roll(hull.faces, 1, axis=1)], -1).reshape(-1, 2))
     edges, counts = np.unique(edges[edges[:, 0] != edges[:, 1]], axis=0, return_counts=True)
     if (counts == 1).any():
-        height = hull.points[edges[counts == 1], 2].mean()
+        ends = hull.points[edges[counts == 1]]
         raise InputError(
-            f"the surface is open near z = {height:.4g} m, so it holds no gas. Export the whole "
-            "buoy, with its top."
+            f"the surface is open along {len(ends)} edges, the lowest at "
+            f"{place(ends.mean(axis=1))}, so it holds no gas. Export the whole buoy, with its top "
+            "and both halves, and with shared nodes at every seam."
         )
 
 

@@ -12,7 +12,7 @@ from flexbuoy_plugins.meshes import modal_checks as checks
 from flexbuoy_plugins.meshes.modal_arrays import Arrays, find_arrays
 from flexbuoy_plugins.meshes.reading import read_meshio, surface_of
 from flexbuoy_plugins.meshes.units import check_remarked_unit
-from flexbuoy_plugins.shells.flotation import float_hull
+from flexbuoy_plugins.shells.flotation import MUST_PIERCE, float_hull
 from flexbuoy_plugins.shells.gas import GasFilledShell
 
 
@@ -112,8 +112,8 @@ class ModalMesh(GasFilledShell):
         if self.draft is not None:
             if self.draft >= (height := np.ptp(points[:, 2])):
                 raise InputError(
-                    f"draft = {self.draft:g}: the mesh is only {height:.4g} m high. Give less, or "
-                    "check scale and up."
+                    f"draft = {self.draft:g}: the mesh is only {height:.4g} m high. {MUST_PIERCE} "
+                    "Give less, or check scale and up."
                 )
             points[:, 2] -= points[:, 2].min() + self.draft
         return attrs.evolve(hull, points=points), arrays._replace(shapes=arrays.shapes[..., axes])

@@ -19,7 +19,8 @@ from flexbuoy_plugins.meshes.abaqus import read_abaqus
 from flexbuoy_plugins.meshes.cells import panels_of
 from flexbuoy_plugins.meshes.listings import MEGABYTES, filled_text
 from flexbuoy_plugins.meshes.nastran import read_nastran
-from flexbuoy_plugins.meshes.topology import heaving_mesh, merged, outer_surface
+from flexbuoy_plugins.meshes.skin import outer_skin
+from flexbuoy_plugins.meshes.topology import merged, place
 
 if TYPE_CHECKING:
     import meshio
@@ -174,15 +175,16 @@ def _is_binary(path: Path) -> bool:
 
 
 def surface_of(mesh: "meshio.Mesh", path: Path, *, scale: float = 1.0) -> tuple[PanelMesh, Array]:
-    """The outer surface, facing the water, and each of its points' index in `mesh`.
-
-    It is closed, or open only at a level rim on top or at or above z = 0.
-    """
+    """The outer surface, facing the water, and each of its points' index in `mesh`."""
     with located(f"{path}: "):
         points, faces, origin = panels_in_metres(mesh, scale)
-        faces = outer_surface(points, faces)
-    used, faces = np.unique(faces, return_inverse=True)
-    return heaving_mesh(points[used], faces.reshape(-1, 4)), origin[used]
+        skin = outer_skin(points, faces)
+        if len(skin.buried):
+            raise InputError(
+                f"two parts of the mesh overlap at {place(skin.buried)}. Unite them into one "
+                "outer skin."
+            )
+    return skin.hull, origin[np.unique(skin.faces)]
 
 
 def panels_in_metres(mesh: "meshio.Mesh", scale: float) -> tuple[Array, Array, Array]:

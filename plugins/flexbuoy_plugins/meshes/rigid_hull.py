@@ -7,14 +7,17 @@ import attrs
 import numpy as np
 
 from flexbuoy import Fitting, InputError, PanelMesh, Shell, Structure, Water, fields
-from flexbuoy.support import located, warn
+from flexbuoy.support import Array, collect_warnings, located, warn
 from flexbuoy_plugins.meshes.closing import closed, cut_at, refined
+from flexbuoy_plugins.meshes.gaps import refuse_leaks, sealed
+from flexbuoy_plugins.meshes.overlaps import united, without_dry_parts
 from flexbuoy_plugins.meshes.panel_files import read_any
 from flexbuoy_plugins.meshes.reading import panels_in_metres
 from flexbuoy_plugins.meshes.revolution import meridian_of, outline_of
-from flexbuoy_plugins.meshes.topology import LEVEL, heaving_mesh, joints, outer_surface, size_of
+from flexbuoy_plugins.meshes.skin import Skin, outer_skin
+from flexbuoy_plugins.meshes.topology import LEVEL, heaving_mesh, joints, place, size_of
 from flexbuoy_plugins.meshes.units import check_remarked_unit
-from flexbuoy_plugins.shells.flotation import float_hull, rigid_structure
+from flexbuoy_plugins.shells.flotation import MUST_PIERCE, float_hull, not_afloat, rigid_structure
 
 _MASS_TOLERANCE = 0.02  # flat panels displace a little less than the hull that they stand for
 _SQUARES = 200  # the default panel is a square of which this many cover the wetted area
@@ -55,8 +58,10 @@ class RigidHull(Shell):
         check_remarked_unit(self.path, scale)
         with located(f"{self.path}: "):
             points, faces, _ = panels_in_metres(mesh, scale)
-            hull = self._placed(heaving_mesh(points[:, _TURNS[self.up]], faces))
-            hull = self._floated(hull, water, fittings)
+            skin = _skin(self._placed(heaving_mesh(points[:, _TURNS[self.up]], faces)))
+            if len(skin.buried):
+                skin = self._without_dry_overlaps(skin, water, fittings)
+            hull = self._floated(skin, water, fittings)
             meridian = meridian_of(hull) if self.recognise else None
             if meridian is not None:
                 return rigid_structure(meridian, None, water, fittings)
@@ -66,7 +71,7 @@ class RigidHull(Shell):
             return rigid_structure(hull, None, water, fittings)
 
     def _placed(self, hull: PanelMesh) -> PanelMesh:
-        """The outer surface, without a lid, at the stated draft."""
+        """The mesh, without a lid, at the stated draft."""
         level, height = LEVEL * size_of(hull.points), hull.draft + hull.freeboard
         faces = hull.faces
         if abs(hull.freeboard) < level:  # a lid for irregular frequencies is no part of the hull
@@ -74,8 +79,8 @@ class RigidHull(Shell):
         if self.draft is not None:
             if self.draft > height + level:
                 raise InputError(
-                    f"draft = {self.draft:g} m, but the mesh is only {height:.6g} m high. Give a "
-                    "smaller draft, or check scale and up."
+                    f"draft = {self.draft:g} m, but the mesh is only {height:.6g} m high. "
+                    f"{MUST_PIERCE} Give a smaller draft, or check scale and up."
                 )
             hull = hull.displaced(np.array([hull.draft - self.draft]))
             if hull.freeboard < level:
@@ -85,20 +90,38 @@ class RigidHull(Shell):
         points = hull.points.copy()
         if abs(hull.freeboard) < level:
             points[points[:, 2] > -level, 2] = 0.0
-        used, faces = np.unique(outer_surface(points, faces), return_inverse=True)
+        used, faces = np.unique(faces, return_inverse=True)
         return heaving_mesh(points[used], faces.reshape(-1, 4))
 
-    def _floated(self, hull: PanelMesh, water: Water, fittings: Sequence[Fitting]) -> PanelMesh:
+    def _without_dry_overlaps(self, skin: Skin, water: Water, fittings: Sequence[Fitting]) -> Skin:
+        waterline = -LEVEL * size_of(skin.points)
+        if self.mass is not None and self.draft is None and skin.hull.freeboard != 0:
+            with collect_warnings():  # a trial, which is exact if the overlaps turn out dry
+                trial = self._floated(skin._replace(buried=skin.buried[:0]), water, fittings)
+            waterline += trial.draft - skin.hull.draft
+        if skin.hull.draft < -waterline:
+            return skin._replace(buried=skin.buried[:0])  # not afloat, which is the error to give
+        return without_dry_parts(skin, waterline) if skin.buried[:, 2].min() > waterline else skin
+
+    def _floated(self, skin: Skin, water: Water, fittings: Sequence[Fitting]) -> PanelMesh:
         """The closed hull, as it floats."""
-        level, opening = LEVEL * size_of(hull.points), np.inf
-        rim = hull.points[joints(hull.points, hull.faces).open_edges, 2]
-        if rim.size:
-            hull, opening = _closed_on_top(hull, float(rim.min()), level), rim.min()
+        hull, sources, ends = sealed(skin.hull)
+        level, opening, top = LEVEL * size_of(hull.points), np.inf, hull.freeboard
+        refuse_leaks(hull.points, ends)
+        if len(skin.buried):
+            hull = united(hull, skin.parts[sources], place(skin.buried))
+        if ends.size:
+            opening = float(ends[..., 2].min())
+            hull = _closed_on_top(hull, opening, level)
         if self.mass is None:
             if min(hull.draft, hull.freeboard) < level:
-                raise InputError(
-                    f"the hull spans z = {-hull.draft + 0:.4g} to {hull.freeboard:.4g} m, so it "
-                    "does not float with the surface at z = 0. Give its draft or its mass."
+                height = hull.draft + hull.freeboard
+                raise not_afloat(hull, f"Give its draft or its mass; it is {height:.4g} m high.")
+            if self.draft is None and level < opening and top - level < opening < np.inf:
+                warn(
+                    f"The mesh is open on top at z = {opening:.4g} m, and floats at z = 0 with a "
+                    f"draft of {hull.draft:.4g} m. If that rim is the waterline, set shell.draft = "
+                    f"{hull.draft + opening:.6g}."
                 )
             return hull
         if self.draft is not None or opening < level:
@@ -108,6 +131,11 @@ class RigidHull(Shell):
             raise InputError(
                 f"mass = {self.mass:g} kg, but the hull can displace {most:.4g} kg. Give the mass "
                 "in kilograms, and scale = 0.001 if the mesh is in millimetres."
+            )
+        if opening < top - level and self.mass >= most:
+            raise InputError(
+                f"mass = {self.mass:g} kg, but the hull floods at {most:.4g} kg, through the "
+                f"opening at {place(ends.reshape(-1, 3))}. Close it, or lower the mass."
             )
         return hull.displaced(np.array([float_hull(hull, self.mass, water, fittings)[1]]))
 
@@ -135,6 +163,20 @@ class RigidHull(Shell):
                 "The hull is a body of revolution about the mesh's y axis, so it lies on its "
                 'side. If y is up in that file, set up = "y".'
             )
+
+
+def _skin(hull: PanelMesh) -> Skin:
+    """The outer skin, up to where any dry inner wall or fin begins."""
+    crowded: Array = hull.points[joints(hull.points, hull.faces).crowded].reshape(-1, 3)
+    if len(crowded) and (lowest := crowded[:, 2].min()) > max(0, -hull.draft) + LEVEL * size_of(
+        hull.points
+    ):
+        warn(
+            f"An inner wall or a fin meets the hull at {place(crowded)}, so the hull above that is "
+            "left out. Keep only the outer skin to use all of it."
+        )
+        hull = cut_at(hull, lowest)
+    return outer_skin(hull.points, hull.faces)
 
 
 def _closed_on_top(hull: PanelMesh, opening: float, level: float) -> PanelMesh:

@@ -9,6 +9,7 @@ from flexbuoy import Fitting, InputError, Meridian, PanelMesh, Structure, Water
 from flexbuoy.support import Array, warn
 
 Hull = TypeVar("Hull", Meridian, PanelMesh)
+MUST_PIERCE = "A hull must pierce the surface: submerged hulls are not modelled."
 
 
 def heaving_meridian(points: Array) -> Meridian:
@@ -18,6 +19,16 @@ def heaving_meridian(points: Array) -> Meridian:
 
 def as_pairs(vectors: Array) -> Array:
     return np.stack([vectors.real, vectors.imag], axis=-1)
+
+
+def not_afloat(hull: Hull, remedy: str) -> InputError:
+    """The error for a hull that is drawn wholly under the surface, or wholly above it."""
+    span = f"the hull spans z = {-hull.draft + 0:.4g} to {hull.freeboard:.4g} m"
+    if hull.freeboard < hull.draft:
+        return InputError(
+            f"{span}, wholly under water. {MUST_PIERCE} If it is meant to float, {remedy.lower()}"
+        )
+    return InputError(f"{span}, so it does not float with the surface at z = 0. {remedy}")
 
 
 def float_hull(
@@ -32,10 +43,7 @@ def float_hull(
 
     if mass is None:
         if min(hull.draft, hull.freeboard) < 0 or not hull.draft:
-            raise InputError(
-                f"the hull spans z = {-hull.draft:.4g} to {hull.freeboard:.4g} m, so it does not "
-                "float with the surface at z = 0. Give its mass, or move it."
-            )
+            raise not_afloat(hull, "Give its mass, or move it.")
         if (mass := displaced(0.0) - carried) <= 0:
             raise InputError(
                 f"ballast and pretension of {carried:.6g} kg exceed the {mass + carried:.6g} kg "
@@ -50,7 +58,7 @@ def float_hull(
     if mass + carried >= (most := displaced(lowest)):
         raise InputError(
             f"mass = {mass + carried:.6g} kg in all: the buoy sinks, since it can displace only "
-            f"{most:.6g} kg. Lower the mass, the density or the thickness."
+            f"{most:.6g} kg. {MUST_PIERCE} Lower the mass, the density or the thickness."
         )
     if mass + carried <= displaced(highest):
         raise InputError(
