@@ -7,7 +7,7 @@ import numpy as np
 
 from flexbuoy import InputError, PanelMesh
 from flexbuoy.support import Array, warn
-from flexbuoy_plugins.meshes.polygons import area_vectors, as_panels, behind, mesh_of, unit
+from flexbuoy_plugins.meshes.polygons import area_vectors, as_panels, behind, fan, mesh_of, unit
 from flexbuoy_plugins.meshes.skin import enclosure, winding
 from flexbuoy_plugins.meshes.topology import (
     LEVEL,
@@ -41,7 +41,7 @@ def sealed(hull: PanelMesh) -> tuple[PanelMesh, Array, Array]:
     abutting, sunk, holes, gaps = np.zeros((4, len(ends)), bool)
     for label in labels:
         own = groups == label
-        fans[own], owners = _patch(ends[own]), joined.open_panels[own]
+        fans[own], owners = fan(ends[own]), joined.open_panels[own]
         vector, outline = area_vectors(fans[own]).sum(axis=0), ends[own].reshape(-1, 3)
         if (unit(vectors[owners]) @ unit(vector)).mean() < -0.99:
             continue  # the edge of a sheet with no thickness
@@ -90,13 +90,6 @@ def _opened(
     whole, pieces = np.delete(np.arange(len(corners)), walls), [pieces for pieces, _ in cuts]
     sources = np.append(whole, walls.repeat([len(each) for each in pieces]))
     return np.concatenate([corners[whole], *pieces]), sources
-
-
-def _patch(ends: Array) -> Array:
-    """The corners of a fan across an opening: from its middle, or from its end if it has one."""
-    corners, counts = np.unique(ends.reshape(-1, 3), axis=0, return_counts=True)
-    apex = corners[counts.argmin()] if counts.min() == 1 else corners.mean(axis=0)
-    return np.concatenate([ends[:, ::-1], np.tile(apex, (len(ends), 2, 1))], axis=1)
 
 
 def _prism(outline: Array, vector: Array) -> Array:

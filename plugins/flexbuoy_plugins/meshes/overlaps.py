@@ -4,9 +4,9 @@ import numpy as np
 
 from flexbuoy import InputError, PanelMesh
 from flexbuoy.support import Array, warn
-from flexbuoy_plugins.meshes.polygons import area_vectors, as_panels, behind, mesh_of, unit
+from flexbuoy_plugins.meshes.polygons import area_vectors, as_panels, behind, fan, mesh_of, unit
 from flexbuoy_plugins.meshes.skin import TOUCHING, Skin, enclosure, winding
-from flexbuoy_plugins.meshes.topology import place, size_of
+from flexbuoy_plugins.meshes.topology import components, joints, on_top, place, size_of
 
 _MOST_SHARED = 0.1  # of the volume: more suggests a second copy or a misplaced part
 _MOST_PANELS = 20_000  # more than the 3-D path could solve afterwards
@@ -23,16 +23,16 @@ def without_dry_parts(skin: Skin, waterline: float) -> Skin:
     return Skin(skin.points, skin.faces[floating], skin.parts[floating], skin.buried[:0])
 
 
-def united(hull: PanelMesh, parts: Array, where: str) -> PanelMesh:
-    """The hull without what lies on or in another of its `parts`, as it does at `where`."""
+def united(hull: PanelMesh, owners: Array, skin: Skin) -> PanelMesh:
+    """The hull without what lies on or in another part. `owners` gives each panel's part."""
+    where = place(skin.buried)
     refusal = f"two parts of the mesh overlap under water at {where}"
     remedy = "Unite them into one outer skin, or check the draft."
     if len(hull.faces) > _MOST_PANELS:
         raise InputError(f"{refusal}, and it has over {_MOST_PANELS} panels. {remedy}")
     reach, corners = TOUCHING * size_of(hull.points), hull.points[hull.faces]
-    owners = parts
-    for part in np.unique(parts):
-        solid = enclosure(hull.points, hull.faces[parts == part], hull.freeboard)
+    for part in np.unique(skin.parts):
+        solid = _solid(skin.points, skin.faces[skin.parts == part], hull.freeboard)
         near = (owners != part) & _meet(corners, solid.reshape(-1, 3), reach)
         pieces = [_divided(panel, solid, reach) for panel in corners[near]]
         sources = owners[near].repeat([len(each) for each in pieces])
@@ -51,6 +51,16 @@ def united(hull: PanelMesh, parts: Array, where: str) -> PanelMesh:
         raise InputError(f"{refusal}, and share {before - after:.4g} of {after:.4g} m3. {remedy}")
     warn(f"Parts of the mesh touch or overlap, as at {where}. They were united into one skin.")
     return whole
+
+
+def _solid(points: Array, faces: Array, top: float) -> Array:
+    """The triangles of a part as it was drawn, with every opening closed."""
+    edges = joints(points, faces).open_edges
+    edges = edges[~on_top(points[edges], top, size_of(points))]
+    groups = components(edges, len(points))[edges[:, 0]]
+    fans = [fan(points[edges[groups == group]]) for group in np.unique(groups)]
+    mesh = mesh_of(np.concatenate([points[faces], *fans]))[0]
+    return enclosure(mesh.points, mesh.faces, top)
 
 
 def _meet(shapes: Array, points: Array, reach: float) -> Array:

@@ -38,6 +38,13 @@ def as_panels(polygons: list[Array]) -> Array:
     return np.reshape(panels, (-1, 4, 3))
 
 
+def fan(ends: Array) -> Array:
+    """The corners of a fan across an opening: from its middle, or from its end if it has one."""
+    corners, counts = np.unique(ends.reshape(-1, 3), axis=0, return_counts=True)
+    apex = corners[counts.argmin()] if counts.min() == 1 else corners.mean(axis=0)
+    return np.concatenate([ends[:, ::-1], np.tile(apex, (len(ends), 2, 1))], axis=1)
+
+
 def mesh_of(corners: Array) -> tuple[PanelMesh, Array]:
     """The mesh of those panels that have an area, and which they are."""
     least = 1e-12 * size_of(corners.reshape(-1, 3)) ** 2

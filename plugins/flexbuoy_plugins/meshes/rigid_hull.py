@@ -109,7 +109,7 @@ class RigidHull(Shell):
         level, opening, top = LEVEL * size_of(hull.points), np.inf, hull.freeboard
         refuse_leaks(hull.points, ends)
         if len(skin.buried):
-            hull = united(hull, skin.parts[sources], place(skin.buried))
+            hull = united(hull, skin.parts[sources], skin)
         if ends.size:
             opening = float(ends[..., 2].min())
             hull = _closed_on_top(hull, opening, level)
