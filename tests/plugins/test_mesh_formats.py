@@ -9,7 +9,7 @@ from scipy.spatial import ConvexHull
 
 from flexbuoy import InputError, Water
 from flexbuoy.support import collect_warnings
-from flexbuoy_plugins import ModalMesh, RigidHull
+from flexbuoy_plugins import ModalMesh, RigidHull, ShellOfRevolution
 from flexbuoy_plugins.meshes.cells import panels_of
 from flexbuoy_plugins.meshes.panel_files import read_any
 
@@ -358,3 +358,14 @@ def test_a_curved_brick_is_the_same_in_each_node_order(tmp_path, files):
     grids = rows([[n, 0, *point] for n, point in enumerate(points, 1)], None, "GRID,", ",")
     card = "CHEXA" + rows([[1, 1, *order[:6]], order[6:14], order[14:]], None, ",", ",")
     assert volume(files(a_bdf=grids + card))[0] == expected
+
+
+def test_an_empty_pot_file_is_pointed_out(files):
+    displaced, warnings = volume(files(box_gdf=gdf(sides=SIDES), box_pot=""))
+    assert displaced == 8 and "box.pot is empty" in warnings
+
+
+def test_a_meridian_s_heading_is_not_lost_with_an_empty_column(files):
+    path = files(a_csv="z (cm),r (cm),thickness\n-100,0,\n-100,200,\n100,200,\n100,0,\n")
+    with pytest.raises(InputError, match=r"line 1: the heading names z \(cm\).* 2 values"):
+        ShellOfRevolution(path=path, thickness=0.01, youngs_modulus=1e9).sections()

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from flexbuoy import InputError
-from flexbuoy.support import Array, read_text, warn
-from flexbuoy_plugins.meshes.listings import Line, lines_of, mirrored
+from flexbuoy.support import Array, warn
+from flexbuoy_plugins.meshes.listings import Line, filled_text, lines_of, mirrored
 from flexbuoy_plugins.meshes.units import scale_from_gravity
 
 if TYPE_CHECKING:
@@ -103,9 +103,10 @@ def _beside(folder: Path, suffix: str) -> list[Path]:
 
 def _neighbour_text(path: Path) -> str:
     try:
-        return read_text(path)
-    except InputError as error:
-        warn(f"A file that may place the mesh is left out. {error}")
+        return filled_text(path, megabytes=100)
+    except InputError:
+        if path.suffix.lower() == ".pot":
+            warn(f"{path.name} is empty or cannot be read, so its XBODY is not used.")
         return ""
 
 

@@ -8,10 +8,10 @@ import attrs
 import numpy as np
 
 from flexbuoy import InputError, fields
-from flexbuoy.support import Array, located, suggest
+from flexbuoy.support import Array, located, read_text, suggest
 from flexbuoy_plugins.shells.revolution import RevolutionShell
 from flexbuoy_plugins.shells.sections import PROPERTIES, Section, check_chain
-from flexbuoy_plugins.tables import read_table, split_label, to_number
+from flexbuoy_plugins.tables import Table, as_table, split_label, split_rows, to_number
 
 _COLUMNS = {
     "r": "m",
@@ -89,7 +89,7 @@ class ShellOfRevolution(RevolutionShell):
         return sections
 
     def _columns(self) -> dict[str, Array]:
-        table = self.path and read_table(self.path, megabytes=5)
+        table = self.path and _read(self.path)
         width = len(table.rows[0] if table else (self.points or [()])[0])
         labels = self.columns or (table and table.header) or ("r", "z")
         if len(labels) != width:
@@ -100,7 +100,7 @@ class ShellOfRevolution(RevolutionShell):
             )
         columns = {}
         for index, label in enumerate(labels):
-            name = _ALIASES.get(split_label(label)[0], split_label(label)[0])
+            name = _column_name(label)
             remarks = (
                 table
                 and name not in _COLUMNS
@@ -121,6 +121,26 @@ class ShellOfRevolution(RevolutionShell):
                 f"{self.path or 'columns'}: the columns r and z are both needed. Add them."
             )
         return columns
+
+
+def _column_name(label: str) -> str:
+    name = split_label(label)[0]
+    return _ALIASES.get(name, name)
+
+
+def _read(path: Path) -> Table:
+    rows = split_rows(path, read_text(path, megabytes=5))
+    table = as_table(path, rows)
+    # A heading of another width would pass for a title, and its order and units would be lost.
+    above = [(number, cells) for number, cells in rows if number < table.lines[0]]
+    for number, cells in [] if table.header else above[-2:]:
+        names = list(map(_column_name, cells))
+        if {"r", "z"} <= set(names) and len(set(names) - set(_COLUMNS)) <= 1:
+            raise InputError(
+                f"{path}, line {number}: the heading names {', '.join(cells)}, but the rows have "
+                f"{len(table.rows[0])} values. Fill each column, or remove its name."
+            )
+    return table
 
 
 def _split(columns: dict[str, Array], corner: float) -> list[Section]:
