@@ -52,6 +52,11 @@ def one_way():
     for label, changes in {
         "300 s": {},
         "3000 s": {"time__duration": 3000},
+        "3 h at 20 Hz, 5000 components": {
+            "time__duration": 10800,
+            "time__sample_interval": 0.05,
+            "sea__components": 5000,
+        },
         "300 s, 10 GPa": {"shell__youngs_modulus": 1e10},
     }.items():
         elapsed, memory = command("run", EXAMPLES / "irregular.toml", *settings(**changes))

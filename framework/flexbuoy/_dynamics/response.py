@@ -116,17 +116,21 @@ def steady_state(model: Model) -> Trajectory:
     motion = response.motion
     transfer = [motion, rate * motion, rate**2 * motion, response.excitation, response.radiation]
     pieces = []
+    displacement, velocity = np.empty((2, len(times), model.structure.size))
     for start in range(0, len(times), 4096):
         block = times[start : start + 4096]
         histories = np.split(waves.synthesize(np.hstack(transfer), block), 5, axis=1)
         restoring = -histories[0] @ model.fluid_stiffness.T
         loads = Loads._make([block, *histories, restoring, 0 * model.structure.mass])
-        pieces.append((loads.displacement, loads.velocity, account(model, model.actions, loads)))
+        # Copies, since a view would keep the whole block alive.
+        displacement[start : start + 4096], velocity[start : start + 4096] = histories[:2]
+        series = account(model, model.actions, loads)
+        pieces.append({name: values.copy() for name, values in series.items()})
     return Trajectory(
         times=times,
-        displacement=np.concatenate([piece[0] for piece in pieces]),
-        velocity=np.concatenate([piece[1] for piece in pieces]),
-        series={name: np.concatenate([p[2][name] for p in pieces]) for name in pieces[0][2]},
+        displacement=displacement,
+        velocity=velocity,
+        series={name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]},
         steady=True,
     )
 

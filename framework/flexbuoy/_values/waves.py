@@ -44,17 +44,24 @@ class Waves:
 
     def synthesize(self, transfer: Array, times: Array) -> Array:
         """The history of whatever has the `transfer` function (component, ...) per metre."""
+        history = np.empty((len(times), *transfer.shape[1:]))
+        # Only one block of (time, component) exists at once, however long the run.
         block = max(1, 100_000 // max(1, len(self.frequencies)))
         if len(times) > 64 and np.ptp(np.diff(times)) < 1e-9 * (times[1] - times[0]):
             # Evenly spaced blocks differ only by a phase, which saves most of the exponentials.
             block = min(block, 4 * int(len(times) ** 0.5))
             within = np.exp(-1j * np.outer(times[:block] - times[0], self.frequencies))
-            blocks = [((within * start) @ transfer).real for start in self.phasors(times[::block])]
-            return np.concatenate(blocks)[: len(times)]
-        starts = range(0, len(times), block)
-        return np.concatenate(
-            [(self.phasors(times[i : i + block]) @ transfer).real for i in starts]
-        )
+            # Seen as pairs of reals, the product skips the imaginary part.
+            pairs = np.stack([transfer.real, -transfer.imag], axis=1)
+            pairs = pairs.reshape(2 * len(transfer), *transfer.shape[1:])
+            for start in range(0, len(times), block):
+                phasors = within[: len(times) - start] * self.phasors(times[start])
+                history[start : start + block] = phasors.view(float) @ pairs
+            return history
+        for start in range(0, len(times), block):
+            rows = slice(start, start + block)
+            history[rows] = (self.phasors(times[rows]) @ transfer).real
+        return history
 
     def elevation(self, times: Array) -> Array:
         if self.record is not None:
