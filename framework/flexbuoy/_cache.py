@@ -1,6 +1,7 @@
 """A disk cache of arrays, keyed by the content of what they were computed from."""
 
 import hashlib
+import io
 import os
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -31,7 +32,9 @@ def cached_array(key: Iterable[object], compute: Callable[[], Array]) -> Array:
     with suppress(Exception), path.open("rb") as file:
         return np.load(file, allow_pickle=False)[name]
     array = compute()
+    archive = io.BytesIO()  # on a full disk, a zip file would fail again when it is collected
+    np.savez(archive, **{name: array})  # type: ignore[arg-type]
     # A cache that cannot be written costs time, not results.
     with suppress(InputError), atomic_path(path) as scratch:
-        np.savez(scratch, **{name: array})  # type: ignore[arg-type]
+        scratch.write_bytes(archive.getvalue())
     return array

@@ -1,14 +1,16 @@
 """Reading text as people save it, and writing files whole or not at all."""
 
 import codecs
+import errno
 import os
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from flexbuoy._errors import InputError
 
+DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -55,15 +57,30 @@ def _decode(data: bytes) -> str:
 @contextmanager
 def atomic_path(path: Path) -> Iterator[Path]:
     """A scratch path that replaces `path` only when the block ends well."""
+    with writing(path), scratch_path(path) as scratch:
+        yield scratch
+        os.replace(scratch, path)
+
+
+@contextmanager
+def scratch_path(path: Path) -> Iterator[Path]:
+    """A hidden name beside `path`, under which nothing is left after the block."""
     scratch = path.with_name(f".{uuid.uuid4().hex[:12]}-{path.name}")
+    path.parent.mkdir(parents=True, exist_ok=True)
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            yield scratch
-            os.replace(scratch, path)
-        finally:
-            scratch.unlink(missing_ok=True)
+        yield scratch
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Turn the system's refusal to write `path` into a message."""
+    try:
+        yield
     except OSError as error:
+        remedy = "Free some space, or choose" if error.errno in DISK_FULL else "Choose"
         raise InputError(
-            f"{path}: cannot write it ({error.strerror or error}). Choose another place."
-        ) from None
+            f"{path}: cannot write it ({error.strerror or error}). {remedy} another place."
+        ) from error

@@ -6,7 +6,9 @@ from flexbuoy._cli.arguments import add_case_arguments, load_case, parse_value
 from flexbuoy._errors import collect_warnings, located, suggest, warn
 from flexbuoy._files import atomic_path, read_text
 from flexbuoy._progress import progress
+from flexbuoy._results.folder import save_results
 from flexbuoy._results.validity import LIMITS
+from flexbuoy._saving import write_files
 from flexbuoy._simulation import one_thread
 
 __all__ = [
@@ -23,6 +25,8 @@ __all__ = [
     "parse_value",
     "progress",
     "read_text",
+    "save_results",
     "suggest",
     "warn",
+    "write_files",
 ]

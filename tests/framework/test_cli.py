@@ -46,6 +46,9 @@ def test_modes_and_plugins(command):
     assert "wet rad/s" in command("modes", EXAMPLE)[1]
     listing = command("plugins")[1]
     assert all(word in listing for word in ("legendre-sphere", "youngs_modulus", "jonswap", "rk45"))
+    for table, key in (("water", "density"), ("time", "sample_interval")):
+        status, output, _ = command("plugins", table)
+        assert status == 0 and output.startswith(f"[{table}]\n") and key in output
 
 
 def test_help_and_version_do_not_import_heavy_libraries():

@@ -141,23 +141,23 @@ def test_only_torn_or_damaged_lines_are_done_again(tmp_path, computed):
         assert [point["forces.0.damping"] for point in computed] == expected
 
 
-def test_a_folder_that_holds_something_else_is_refused(tmp_path):
-    sweep(LINEAR, DAMPINGS, folder=tmp_path, workers=1)
-    with pytest.raises(InputError, match="different sweep, over other values"):
-        sweep(LINEAR, {"forces.0.damping": [2000]}, folder=tmp_path)
-    with pytest.raises(InputError, match=r"another case, with height = 0\.278"):
-        sweep(LINEAR.changed({"sea.height": 0.1}), DAMPINGS, folder=tmp_path)
+def test_a_folder_that_holds_something_else_is_moved_aside(tmp_path):
+    other = LINEAR.changed({"sea.height": 0.1})
+    earlier = sweep(LINEAR, DAMPINGS, folder=tmp_path, workers=1)
+    for number, case in enumerate([LINEAR, other, other, other], 1):
+        if number == 3:
+            (tmp_path / "sweep.journal").write_text("notes")
+        if number == 4:
+            (tmp_path / "sweep.journal").unlink()
+        study = sweep(case, {"forces.0.damping": [2000]}, folder=tmp_path, workers=1)
+        assert Study.load(tmp_path / f"earlier-{number}").summary == earlier.summary
+        earlier = study
+    assert (tmp_path / "earlier-3" / "sweep.journal").read_text() == "notes"
     with pytest.raises(InputError, match="cannot keep a sweep here"):
         sweep(LINEAR, DAMPINGS, folder=tmp_path / "study.nc")
-    (tmp_path / "sweep.journal").write_text("notes")
-    with pytest.raises(InputError, match="line 1"):
-        sweep(LINEAR, DAMPINGS, folder=tmp_path)
-    (tmp_path / "sweep.journal").unlink()
-    with pytest.raises(InputError, match="other results"):
-        sweep(LINEAR, DAMPINGS, folder=tmp_path)
 
 
-def test_files_are_found_beside_the_case_and_must_not_change(command, tmp_path):
+def test_files_are_found_beside_the_case_and_a_change_is_noticed(command, tmp_path):
     def write(name, amplitude):
         times = np.arange(0, 30, 0.1)
         table = np.column_stack([times, amplitude * np.sin(2 * times)])
@@ -175,4 +175,5 @@ def test_files_are_found_beside_the_case_and_must_not_change(command, tmp_path):
     assert large == pytest.approx(4 * small)
     write("b.csv", 0.2)
     status, _, err = command(*arguments)
-    assert status == 2 and "b.csv has changed" in err
+    assert status == 0 and "earlier-1" in err
+    assert Study.load("sphere-sweep").dataset["mean_power"].values[1] == pytest.approx(16 * small)

@@ -2,15 +2,14 @@
 
 import argparse
 import os
-import signal
 import sys
-import threading
 import warnings
-from collections.abc import Sequence
-from contextlib import redirect_stdout
+from collections.abc import Iterator, Sequence
+from contextlib import redirect_stderr, redirect_stdout
 
 from flexbuoy import __version__
 from flexbuoy._cli import init, modes, plugins, run
+from flexbuoy._cli.terminal import Forgiving, discard, stop_on_signals
 from flexbuoy._errors import InputError, RunError
 from flexbuoy._registry import registry
 
@@ -30,32 +29,41 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command. A handler returns the text for standard output."""
-    if threading.current_thread() is threading.main_thread():
-        # A scheduler's polite kill saves the work, as Ctrl-C does.
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    """Run a command. A handler returns the text for standard output, or yields it in parts."""
+    stop_on_signals()
+    output: list[str] = []
+    with redirect_stderr(Forgiving(sys.stderr)):
+        status, problem = _attempt(arguments, output)
+        try:
+            if output:  # a summary is worth having even if it could not be saved
+                print("\n".join(output), flush=True)
+        except OSError as error:
+            discard(sys.stdout)
+            if not status and not isinstance(error, BrokenPipeError):  # as under `| head`
+                status, problem = 1, f"standard output: cannot write it ({error.strerror})."
+        if status:
+            print(f"Error: {problem}", file=sys.stderr)
+    return status
+
+
+def _attempt(arguments: Sequence[str] | None, output: list[str]) -> tuple[int, str]:
+    """The exit status, and what went wrong. `output` gains the text for standard output."""
     try:
         parsed = _parser().parse_args(arguments)
         # Whatever a library prints must not spoil the JSON on standard output.
         with redirect_stdout(sys.stderr), warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}")
-            output = parsed.handler(parsed)
-        print(output, flush=True)
+            text = parsed.handler(parsed)
+            for part in text if isinstance(text, Iterator) else [text]:
+                output.append(str(part))
     except InputError as error:
-        return _fail(error, 2)
+        return 2, str(error)
     except RunError as error:
-        return _fail(error, 1)
+        return 1, str(error)
     except KeyboardInterrupt:
-        return _fail("interrupted.", 1)
-    except BrokenPipeError:  # as under `| head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1, "interrupted."
     except Exception as error:
         if os.environ.get("FLEXBUOY_DEBUG"):
             raise
-        return _fail(f"{type(error).__name__}: {error}. Set FLEXBUOY_DEBUG=1 for a traceback.", 1)
-    return 0
-
-
-def _fail(message: object, status: int) -> int:
-    print(f"Error: {message}", file=sys.stderr)
-    return status
+        return 1, f"{type(error).__name__}: {error}. Set FLEXBUOY_DEBUG=1 for a traceback."
+    return 0, ""

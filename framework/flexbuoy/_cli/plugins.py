@@ -8,6 +8,8 @@ import attrs
 
 from flexbuoy._errors import InputError, suggest
 from flexbuoy._registry import registry
+from flexbuoy._values.timing import Timing
+from flexbuoy._values.water import Water
 
 
 def add_to(commands: Any) -> None:
@@ -22,12 +24,18 @@ def describe_field(field: Any) -> str:
 
 
 def _list(arguments: argparse.Namespace) -> str:
-    lines, components = [], registry().components
+    # [water] and [time] have no types.
+    components: dict[str, Any] = {
+        "water": {"": Water},
+        **registry().components,
+        "time": {"": Timing},
+    }
+    lines, wanted = [], arguments.name and arguments.name.strip("[]").lower()
     for table, known in components.items():
         for name, component in sorted(known.items()):
-            if arguments.name not in (None, table, name):
+            if wanted and wanted not in (table, name.lower()):
                 continue
-            lines.append(f'[{table}] type = "{name}"')
+            lines.append(f"[{table}]" + (name and f' type = "{name}"'))
             lines.append("  " + (inspect.getdoc(component) or "").split("\n")[0])
             for field in attrs.fields(component):
                 default = f" = {field.default!r}".replace("True", "true").replace("False", "false")
@@ -36,7 +44,7 @@ def _list(arguments: argparse.Namespace) -> str:
                 lines.append(f"    {setting:<32} {describe_field(field)}")
             lines.append("")
     if not lines:
-        names = [*components, *(name for known in components.values() for name in known)]
+        names = [*components, *(name for known in components.values() for name in known if name)]
         raise InputError(
             f"{arguments.name}: no such table or type. {suggest(arguments.name, names)}"
         )

@@ -1,14 +1,15 @@
 """`flexbuoy run` and `flexbuoy resume`."""
 
 import argparse
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from flexbuoy._case import Case
 from flexbuoy._cli.arguments import add_case_arguments, load_case
 from flexbuoy._errors import InputError, RunError, located
-from flexbuoy._files import atomic_path
-from flexbuoy._results.result import Result
+from flexbuoy._files import DISK_FULL, scratch_path, writing
+from flexbuoy._results.result import Result, save_run
 
 
 def add_to(commands: Any) -> None:
@@ -26,12 +27,12 @@ def add_to(commands: Any) -> None:
     parser.set_defaults(handler=_resume)
 
 
-def _run(arguments: argparse.Namespace) -> str:
+def _run(arguments: argparse.Namespace) -> Iterator[str]:
     folder = arguments.out or Path(f"{arguments.case.stem}-results")
     return _finish(load_case(arguments), None, arguments.case, folder, arguments.json)
 
 
-def _resume(arguments: argparse.Namespace) -> str:
+def _resume(arguments: argparse.Namespace) -> Iterator[str]:
     path = arguments.result
     earlier = Result.load(path)
     if "state" not in earlier.dataset:
@@ -41,7 +42,9 @@ def _resume(arguments: argparse.Namespace) -> str:
     return _finish(earlier.case.changed(changes), earlier, path, folder, arguments.json)
 
 
-def _finish(case: Case, earlier: Result | None, source: Path, folder: Path, as_json: bool) -> str:
+def _finish(
+    case: Case, earlier: Result | None, source: Path, folder: Path, as_json: bool
+) -> Iterator[str]:
     _require_writable(folder)
     try:
         with located(f"{source}: "):
@@ -53,13 +56,18 @@ def _finish(case: Case, earlier: Result | None, source: Path, folder: Path, as_j
         if partial is None:
             cause = str(error) or "interrupted."
             raise RunError(f"{cause} Nothing was saved: {folder} holds an earlier run.") from None
-        partial.save(folder)
+        try:
+            save_run(partial, folder, resumed=earlier is not None)
+        except InputError as failure:
+            raise RunError(f"{str(error) or 'interrupted.'} Nothing was saved: {failure}") from None
         advice = str(error) or f"interrupted. Go on with `flexbuoy resume {folder}`."
         raise RunError(
             f"{advice} The first {partial.summary['duration']:g} s are saved in {folder}."
         ) from None
-    result.save(folder)
-    return result.dataset.attrs["summary"] if as_json else f"{result}\nResults are in {folder}"
+    yield result.dataset.attrs["summary"] if as_json else str(result)
+    save_run(result, folder, resumed=earlier is not None)
+    if not as_json:
+        yield f"Results are in {folder}"
 
 
 def _require_writable(folder: Path) -> None:
@@ -67,7 +75,9 @@ def _require_writable(folder: Path) -> None:
     existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not existing.is_dir():
         raise InputError(f"--out {folder}: {existing} is a file. Give a folder.")
-    probe = existing / ".flexbuoy-probe"
-    with atomic_path(probe) as scratch:
-        scratch.touch()
-    probe.unlink(missing_ok=True)
+    with writing(folder), scratch_path(existing / "probe") as scratch:
+        try:
+            scratch.touch()
+        except OSError as error:
+            if error.errno not in DISK_FULL:  # on a full disk, a run still gives its summary
+                raise

@@ -13,7 +13,7 @@ import attrs
 import numpy as np
 
 from flexbuoy._errors import InputError, located
-from flexbuoy._files import atomic_path
+from flexbuoy._results.folder import save_results
 from flexbuoy._results.notebook import png, result_html
 from flexbuoy._results.table import describe
 
@@ -22,8 +22,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from flexbuoy._case import Case
+    from flexbuoy._saving import Content
 
 _LEADING_COLUMNS = ("time", "elevation", "heave", "heave_velocity", "power", "energy")
+_ROWS = 4096  # written at once, so that a long run is not copied whole
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -85,19 +87,11 @@ class Result:
         return figure
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write result.nc, summary.json, timeseries.csv and overview.png."""
-        folder, dataset = Path(folder), self.dataset
-        with atomic_path(folder / "result.nc") as scratch:
-            dataset.to_netcdf(scratch, engine="h5netcdf")
-        with atomic_path(folder / "summary.json") as scratch:
-            scratch.write_text(dataset.attrs["summary"] + "\n", encoding="utf-8")
-        others = [name for name in dataset if dataset[name].dims == ("time",)]
-        columns = list(dict.fromkeys([*_LEADING_COLUMNS, *map(str, others)]))
-        with atomic_path(folder / "timeseries.csv") as scratch:
-            table = np.column_stack([dataset[name].values for name in columns])
-            np.savetxt(scratch, table, "%.9g", ",", header=",".join(columns), comments="")
-        with atomic_path(folder / "overview.png") as scratch:
-            self.plot().savefig(scratch, dpi=110)
+        """Write result.nc, summary.json, timeseries.csv and overview.png, all or none.
+
+        Different results in the folder are moved to its subfolder `earlier-N`.
+        """
+        save_run(self, Path(folder))
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Result:
@@ -123,3 +117,28 @@ class Result:
                 "Upgrade flexbuoy."
             )
         return cls(dataset)
+
+
+def save_run(result: Result, folder: Path, *, resumed: bool = False) -> None:
+    """`resumed`: it went on from the folder's run, so it may replace that though incomplete."""
+    files: dict[str, Content] = {
+        "summary.json": result.dataset.attrs["summary"] + "\n",
+        "timeseries.csv": partial(_write_histories, result.dataset),
+        "overview.png": lambda path: result.plot().savefig(path, dpi=110),
+    }
+    save_results(folder, result.dataset, files, continues=resumed)
+
+
+def save_checkpoint(result: Result, folder: Path, *, resumed: bool = False) -> None:
+    """As `save_run`, but result.nc alone: the other files of a run that it replaces are deleted."""
+    save_results(folder, result.dataset, {}, continues=resumed)
+
+
+def _write_histories(dataset: xr.Dataset, path: Path) -> None:
+    others = [name for name in dataset if dataset[name].dims == ("time",)]
+    columns = {name: dataset[name].values for name in [*_LEADING_COLUMNS, *map(str, others)]}
+    with path.open("w", encoding="utf-8") as file:
+        file.write(",".join(columns) + "\n")
+        for start in range(0, dataset.sizes["time"], _ROWS):
+            rows = np.column_stack([values[start : start + _ROWS] for values in columns.values()])
+            np.savetxt(file, rows, "%.9g", ",")

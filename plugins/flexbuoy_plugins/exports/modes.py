@@ -8,7 +8,7 @@ import numpy as np
 import scipy.linalg
 
 from flexbuoy import InputError, Simulation, Structure
-from flexbuoy.support import Array, atomic_path, warn
+from flexbuoy.support import Array, warn, write_files
 from flexbuoy_plugins.exports.surfaces import as_mesh, spread, write_vtu
 from flexbuoy_plugins.shells.gas import GasFilledShell
 
@@ -32,7 +32,6 @@ def write_modes(simulation: Simulation, path: Path, *, rings: int, sectors: int)
             name = f"stress_{number}" if number else "static_stress"
             for side, values in zip(("_top", "_bottom"), faces, strict=False):
                 data[name + side * (len(faces) > 1)] = values
-    write_vtu(path, mesh.points, mesh.faces, data)
 
     def modal(matrix: Array) -> Array:
         return amounts @ matrix @ amounts.T
@@ -53,8 +52,10 @@ def write_modes(simulation: Simulation, path: Path, *, rings: int, sectors: int)
     if (prestress := structure.static_stiffness.get("prestress")) is not None:
         rows = (", ".join(f"{value:.12g}" for value in row) for row in modal(prestress))
         text += "prestress_stiffness = [\n" + "".join(f"    [{row}],\n" for row in rows) + "]\n"
-    with atomic_path(table_path) as scratch:
-        scratch.write_text(text, encoding="utf-8")
+    write_files(
+        {path: lambda scratch: write_vtu(scratch, mesh.points, mesh.faces, data), table_path: text},
+        keep=[path, table_path],  # the mesh may be a finite-element program's, the table edited
+    )
     fittings = [fitting for force in simulation.forces if (fitting := force.fitting())]
     if any(fitting.mass and fitting.angle is not None for fitting in fittings):
         warn("Ballast on the wall is now part of the modes. Take it out of [[forces]].")

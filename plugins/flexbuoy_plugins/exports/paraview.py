@@ -1,7 +1,10 @@
 """A run as a ParaView time series: a .pvd index, and one .vtu file for each frame."""
 
 import re
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
+from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
@@ -9,7 +12,7 @@ from scipy.interpolate import CubicHermiteSpline
 
 from flexbuoy import InputError, PanelMesh, Result
 from flexbuoy.coupling import Model
-from flexbuoy.support import Array, atomic_path, collect_warnings, progress, warn
+from flexbuoy.support import Array, collect_warnings, progress, warn, write_files
 from flexbuoy_plugins.exports.pressure import Motion, wave_pressure
 from flexbuoy_plugins.exports.surfaces import as_mesh, spread, write_vtu
 
@@ -54,23 +57,35 @@ def write_series(
     folder = path.with_name(f"{path.stem}-frames")
     root = ElementTree.Element("VTKFile", type="Collection", version="0.1")
     collection = ElementTree.SubElement(root, "Collection")
+    files: dict[Path, Any] = {}
     with progress("Writing frames", frames) as report:
-        for frame, (time, shape) in enumerate(zip(times, shapes, strict=True)):
-            moved, name = mesh.displaced(shape).points, f"frame_{frame:04d}.vtu"
+
+        def write_frame(frame: int, scratch: Path) -> None:
+            moved = mesh.displaced(shapes[frame]).points
             data = {"displacement": moved - mesh.points}
             data |= {field: values[frame] for field, values in scalars.items()}
             single = {field: values.astype(np.float32) for field, values in data.items()}
-            write_vtu(folder / name, moved, mesh.faces, single)
-            file = f"{folder.name}/{name}"
-            ElementTree.SubElement(collection, "DataSet", timestep=f"{time:.12g}", file=file)
+            write_vtu(scratch, moved, mesh.faces, single)
             report(frame + 1)
-    ElementTree.indent(root)
-    with atomic_path(path) as scratch:
-        ElementTree.ElementTree(root).write(scratch, encoding="utf-8", xml_declaration=True)
+
+        for frame, time in enumerate(times):
+            file = f"{folder.name}/frame_{frame:04d}.vtu"
+            files[path.parent / file] = partial(write_frame, frame)
+            ElementTree.SubElement(collection, "DataSet", timestep=f"{time:.12g}", file=file)
+        ElementTree.indent(root)
+        files[path] = ElementTree.tostring(root, "utf-8", xml_declaration=True).decode()
+        write_files(files, keep=[] if _is_an_export(path, folder) else [path])
     for old in folder.iterdir():  # the tail of a longer export would join this one in ParaView
         if (found := re.fullmatch(r"frame_(\d{4})\.vtu", old.name)) and int(found[1]) >= frames:
             old.unlink()
     return times, ["displacement", *scalars]
+
+
+def _is_an_export(path: Path, folder: Path) -> bool:
+    """Whether `path` is an index of ours, which its run can give again."""
+    with suppress(OSError), path.open("rb") as file:
+        return b'/frame_0000.vtu"' in file.read(2000) and folder.is_dir()
+    return False
 
 
 def _rebuilt(result: Result) -> Model:

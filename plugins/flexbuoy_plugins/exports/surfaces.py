@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from flexbuoy import Meridian, PanelMesh
-from flexbuoy.support import Array, atomic_path
+from flexbuoy.support import Array
 
 _CORNER = np.radians(20)
 _NEIGHBOURS = 12
@@ -97,5 +97,4 @@ def write_vtu(path: Path, points: Array, faces: Array, point_data: dict[str, Arr
         for name, corners in (("triangle", 3), ("quad", 4))
         if (chosen := kept.sum(axis=1) == corners).any()
     ]
-    with atomic_path(path) as scratch:
-        meshio.Mesh(points, cells, point_data=point_data).write(scratch, file_format="vtu")
+    meshio.Mesh(points, cells, point_data=point_data).write(path, file_format="vtu")

@@ -2,12 +2,13 @@
 
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import flexbuoy
 from flexbuoy import Case, InputError, Result
-from flexbuoy.support import atomic_path, located
+from flexbuoy.support import located, write_files
 from flexbuoy_plugins.studies.study import Study
 
 Source = str | os.PathLike[str] | Result | Study
@@ -36,8 +37,14 @@ def write_report(sources: Source | Iterable[Source], path: str | os.PathLike[str
             chapter = run_chapter(done) if isinstance(done, Result) else study_chapter(done)
         chapters.append((name, chapter))
     page = render("page.html", chapters=chapters, version=flexbuoy.__version__)
-    with atomic_path(path) as scratch:
-        scratch.write_text(page, encoding="utf-8", errors="replace")
+    write_files({path: page}, keep=[] if _is_a_report(path) else [path])
+
+
+def _is_a_report(path: Path) -> bool:
+    """Whether `path` is a page of ours, which its sources can give again."""
+    with suppress(OSError), path.open("rb") as file:
+        return b"<title>flexbuoy report" in file.read(2000)
+    return False
 
 
 def _read(source: Source) -> list[tuple[str, Any]]:

@@ -1,6 +1,7 @@
 """`flexbuoy matrix`."""
 
 import argparse
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -47,7 +48,7 @@ def add_study_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _matrix(arguments: argparse.Namespace) -> str:
+def _matrix(arguments: argparse.Namespace) -> Iterator[str]:
     case = load_case(arguments)
     with collect_warnings() as notes:
         site = site_from(arguments)
@@ -68,14 +69,14 @@ def _numbers(name: str, text: str | None) -> list[float] | None:
         raise InputError(f"--{name} {text}: give numbers, as a,b,c or start:stop:count.") from None
 
 
-def finish(study: Study, arguments: argparse.Namespace, lines: list[str]) -> str:
-    """Save a study, and give the text for standard output."""
+def finish(study: Study, arguments: argparse.Namespace, lines: list[str]) -> Iterator[str]:
+    """Give the text for standard output, and save the study."""
     folder = arguments.out or Path(f"{arguments.case.stem}-{study.kind}-results")
-    study.save(folder)
-    if arguments.json:
-        return study.dataset.attrs["summary"]
     warnings = [f"Warning: {warning}" for warning in study.summary["warnings"]]
-    return "\n".join([*lines, *warnings, f"Results are in {folder}"])
+    yield study.dataset.attrs["summary"] if arguments.json else "\n".join([*lines, *warnings])
+    study.save(folder)
+    if not arguments.json:
+        yield f"Results are in {folder}"
 
 
 def _describe(study: Study) -> list[str]:

@@ -1,6 +1,7 @@
 """`flexbuoy optimize`."""
 
 import argparse
+from collections.abc import Iterator
 from typing import Any
 
 from flexbuoy import InputError
@@ -33,7 +34,7 @@ def add_to(commands: Any) -> None:
     parser.set_defaults(handler=_optimize)
 
 
-def _optimize(arguments: argparse.Namespace) -> str:
+def _optimize(arguments: argparse.Namespace) -> Iterator[str]:
     case, ranges = load_case(arguments), {}
     for setting in arguments.vary:
         try:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +12,7 @@ import attrs
 
 import flexbuoy
 from flexbuoy import Case, InputError
-from flexbuoy.support import atomic_path
+from flexbuoy.support import save_results
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -61,24 +62,10 @@ class Study:
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write study.nc, summary.json, and study.csv with a row for each point.
 
-        An optimisation also writes its best case, as best.toml.
+        An optimisation also writes its best case, as best.toml. Different results in the folder
+        are moved to its subfolder `earlier-N`.
         """
-        folder = Path(folder)
-        with atomic_path(folder / "study.nc") as scratch:
-            self.dataset.to_netcdf(scratch, engine="h5netcdf")
-        beside_a_run = (folder / "result.nc").exists()
-        with atomic_path(folder / f"{'study-' * beside_a_run}summary.json") as scratch:
-            scratch.write_text(self.dataset.attrs["summary"] + "\n", encoding="utf-8")
-        if self.kind == "optimize":
-            with atomic_path(folder / "best.toml") as scratch:
-                scratch.write_text(self.dataset.attrs["case"], encoding="utf-8")
-        axes = self.dataset["mean_power"].dims
-        names = [name for name in self.dataset if self.dataset[name].dims == axes]
-        table = self.dataset[names].to_dataframe().reset_index()
-        with atomic_path(folder / "study.csv") as scratch:
-            table.map(_inert).to_csv(
-                scratch, index=False, header=list(map(_inert, table)), float_format="%.9g"
-            )
+        save_study(self, Path(folder))
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Study:
@@ -98,6 +85,26 @@ class Study:
                 "Upgrade flexbuoy."
             )
         return cls(dataset)
+
+
+def save_study(study: Study, folder: Path, *, continues: bool = False) -> None:
+    """`continues`: it is the sweep of the folder's journal, and replaces what that gave before."""
+    dataset = study.dataset
+    files: dict[str, Any] = {
+        "summary.json": dataset.attrs["summary"] + "\n",
+        "study.csv": partial(_write_points, dataset),
+    }
+    if study.kind == "optimize":
+        files["best.toml"] = dataset.attrs["case"]
+    save_results(folder, dataset, files, continues=continues)
+
+
+def _write_points(dataset: xr.Dataset, path: Path) -> None:
+    names = [name for name in dataset if dataset[name].dims == dataset["mean_power"].dims]
+    table = dataset[names].to_dataframe().reset_index()
+    table.map(_inert).to_csv(
+        path, index=False, header=list(map(_inert, table)), float_format="%.9g"
+    )
 
 
 def _inert(value: Any) -> Any:

@@ -2,14 +2,14 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager
 from numbers import Integral
 from pathlib import Path
 from typing import Any
 
 from flexbuoy import Case, InputError
 from flexbuoy.support import progress
-from flexbuoy_plugins.studies.study import Study
+from flexbuoy_plugins.studies.study import Study, save_study
 from flexbuoy_plugins.studies.sweep_dispatch import DIED, dispatch
 from flexbuoy_plugins.studies.sweep_grid import Grid
 from flexbuoy_plugins.studies.sweep_point import Record, evaluate
@@ -33,28 +33,42 @@ def sweep(
     processes: by default one for each core, and with 1 the points run in this process.
     `scheduler` is the address of a Dask scheduler to use in their place.
     """
+    with sweeping(
+        case, axes, None if folder is None else Path(folder), workers, scheduler
+    ) as study:
+        return study
+
+
+@contextmanager
+def sweeping(
+    case: Case,
+    axes: Mapping[str, Sequence[Any]],
+    folder: Path | None,
+    workers: int | None,
+    scheduler: str | None,
+) -> Iterator[Study]:
+    """Yield the finished sweep before it is saved, since saving may fail."""
     from flexbuoy_plugins.studies.sweep_dataset import assemble
-    from flexbuoy_plugins.studies.sweep_journal import journal
+    from flexbuoy_plugins.studies.sweep_journal import Journal
 
     _check_workers(workers, scheduler)
     grid = Grid.of(case, axes)
     with ExitStack() as stack:
-        records: dict[int, Record] = {}
-        keep = None
-        if folder is not None:
-            records, keep = stack.enter_context(journal(Path(folder), grid))
+        journal = None if folder is None else stack.enter_context(Journal(folder, grid))
+        records: dict[int, Record] = dict(journal.records) if journal else {}
         points = [index for index in range(grid.size) if index not in records]
         with progress(f"Sweeping {grid.size} points", grid.size) as report:
             for index, record in _compute(grid, points, workers, scheduler, stack):
                 records[index] = record
                 # A death may be the machine's fault, so the next run tries that point again.
-                if keep and record["error"] != DIED:
-                    keep(index, record)
+                if journal and record["error"] != DIED:
+                    journal.add(index, record)
                 report(len(records))
         study = assemble(grid, [records[index] for index in range(grid.size)])
-        if folder is not None:
-            study.save(folder)
-    return study
+        yield study
+        if journal:
+            journal.catch_up()
+            save_study(study, journal.folder, continues=True)
 
 
 def _check_workers(workers: Any, scheduler: Any) -> None:

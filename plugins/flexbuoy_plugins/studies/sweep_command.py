@@ -3,6 +3,7 @@
 import argparse
 import math
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -37,8 +38,8 @@ def add_to(commands: Any) -> None:
     parser.set_defaults(handler=_sweep)
 
 
-def _sweep(arguments: argparse.Namespace) -> str:
-    from flexbuoy_plugins.studies.sweep import sweep
+def _sweep(arguments: argparse.Namespace) -> Iterator[str]:
+    from flexbuoy_plugins.studies.sweep import sweeping
 
     axes = _axes(arguments)
     case = load_case(arguments)
@@ -53,17 +54,16 @@ def _sweep(arguments: argparse.Namespace) -> str:
     folder = arguments.out or Path(f"{arguments.case.stem}-sweep")
     advice = f"The finished points are kept in {folder}. Give the same command to go on."
     try:
-        study = sweep(
-            case, axes, folder=folder, workers=arguments.workers, scheduler=arguments.scheduler
-        )
+        with sweeping(case, axes, folder, arguments.workers, arguments.scheduler) as study:
+            if study.summary["failed"] < study.summary["points"]:
+                yield study.dataset.attrs["summary"] if arguments.json else _describe(study)
     except (KeyboardInterrupt, RunError) as error:
         raise RunError(f"{str(error) or 'interrupted.'} {advice}") from None
     summary = study.summary
     if summary["failed"] == summary["points"]:
         raise RunError(f"{summary['warnings'][0]} Each point's error is in {folder}.")
-    if arguments.json:
-        return study.dataset.attrs["summary"]
-    return f"{_describe(study)}\nResults are in {folder}"
+    if not arguments.json:
+        yield f"Results are in {folder}"
 
 
 def _axes(arguments: argparse.Namespace) -> dict[str, list[Any]]:

@@ -3,76 +3,110 @@
 Each line of the journal is a checksum and a JSON value. The first says which sweep this is.
 """
 
+import errno
 import hashlib
 import json
 import os
 import re
 import time
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from filelock import FileLock, Timeout
 
 import flexbuoy
 from flexbuoy import InputError
-from flexbuoy.support import atomic_path
+from flexbuoy.support import save_results
 from flexbuoy_plugins.studies.sweep_grid import Grid
 from flexbuoy_plugins.studies.sweep_point import Record
 
 NAME = "sweep.journal"
 _MOST_BYTES = 1e9
+_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _SYNC_INTERVAL = 5.0  # s of work that a power cut can lose; a killed process loses none
-_REMEDY = "Choose another folder, or delete this one to start again."
-
-Keep = Callable[[int, Record], None]
 
 
-@contextmanager
-def journal(folder: Path, grid: Grid) -> Iterator[tuple[dict[int, Record], Keep]]:
-    """Hold the folder. Yield the points that are already done, and a function to add one."""
-    path = folder / NAME
-    with ExitStack() as stack:
-        with _writing(folder):
-            folder.mkdir(parents=True, exist_ok=True)
-            try:
-                # The system frees this lock however the process ends.
-                stack.enter_context(FileLock(folder / ".sweep.lock", timeout=0))
-            except Timeout:
+class Journal:
+    """Holds the folder within a `with` block. `records` are the points that are done.
+
+    A full disk does not stop the sweep: what could not be written waits for `catch_up`.
+    """
+
+    def __init__(self, folder: Path, grid: Grid) -> None:
+        self.folder, self._grid = folder, grid
+        self.records: dict[int, Record] = {}
+        self._continues = self._current = False  # the file is this sweep's; it has every record
+        self._exits = ExitStack()
+        self._synced = time.monotonic()
+
+    def __enter__(self) -> Self:
+        with self._exits as stack:
+            with self._unless_full():
+                self.folder.mkdir(parents=True, exist_ok=True)
+                try:
+                    # The system frees this lock however the process ends.
+                    stack.enter_context(FileLock(self.folder / ".sweep.lock", timeout=0))
+                except Timeout:
+                    raise InputError(
+                        f"{self.folder}: a sweep is still running in this folder. Wait for it, or "
+                        "stop it."
+                    ) from None
+            self._identity = _identity(self._grid)
+            with self._unless_full():
+                stored = _read(self.folder / NAME, self._identity, self._grid.size)
+                self.records, self._continues = stored or {}, stored is not None
+                self.catch_up()  # which also drops torn lines
+            self._exits = stack.pop_all()
+        return self
+
+    def __exit__(self, *failure: object) -> None:
+        self._exits.close()
+
+    def add(self, index: int, record: Record) -> None:
+        self.records[index] = record
+        if not self._current:
+            return
+        self._current = False
+        with self._unless_full():
+            line = _line([index, record])
+            whole = self._file.write(line) == len(line)
+            if time.monotonic() > self._synced + _SYNC_INTERVAL:
+                os.fsync(self._file.fileno())
+                self._synced = time.monotonic()
+            self._current = whole
+
+    def catch_up(self) -> None:
+        """Write the journal whole if it is behind. Other results in the folder move aside."""
+        import xarray as xr
+
+        if self._current:
+            return
+        lines = b"".join(map(_line, [self._identity, *self.records.items()]))
+        save_results(
+            self.folder,
+            xr.Dataset(attrs={"study": "sweep", "case": self._grid.case.to_toml()}),
+            {NAME: lambda path: path.write_bytes(lines)},
+            continues=self._continues,
+        )
+        self._file = self._exits.enter_context((self.folder / NAME).open("ab", buffering=0))
+        self._continues = self._current = True
+
+    @contextmanager
+    def _unless_full(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            if getattr(error.__cause__, "errno", None) not in _FULL:
+                raise
+        except OSError as error:
+            if error.errno not in _FULL:
                 raise InputError(
-                    f"{folder}: a sweep is still running in this folder. Wait for it, or stop it."
+                    f"{self.folder}: cannot keep a sweep here ({error.strerror or error}). Give a "
+                    "folder that you can write to."
                 ) from None
-            identity = _identity(grid)
-            records = _read(path, identity, grid.size)
-            with atomic_path(path) as scratch, scratch.open("wb") as copy:  # without torn lines
-                copy.writelines(map(_line, [identity, *records.items()]))
-                copy.flush()
-                os.fsync(copy.fileno())
-            file = stack.enter_context(path.open("ab", buffering=0))
-        synced = time.monotonic()
-
-        def keep(index: int, record: Record) -> None:
-            nonlocal synced
-            with _writing(folder):
-                file.write(_line([index, record]))
-                if time.monotonic() > synced + _SYNC_INTERVAL:
-                    os.fsync(file.fileno())
-                    synced = time.monotonic()
-
-        yield records, keep
-
-
-@contextmanager
-def _writing(folder: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(
-            f"{folder}: cannot keep a sweep here ({error.strerror or error}). Give a folder that "
-            "you can write to."
-        ) from None
 
 
 def _line(value: Any) -> bytes:
@@ -89,35 +123,20 @@ def _parse(line: bytes) -> Any:
         return None
 
 
-def _read(path: Path, identity: dict[str, Any], size: int) -> dict[int, Record]:
+def _read(path: Path, identity: dict[str, Any], size: int) -> dict[int, Record] | None:
+    """None unless it is the journal of this very sweep."""
     if not path.exists():
-        if any((path.parent / name).exists() for name in ("study.nc", "summary.json")):
-            raise InputError(f"{path.parent}: this folder holds other results. {_REMEDY}")
-        return {}
+        return None
     if path.stat().st_size > _MOST_BYTES:
-        raise InputError(f"{path}: it is past the limit of {_MOST_BYTES / 1e9:g} GB. {_REMEDY}")
+        raise InputError(
+            f"{path}: it is past the limit of {_MOST_BYTES / 1e9:g} GB. Choose another folder, or "
+            "delete this one to start again."
+        )
     with path.open("rb") as file:
-        stored = _parse(file.readline())
-        if not isinstance(stored, dict) or set(stored) != set(identity):
-            raise InputError(f"{path}, line 1: it is damaged, or not a sweep's journal. {_REMEDY}")
-        if stored != identity:
-            raise InputError(f"{path.parent}: {_difference(stored, identity)}. {_REMEDY}")
+        if _parse(file.readline()) != identity:
+            return None
         entries = (entry for entry in map(_parse, file) if isinstance(entry, list))
         return {index: record for index, record in entries if 0 <= index < size}
-
-
-def _difference(stored: dict[str, Any], identity: dict[str, Any]) -> str:
-    if stored["version"] != identity["version"]:
-        return f"this sweep was begun by flexbuoy {stored['version']}"
-    if stored["axes"] != identity["axes"]:
-        keys = ", ".join(key for key, _ in stored["axes"])
-        return f"this folder holds a different sweep, over other values of {keys}"
-    if stored["case"] != identity["case"]:
-        lines = set(stored["case"]) - set(identity["case"])
-        example = f", with {min(lines)[:80]}" if lines else ""
-        return f"this folder holds a different sweep, of another case{example}"
-    name, _ = min(set(stored["files"].items()) ^ set(identity["files"].items()))
-    return f"the input file {name} has changed since this sweep began"
 
 
 def _identity(grid: Grid) -> dict[str, Any]:
@@ -153,8 +172,15 @@ def _input_files(grid: Grid) -> Iterator[Path]:
             siblings = path.parent.glob("*") if table == "hydro" else ()
             others = [other for other in siblings if other.stem.lower() == path.stem.lower()]
         for other in others:
-            ours = other.name in (NAME, "study.nc", "study.csv", "summary.json")
+            ours = other.name in (
+                NAME,
+                "study.nc",
+                "study.csv",
+                "summary.json",
+                "study-summary.json",
+            )
             hidden = other.name.startswith(".") or other.parent.name == ".git"
+            ours |= re.fullmatch(r"earlier-\d+", other.parent.name) is not None
             if other.is_file() and not (ours or hidden or other.suffix == ".toml"):
                 yield other
 
