@@ -12,6 +12,7 @@ import attrs
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from flexbuoy._dynamics.actions import ActionCheck
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.response import wet_frequencies
 from flexbuoy._errors import InputError, RunError, collect_warnings, located, warn
@@ -27,7 +28,7 @@ from flexbuoy._interfaces import (
 )
 from flexbuoy._registry import registry
 from flexbuoy._results import validity
-from flexbuoy._values.action import Ambient
+from flexbuoy._values.action import Action, Ambient
 from flexbuoy._values.hydrodynamics import HydroProblem
 from flexbuoy._values.timing import Timing
 from flexbuoy._values.water import Water
@@ -117,7 +118,7 @@ class Simulation:
             structure=structure,
             water=water,
             waves=waves,
-            actions=actions,
+            actions=self._checked(actions, structure.size),
             solver=solver,
             formulation=self.formulation,
             integrator=self.integrator,
@@ -131,7 +132,14 @@ class Simulation:
     def rigid_twin(self, model: Model) -> Model:
         """The model of the same buoy and forces, free in heave alone."""
         structure = model.structure.rigid()
-        return model.rigid([force.action(structure, model.ambient) for force in self.forces])
+        actions = [force.action(structure, model.ambient) for force in self.forces]
+        return model.rigid(self._checked(actions, structure.size))
+
+    def _checked(self, actions: Sequence[Action], size: int) -> tuple[Action, ...]:
+        return tuple(
+            ActionCheck(f"forces.{index} ({type_name(force)})", size)(action)
+            for index, (force, action) in enumerate(zip(self.forces, actions, strict=True))
+        )
 
     def natural_frequencies(self) -> dict[str, Array]:
         """In rad/s: "dry" in vacuum, and "wet" afloat, heave included."""

@@ -5,6 +5,7 @@ import numpy as np
 
 from flexbuoy._arrays import Array
 from flexbuoy._conformance.common import check_component, reference, require, require_close
+from flexbuoy._dynamics.actions import ActionError
 from flexbuoy._dynamics.ledger import SERIES
 from flexbuoy._dynamics.response import steady_state
 from flexbuoy._errors import collect_warnings
@@ -30,23 +31,19 @@ def check_force(force: Force) -> None:
     check_component(force, Force)
     case = reference()
     case = attrs.evolve(case, forces=[*case.forces, force])
-    with collect_warnings():
-        model = case.model()
-    for structure in (model.structure, model.structure.rigid()):
-        size, action = structure.size, force.action(structure, model.ambient)
-        for name in ("damping", "stiffness", "peak_damping", "peak_stiffness"):
-            matrix = getattr(action, name)
-            require(
-                matrix is None or np.shape(matrix) == (size, size),
-                f"{name} must be {size} x {size}",
-            )
-        if action.nonlinear is not None:
-            value = action.nonlinear(0.0, np.full(size, 0.01), np.full(size, 0.01))
-            require(
-                np.shape(value) == (size,) and np.isfinite(value).all(),
-                f"the force must be {size} numbers",
-            )
-    residual = case.run(12, ramp=4).summary["energy_balance"]["residual"]
+    try:
+        with collect_warnings():
+            buoy = case.model()
+            for model in (buoy, case.rigid_twin(buoy)):
+                if nonlinear := model.actions[-1].nonlinear:
+                    small = np.full(model.structure.size, 0.01)
+                    require(
+                        np.isfinite(nonlinear(0.0, small, small)).all(),
+                        f"{force.type_name}: the value of nonlinear must be finite",
+                    )
+        residual = case.run(12, ramp=4).summary["energy_balance"]["residual"]
+    except ActionError as error:
+        raise AssertionError(str(error)) from None
     require(
         abs(residual) < 0.02,
         f"the energy balance misses by {residual:.1%}: declare its peak slopes",

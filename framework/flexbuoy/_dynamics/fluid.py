@@ -28,6 +28,13 @@ class Fluid(NamedTuple):
 
     @staticmethod
     def blend(fluids: Sequence["Fluid"], weights: Sequence[float] | Array) -> "Fluid":
+        """The weighted sum of several Fluids, as in `Fluid.blend([one, other], [0.5, 0.5])`."""
+        listed = not isinstance(fluids, Fluid) and isinstance(fluids, Sequence) and len(fluids)
+        if not listed or np.shape(weights) != (len(fluids),):
+            raise InputError(
+                "Fluid.blend takes a list of Fluids and one weight for each. Write it as "
+                "Fluid.blend([one, other], [0.5, 0.5])."
+            )
         return Fluid(*(np.tensordot(weights, terms, 1) for terms in zip(*fluids, strict=True)))
 
 

@@ -14,22 +14,34 @@ from flexbuoy._values.waves import Waves
 
 @attrs.frozen(kw_only=True, eq=False)
 class Action:
-    """The generalized force -damping v - stiffness q + nonlinear(t, q, v)."""
+    """The generalized force -damping v - stiffness q + nonlinear(t, q, v).
+
+    With n = `structure.size`, the coordinates q (m) and their rates v (m/s) have shape (n,), and
+    heave comes first. The rigid twin has n = 1. Every part is optional.
+
+    damping: (n, n), N s/m.
+    stiffness: (n, n), N/m.
+    nonlinear: (time in s, q, v) -> (n,), N. It is called at trial states, so must keep no state.
+    peak_damping, peak_stiffness: (n, n), N s/m and N/m. The steepest slopes of `nonlinear`, which
+        bound the time step.
+    harvests: whether the work that it takes from the buoy, or gives to it, counts as harvest.
+    efficiency: the share of that work which is kept; what it must put in costs the inverse.
+    consumption: W, drawn from the harvest while this Action lasts.
+    constraints: rows c, each (n,), of the constraints c . q = 0, by the name under which each
+        reaction (N) is reported.
+    switch: a controller, (time, q, v) -> the Action from then on, or None to stay. It is called
+        at every sample.
+    """
 
     damping: Array | None = None
     stiffness: Array | None = None
     nonlinear: Callable[[float, Array, Array], Array] | None = None
-    # The steepest slopes of `nonlinear`, which bound the time step
     peak_damping: Array | None = None
     peak_stiffness: Array | None = None
-    # Whether the work that it takes from the buoy, or gives to it, counts as harvest
     harvests: bool = False
-    # Of that work, this share is kept; what it must put in costs the inverse
     efficiency: float = 1.0
-    consumption: float = 0.0  # W drawn from the harvest while this Action lasts
-    # Rows c of the constraints c . q = 0, by the name under which each reaction is reported
+    consumption: float = 0.0
     constraints: Mapping[str, Array] = attrs.field(factory=dict)
-    # A controller: called at every sample, it returns the Action from then on, or None to stay
     switch: Callable[[float, Array, Array], "Action | None"] | None = None
 
     @property
@@ -57,14 +69,22 @@ class Action:
 
 @attrs.frozen(kw_only=True, eq=False)
 class Ambient:
-    """What a Force may know of its surroundings."""
+    """What a Force may know of its surroundings.
+
+    water: its density (kg/m3), gravity (m/s2) and depth (m).
+    waves: the sea's `frequencies` (rad/s) and complex `amplitudes` (m), each (component,).
+    timing: the run's duration and ramp (s).
+    """
 
     water: Water
     waves: Waves
     timing: Timing
 
     def history(self, transfer: Array) -> Callable[[float], float]:
-        """Time -> a quantity with this `transfer` function per metre of wave, ramp included."""
+        """Time (s) -> a quantity with this `transfer` function per metre of wave, ramp included.
+
+        `transfer` is complex, (component,), for exp(-i w t). Ones give the elevation (m).
+        """
         weights, rates = self.waves.amplitudes * transfer, -1j * self.waves.frequencies
 
         @lru_cache(maxsize=4)  # an integrator asks for the same instant again and again

@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from flexbuoy import Action, Ambient, Fitting, Structure, fields
+from flexbuoy import Action, Ambient, Fitting, InputError, Structure, fields
 from flexbuoy_plugins.forces.attachment import AttachedForce
 
 
@@ -165,9 +165,18 @@ class CustomForce(AttachedForce):
     )
 
     def action(self, structure: Structure, ambient: Ambient) -> Action:
+        def law(time: float, stroke: float, velocity: float) -> float:
+            force = self.function(time, stroke, velocity)
+            if force is None or np.size(force) != 1:
+                raise InputError(
+                    f"forces (custom): function returned {force!r:.60}. Return one number, the "
+                    "upward force in N."
+                )
+            return force
+
         return self._acting(
             structure,
-            self.function,
+            law,
             peak_damping=self.peak_damping,
             peak_stiffness=self.peak_stiffness,
             harvests=self.harvests,

@@ -9,9 +9,22 @@ import numpy as np
 from flexbuoy import Case, InputError, RunError
 from flexbuoy.coupling import Model
 from flexbuoy.support import collect_warnings, warn
+from flexbuoy_plugins.couplers.frequency_domain import FrequencyDomain
 from flexbuoy_plugins.sites.site import Site
 from flexbuoy_plugins.studies.climate import SeaStates, calm_model, frequency_grid
 from flexbuoy_plugins.studies.linear import RANDOM_PEAK, REGULAR_PEAK, LinearBuoy, out_of_range
+
+# The keys that make a built-in force nonlinear, and how to undo that
+_LINEAR_FORMS = {
+    "slackens": (False, "set forces.{}.slackens = false"),
+    "max_force": (None, "leave out forces.{}.max_force"),
+    "max_pressure": (None, "leave out forces.{}.max_pressure"),
+    "efficiency": (1, "set forces.{}.efficiency = 1"),
+}
+
+
+class _Hopeless(InputError):
+    """The fault is the case's, so no other design need be tried."""
 
 
 class Design(NamedTuple):
@@ -57,6 +70,8 @@ class Objective:
                     else case.simulation.model(case.timing)
                 )
                 figures = self._figures(case, whole, choose(case, whole))
+            except _Hopeless:
+                raise
             except (InputError, RunError) as error:
                 return Design(values, {}, [], math.inf, str(error))
         passed = {
@@ -74,11 +89,12 @@ class Objective:
         )
 
     def _figures(self, case: Case, whole: Model, model: Model) -> dict[str, float]:
+        self._require_a_method(case, whole)
         if not whole.linear or case.simulation.coupler.requires:
             return self._from_a_run(case, rigid=model is not whole)
         if self._states is None:
             if model.waves.still:
-                raise InputError("sea: still water gives no power. Choose another type, or a site.")
+                raise _Hopeless("sea: still water gives no power. Choose another type, or a site.")
             frequencies, variances = (
                 model.waves.frequencies,
                 np.abs(model.waves.amplitudes[None]) ** 2 / 2,
@@ -101,6 +117,35 @@ class Objective:
             name: float(seas[name].max()) for name in ("buckling", "grounding") if name in seas
         }
 
+    def _require_a_method(self, case: Case, model: Model) -> None:
+        """A site, like the frequency domain, needs a linear steady state."""
+        simulation = case.simulation
+        if not (self._site or isinstance(simulation.coupler, FrequencyDomain)):
+            return
+        causes, remedies = [], []
+        for index, (force, action) in enumerate(zip(simulation.forces, model.actions, strict=True)):
+            if not action.linear:
+                name = getattr(force, "type_name", type(force).__name__)
+                causes.append(f"forces.{index} ({name}) is nonlinear")
+                remedies += [
+                    words.format(index)
+                    for key, (linear, words) in _LINEAR_FORMS.items()
+                    if getattr(force, key, linear) != linear
+                ] or [f"take out forces.{index}"]
+        if simulation.coupler.requires:
+            causes.append("the coupler changes the shape")
+            remedies.append('set coupler.type = "one-way"')
+        if causes:
+            what, other = (
+                ("a site", "optimise in one sea and then run `flexbuoy matrix`")
+                if self._site
+                else ("the frequency domain", "use the 'one-way' coupler")
+            )
+            raise _Hopeless(
+                f"{what} needs linear forces and a fixed shape, but {' and '.join(causes)}. "
+                f"Either {' and '.join(remedies)}, or {other}."
+            )
+
     def _site_variances(self, model: Model) -> tuple[np.ndarray, np.ndarray]:
         """The site's mean spectrum, for power; then its highest sea at each period."""
         states, site = self._states, self._site
@@ -120,11 +165,6 @@ class Objective:
         return self._condensed
 
     def _from_a_run(self, case: Case, *, rigid: bool) -> dict[str, float]:
-        if self._site:
-            raise InputError(
-                "a site needs linear forces and a fixed shape. Optimise in one sea, then run "
-                "`flexbuoy matrix`."
-            )
         result, prefix = case.run(), "rigid_" * rigid
         summary = result.summary["rigid"] if rigid else result.summary
         if summary is None:
