@@ -81,6 +81,5 @@ def writing(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         remedy = "Free some space, or choose" if error.errno in DISK_FULL else "Choose"
-        raise InputError(
-            f"{path}: cannot write it ({error.strerror or error}). {remedy} another place."
-        ) from error
+        cause = os.strerror(error.errno) if error.errno else error  # HDF5's own words fill a page
+        raise InputError(f"{path}: cannot write it ({cause}). {remedy} another place.") from error

@@ -1,6 +1,9 @@
 """Writing several files, all or none, and keeping what they must not destroy."""
 
+from __future__ import annotations
+
 import filecmp
+import io
 import itertools
 import os
 import signal
@@ -11,11 +14,14 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from glob import escape
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from flexbuoy._files import scratch_path, writing
 
-Content = str | Callable[[Path], object]
+if TYPE_CHECKING:
+    import xarray as xr
+
+Content: TypeAlias = "str | xr.Dataset | Callable[[Path], object]"
 
 _ABANDONED = 3600.0  # s, after which a scratch file is that of a killed process
 
@@ -23,7 +29,9 @@ _ABANDONED = 3600.0  # s, after which a scratch file is that of a killed process
 def write_files(files: Mapping[Path, Content], *, keep: Iterable[Path] = ()) -> None:
     """Write all of `files`, or raise InputError and change nothing.
 
-    Each path maps to its text, or to a function that writes the file at a path that it is given.
+    Each path maps to its text, to a dataset for NetCDF, or to a function that writes the file at
+    a path that it is given.
+
     Those of the files in `keep` that exist are first moved together to a new folder `earlier-N`,
     which one line on standard error names, unless they are only being written again as they are.
     """
@@ -34,8 +42,10 @@ def write_files(files: Mapping[Path, Content], *, keep: Iterable[Path] = ()) -> 
                 staged[path] = scratch = stack.enter_context(scratch_path(path))
                 if isinstance(content, str):
                     scratch.write_text(content, encoding="utf-8", errors="replace")
-                else:
+                elif callable(content):
                     content(scratch)
+                else:
+                    _write_netcdf(content, scratch)
                 with scratch.open("r+b") as file:  # some disks only now say that they are full
                     os.fsync(file.fileno())
                 if path.is_dir():
@@ -47,6 +57,18 @@ def write_files(files: Mapping[Path, Content], *, keep: Iterable[Path] = ()) -> 
             for path, scratch in staged.items():
                 with writing(path):
                     os.replace(scratch, path)
+
+
+def _write_netcdf(dataset: xr.Dataset, path: Path) -> None:
+    """By way of memory, since HDF5 crashes the process when a write of its own fails."""
+    import h5netcdf
+    from xarray.backends import H5NetCDFStore
+
+    with io.BytesIO() as image:
+        # Before 2025, `to_netcdf` wrote only NetCDF 3 to memory.
+        with h5netcdf.File(image, "w") as file:
+            dataset.dump_to_store(H5NetCDFStore(file, mode="w"))
+        path.write_bytes(image.getvalue())
 
 
 def _identical(path: Path, other: Path) -> bool:

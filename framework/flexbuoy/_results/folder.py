@@ -5,7 +5,6 @@ It holds one run, one study, or a run and a study of the same case.
 
 from __future__ import annotations
 
-import io
 import json
 import math
 import os
@@ -13,7 +12,6 @@ import re
 import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -65,7 +63,7 @@ def save_results(
             contents[_STUDY_SUMMARY] = neighbour.attrs["summary"] + "\n"
             stale.add(_SUMMARY)
         if dataset.data_vars:
-            contents[own] = partial(_write_netcdf, dataset)
+            contents[own] = dataset
         for name, content in files.items():
             contents[_STUDY_SUMMARY if name == _SUMMARY and is_study and shares else name] = content
         # Someone else's file that has one of our names is kept too.
@@ -79,18 +77,6 @@ def save_results(
         for name in stale - set(contents):
             with writing(folder / name):
                 (folder / name).unlink(missing_ok=True)
-
-
-def _write_netcdf(dataset: xr.Dataset, path: Path) -> None:
-    """By way of memory, since HDF5 crashes the process when a write of its own fails."""
-    import h5netcdf
-    from xarray.backends import H5NetCDFStore
-
-    with io.BytesIO() as image:
-        # Before 2025, `to_netcdf` wrote only NetCDF 3 to memory.
-        with h5netcdf.File(image, "w") as file:
-            dataset.dump_to_store(H5NetCDFStore(file, mode="w"))
-        path.write_bytes(image.getvalue())
 
 
 def _read(path: Path) -> xr.Dataset | None:
