@@ -127,7 +127,7 @@ def test_missing_files_and_unwritable_folders(command, tmp_path):
 
 def test_a_newer_format_is_refused(tmp_path):
     result = Case.load(EXAMPLE, {"time.duration": 10}).run()
-    result.dataset.assign_attrs(format_version=99).to_netcdf(tmp_path / "new.nc")
+    result.dataset.assign_attrs(format_version=99).to_netcdf(tmp_path / "new.nc", engine="h5netcdf")
     with pytest.raises(InputError, match="format_version = 99"):
         Result.load(tmp_path / "new.nc")
 

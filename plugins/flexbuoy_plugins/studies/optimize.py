@@ -168,8 +168,6 @@ def _search(
 def _best(tried: list[Design]) -> Design:
     nearest = min(tried, key=lambda design: design.cost)
     feasible = [design for design in tried if design.feasible]
-    if not feasible and np.isinf(nearest.cost) and len({design.problem for design in tried}) == 1:
-        raise InputError(f"all {len(tried)} designs fail alike: {nearest.problem}")
     if not feasible:
         raise InputError(
             f"none of {len(tried)} designs is feasible. The nearest: {nearest.problem} Widen the "
