@@ -90,6 +90,7 @@ class ActionCheck:
         found = f"has shape {array.shape}" if real and array.ndim else f"is {reprlib.repr(value)}"
         form = "np.outer(direction, direction)" if len(shape) == 2 else "direction"
         raise ActionError(
-            f"{self.label}: {name} {found}, and must be real numbers of shape {shape}, as "
-            f"structure.size is {self.size} here. Give a multiple of {form}, {_DIRECTION}."
+            f"{self.label}: {name} {found}, and must be {' x '.join(map(str, shape))} real "
+            f"numbers, of shape {shape}, as structure.size is {self.size} here. Give a multiple "
+            f"of {form}, {_DIRECTION}."
         )
