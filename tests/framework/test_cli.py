@@ -46,6 +46,9 @@ def test_modes_and_plugins(command):
     assert "wet rad/s" in command("modes", EXAMPLE)[1]
     listing = command("plugins")[1]
     assert all(word in listing for word in ("legendre-sphere", "youngs_modulus", "jonswap", "rk45"))
+    for table, key in (("water", "density"), ("time", "sample_interval")):
+        status, output, _ = command("plugins", table)
+        assert status == 0 and output.startswith(f"[{table}]\n") and key in output
 
 
 def test_help_and_version_do_not_import_heavy_libraries():
@@ -124,7 +127,7 @@ def test_missing_files_and_unwritable_folders(command, tmp_path):
 
 def test_a_newer_format_is_refused(tmp_path):
     result = Case.load(EXAMPLE, {"time.duration": 10}).run()
-    result.dataset.assign_attrs(format_version=99).to_netcdf(tmp_path / "new.nc")
+    result.dataset.assign_attrs(format_version=99).to_netcdf(tmp_path / "new.nc", engine="h5netcdf")
     with pytest.raises(InputError, match="format_version = 99"):
         Result.load(tmp_path / "new.nc")
 

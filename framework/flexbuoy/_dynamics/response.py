@@ -122,17 +122,21 @@ def steady_state(model: Model) -> Trajectory:
     losses = -1j * structure.loss_factor * motion @ structure.elastic_stiffness
     transfer.append(losses + rate * motion @ structure.damping.T)
     pieces = []
+    displacement, velocity = np.empty((2, len(times), model.structure.size))
     for start in range(0, len(times), 4096):
         block = times[start : start + 4096]
         *histories, losses = np.split(waves.synthesize(np.hstack(transfer), block), 6, axis=1)
         restoring = -histories[0] @ model.fluid_stiffness.T
         loads = Loads._make([block, *histories, restoring, 0 * structure.mass, losses])
-        pieces.append((loads.displacement, loads.velocity, account(model, model.actions, loads)))
+        # Copies, since a view would keep the whole block alive.
+        displacement[start : start + 4096], velocity[start : start + 4096] = histories[:2]
+        series = account(model, model.actions, loads)
+        pieces.append({name: values.copy() for name, values in series.items()})
     return Trajectory(
         times=times,
-        displacement=np.concatenate([piece[0] for piece in pieces]),
-        velocity=np.concatenate([piece[1] for piece in pieces]),
-        series={name: np.concatenate([p[2][name] for p in pieces]) for name in pieces[0][2]},
+        displacement=displacement,
+        velocity=velocity,
+        series={name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]},
         steady=True,
     )
 

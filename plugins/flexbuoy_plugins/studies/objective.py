@@ -10,6 +10,7 @@ import numpy as np
 from flexbuoy import Case, InputError, RunError, Simulation
 from flexbuoy.coupling import Model
 from flexbuoy.support import collect_warnings, warn
+from flexbuoy_plugins.couplers.frequency_domain import FrequencyDomain
 from flexbuoy_plugins.sites.site import Site
 from flexbuoy_plugins.studies.climate import SeaStates, calmed, frequency_grid
 from flexbuoy_plugins.studies.linear import (
@@ -19,6 +20,18 @@ from flexbuoy_plugins.studies.linear import (
     gauges,
     out_of_range,
 )
+
+# The keys that make a built-in force nonlinear, and how to undo that
+_LINEAR_FORMS = {
+    "slackens": (False, "set forces.{}.slackens = false"),
+    "max_force": (None, "leave out forces.{}.max_force"),
+    "max_pressure": (None, "leave out forces.{}.max_pressure"),
+    "efficiency": (1, "set forces.{}.efficiency = 1"),
+}
+
+
+class _Hopeless(InputError):
+    """The fault is the case's, so no other design need be tried."""
 
 
 class Design(NamedTuple):
@@ -81,6 +94,8 @@ class Objective:
                 # One resolution serves the whole search, so that power varies smoothly.
                 whole = self._simulation(case).model(case.timing, refine=False)
                 figures = self._figures(case, whole, choose(case, whole))
+            except _Hopeless:
+                raise
             except (InputError, RunError) as error:
                 return Design(values, {}, [], math.inf, str(error))
         passed = {
@@ -98,11 +113,12 @@ class Objective:
         )
 
     def _figures(self, case: Case, whole: Model, model: Model) -> dict[str, float]:
+        self._require_a_method(case, whole)
         if not whole.linear or case.simulation.coupler.requires:
             return self._from_a_run(case, rigid=model is not whole)
         if self._states is None:
             if model.waves.still:
-                raise InputError("sea: still water gives no power. Choose another type, or a site.")
+                raise _Hopeless("sea: still water gives no power. Choose another type, or a site.")
             frequencies, variances = (
                 model.waves.frequencies,
                 np.abs(model.waves.amplitudes[None]) ** 2 / 2,
@@ -125,6 +141,35 @@ class Objective:
             name: float(seas[name].max()) for name in ("buckling", "grounding") if name in seas
         }
 
+    def _require_a_method(self, case: Case, model: Model) -> None:
+        """A site, like the frequency domain, needs a linear steady state."""
+        simulation = case.simulation
+        if not (self._site or isinstance(simulation.coupler, FrequencyDomain)):
+            return
+        causes, remedies = [], []
+        for index, (force, action) in enumerate(zip(simulation.forces, model.actions, strict=True)):
+            if not action.linear:
+                name = getattr(force, "type_name", type(force).__name__)
+                causes.append(f"forces.{index} ({name}) is nonlinear")
+                remedies += [
+                    words.format(index)
+                    for key, (linear, words) in _LINEAR_FORMS.items()
+                    if getattr(force, key, linear) != linear
+                ] or [f"take out forces.{index}"]
+        if simulation.coupler.requires:
+            causes.append("the coupler changes the shape")
+            remedies.append('set coupler.type = "one-way"')
+        if causes:
+            what, other = (
+                ("a site", "optimise in one sea and then run `flexbuoy matrix`")
+                if self._site
+                else ("the frequency domain", "use the 'one-way' coupler")
+            )
+            raise _Hopeless(
+                f"{what} needs linear forces and a fixed shape, but {' and '.join(causes)}. "
+                f"Either {' and '.join(remedies)}, or {other}."
+            )
+
     def _site_variances(self, model: Model) -> tuple[np.ndarray, np.ndarray]:
         """The site's mean spectrum, for power; then its highest sea at each period."""
         states, site = self._states, self._site
@@ -144,11 +189,6 @@ class Objective:
         return self._condensed
 
     def _from_a_run(self, case: Case, *, rigid: bool) -> dict[str, float]:
-        if self._site:
-            raise InputError(
-                "a site needs linear forces and a fixed shape. Optimise in one sea, then run "
-                "`flexbuoy matrix`."
-            )
         result, prefix = case.run(), "rigid_" * rigid
         summary = result.summary["rigid"] if rigid else result.summary
         if summary is None:
