@@ -34,6 +34,8 @@ def read_text(path: Path, *, megabytes: float = 200) -> str:
         text = _decode(path.read_bytes())
     except OSError as error:
         raise InputError(f"{path}: cannot read it ({error.strerror}). Check the path.") from None
+    if text.startswith("version https://git-lfs"):
+        raise InputError(f"{path}: this only points to a file in Git LFS. Run `git lfs pull`.")
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file. Save it as UTF-8 text.")
     # Ctrl-Z ends files from old Windows programs; no-break spaces come from pasting.

@@ -30,8 +30,10 @@ from flexbuoy._registry import registry
 from flexbuoy._results import validity
 from flexbuoy._values.action import Action, Ambient
 from flexbuoy._values.hydrodynamics import HydroProblem
+from flexbuoy._values.structure import Structure
 from flexbuoy._values.timing import Timing
 from flexbuoy._values.water import Water
+from flexbuoy._values.waves import Waves
 
 if TYPE_CHECKING:
     from flexbuoy._arrays import Array
@@ -123,20 +125,39 @@ class Simulation:
         figures = None
         with one_thread():
             if self.shell is not None and "new-shapes" in model.solver.capabilities:
-                timing = model.timing
                 parts, model, figures, later = Convergence(
                     model,
                     {"shell": self.shell, "hydro": self.hydro},
-                    lambda **parts: attrs.evolve(self, **parts)._built(timing),
+                    partial(self._rebuilt, model),
                     measure,
                     costly_steps=0 if self.coupler.requires else 1,  # two-way solves it too often
                 ).run()
-                warnings = later if parts else warnings + later
+                same_shell = parts.get("shell", self.shell) == self.shell
+                warnings = warnings * same_shell + later
             for warning in dict.fromkeys(warnings):
                 warn(warning)
             if harvesting:
                 check_assumed_damping(model, measure, figures)
         return attrs.evolve(self, **parts), model
+
+    def _rebuilt(self, model: Model, **parts: Any) -> Model:
+        """`model` with another shell or solver. A hull can be slow to read, so it is reused."""
+        other = attrs.evolve(self, **parts)
+        if other.shell != self.shell:
+            return other._built(model.timing)
+        solver = other._plan(model.structure, model.water, model.waves)[0]
+        return attrs.evolve(model, solver=solver, solved={})
+
+    def _plan(self, structure: Structure, water: Water, waves: Waves) -> tuple[HydroSolver, Array]:
+        band = [] if waves.still else [waves.frequency_below(1e-6), waves.frequency_below(0.99)]
+        return self.hydro.plan(
+            HydroProblem(
+                names=structure.names,
+                surface=structure.surface,
+                water=water,
+                frequencies=np.unique(band),
+            )
+        )
 
     def _built(self, timing: Timing | None) -> Model:
         water = self.water or self.hydro.water() or Water()
@@ -153,15 +174,7 @@ class Simulation:
             )
         with located("sea: "):
             waves = self.sea.waves()
-        band = [] if waves.still else [waves.frequency_below(1e-6), waves.frequency_below(0.99)]
-        solver, frequencies = self.hydro.plan(
-            HydroProblem(
-                names=structure.names,
-                surface=structure.surface,
-                water=water,
-                frequencies=np.unique(band),
-            )
-        )
+        solver, frequencies = self._plan(structure, water, waves)
         timing = timing or Timing(duration=_record_length(waves.record))
         ambient = Ambient(water=water, waves=waves, timing=timing)
         with located("forces: "):

@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ from flexbuoy._case import Case
 from flexbuoy._cli.arguments import add_case_arguments, load_case
 from flexbuoy._errors import InputError, RunError, located
 from flexbuoy._files import DISK_FULL, scratch_path, writing
-from flexbuoy._results.result import Result, save_run
+from flexbuoy._results.result import Result, save_checkpoint, save_run
 
 
 def add_to(commands: Any) -> None:
@@ -46,9 +47,14 @@ def _finish(
     case: Case, earlier: Result | None, source: Path, folder: Path, as_json: bool
 ) -> Iterator[str]:
     _require_writable(folder)
+
+    def checkpoint(so_far: Result) -> None:
+        with suppress(InputError):  # a full disk must not end a run that can still be summarised
+            save_checkpoint(so_far, folder, resumed=earlier is not None)
+
     try:
         with located(f"{source}: "):
-            result = case.run(earlier)
+            result = case.run(earlier, checkpoint=checkpoint)
     except (RunError, KeyboardInterrupt) as error:
         partial = getattr(error, "partial", None)
         if partial is None and not (folder / "result.nc").exists():

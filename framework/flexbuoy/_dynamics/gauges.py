@@ -47,7 +47,7 @@ def _sea(model: Model) -> tuple[Array, Array]:
         return np.clip(band, *model.planned[[0, -1]]), np.full(len(band), variance)
     covered = in_band(model, model.waves.frequencies)
     frequencies = model.waves.frequencies[covered]
-    variances = np.abs(model.waves.amplitudes[covered]) ** 2 / 2
+    variances = model.waves.variances[covered]
     if len(frequencies) <= _MOST_FREQUENCIES:
         return frequencies, variances
     starts = np.linspace(0, len(frequencies), _MOST_FREQUENCIES, endpoint=False).astype(int)

@@ -101,7 +101,8 @@ def require_steady_state(model: Model, what: str) -> None:
     if not model.linear:
         raise InputError(
             f"{what} needs linear forces, and this case has a nonlinear or switching one. "
-            "Use the 'one-way' or 'two-way' coupler, or take that force out."
+            "Use the 'one-way' or 'two-way' coupler, or make that force linear, as slackens = "
+            "false does a mooring."
         )
     if not all(action.reciprocal for action in model.actions):
         March(

@@ -102,9 +102,7 @@ def energy_balance(trajectory: Trajectory, start: float = 0.0) -> dict[str, floa
         "shell_damping": "damping_power",
         "other": "other_power",
     }
-    terms = {
-        key: float(np.trapezoid(series[name], times)) for key, name in names.items()
-    }
+    terms = {key: float(np.trapezoid(series[name], times)) for key, name in names.items()}
     terms["stored"] = float(series["stored_energy"][-1] - series["stored_energy"][0])
     scale = max(*map(abs, terms.values()), float(series["stored_energy"].max()))
     return terms | {"residual": (2 * terms["excitation"] - sum(terms.values())) / (scale or 1)}

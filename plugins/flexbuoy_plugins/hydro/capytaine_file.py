@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from flexbuoy import InputError
-from flexbuoy.support import atomic_path
+from flexbuoy.support import write_files
 from flexbuoy_plugins.hydro.capytaine_dataset import FORCE, MATRICES, MATRIX, read_dataset
 from flexbuoy_plugins.hydro.nemoh.hydrostatics import read_stiffness, read_summary
 from flexbuoy_plugins.hydro.stored.data import RIGID_MOTIONS, HydroData
@@ -115,6 +115,5 @@ def write_capytaine(data: HydroData, path: Path) -> list[Path]:
         | ({} if data.depth is None else {"water_depth": data.depth}),
         attrs={"written_by": "flexbuoy"} | ({"rho_is_nominal": 1} if data.density is None else {}),
     )
-    with atomic_path(path) as scratch:
-        (dataset if several else dataset.squeeze("body")).to_netcdf(scratch, engine="h5netcdf")
+    write_files({path: dataset if several else dataset.squeeze("body")})
     return [path]

@@ -10,7 +10,12 @@ import numpy as np
 
 from flexbuoy import Fitting, InputError, Structure, Water, fields
 from flexbuoy.support import Array, warn
-from flexbuoy_plugins.shells.flotation import float_hull, heaving_meridian, rigid_structure
+from flexbuoy_plugins.shells.flotation import (
+    MUST_PIERCE,
+    float_hull,
+    heaving_meridian,
+    rigid_structure,
+)
 from flexbuoy_plugins.shells.reduction import reduce_basis
 from flexbuoy_plugins.shells.ritz import RitzShell
 from flexbuoy_plugins.shells.sections import PROPERTIES, Section, check_chain
@@ -95,8 +100,8 @@ class RevolutionShell(RitzShell):
         heights: Array = outline(sections, self.elements).imag
         if self.draft is not None and self.draft >= np.ptp(heights):
             raise InputError(
-                f"draft = {self.draft:g}: the hull is only {np.ptp(heights):.4g} m high, and it "
-                "must pierce the surface: submerged hulls are not modelled. Give less."
+                f"draft = {self.draft:g}: the hull is only {np.ptp(heights):.4g} m high. "
+                f"{MUST_PIERCE} Give less."
             )
         rise = 0 if self.draft is None else -self.draft - heights.min()
         completed = []

@@ -160,7 +160,7 @@ def steady_figures(simulation: Simulation) -> dict[str, Any]:
         waves = model.waves
         if waves.still:
             raise InputError("sea: still water has no steady state to study. Choose another type.")
-        variances = np.abs(waves.amplitudes[None]) ** 2 / 2
+        variances = waves.variances[None]
         arrays = LinearBuoy(model, waves.frequencies).figures(
             variances, REGULAR_PEAK if waves.regular else RANDOM_PEAK
         )

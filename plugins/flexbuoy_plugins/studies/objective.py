@@ -121,7 +121,7 @@ class Objective:
                 raise _Hopeless("sea: still water gives no power. Choose another type, or a site.")
             frequencies, variances = (
                 model.waves.frequencies,
-                np.abs(model.waves.amplitudes[None]) ** 2 / 2,
+                model.waves.variances[None],
             )
         else:
             frequencies, variances = self._site_variances(model)

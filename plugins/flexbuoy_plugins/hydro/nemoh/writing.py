@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flexbuoy import InputError, Meridian, PanelMesh, Water
-from flexbuoy.support import Array, atomic_path
+from flexbuoy.support import Array, atomic_path, write_files
 from flexbuoy_plugins.hydro.capytaine import with_lid
 from flexbuoy_plugins.hydro.live import LiveSolver, subdivided
 from flexbuoy_plugins.hydro.nemoh.panels import Mesh, Panels, panels_of
@@ -87,8 +87,7 @@ def write_case(
         "10 1e-5 1000 ! GMRES: restart, tolerance, most iterations",
     ]
     files["Nemoh.cal"] = _calculation_lines(hull, water, frequencies, version, pressures)
-    for name, lines in files.items():
-        write_lines(folder / name, lines)
+    write_files({folder / name: "\n".join(lines) + "\n" for name, lines in files.items()})
     for name in ("mesh", "results"):
         (folder / name).mkdir(exist_ok=True)
 

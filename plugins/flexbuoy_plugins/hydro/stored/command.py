@@ -2,6 +2,7 @@
 
 import argparse
 import json
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -40,19 +41,40 @@ def add_to(commands: Any) -> None:
     parser.set_defaults(handler=_hydro)
 
 
-def _hydro(arguments: argparse.Namespace) -> str:
+def _hydro(arguments: argparse.Namespace) -> Iterator[str]:
+    written: list[Path] = []
+    failure = None
     with collect_warnings() as warnings:
-        reports, written = _examine(arguments)
+        sets, reports, curves = _examine(arguments)
+        try:
+            if arguments.plot:
+                with atomic_path(arguments.plot) as scratch:
+                    plot(*curves).savefig(scratch)
+                written.append(arguments.plot)
+            if arguments.export:
+                written += _export(sets, arguments.export)
+        except InputError as error:
+            if not isinstance(error.__cause__, OSError):
+                raise
+            failure = error  # the findings are worth having even on a full disk
     if arguments.json:
-        return json.dumps(
+        yield json.dumps(
             {"sets": reports, "written": list(map(str, written)), "warnings": warnings}, indent=2
         )
-    notes = [f"Warning: {warning}" for warning in warnings] + [f"Wrote {path}" for path in written]
-    return "\n".join([*map(_describe, reports), *notes]).rstrip()
+    else:
+        notes = [f"Warning: {warning}" for warning in warnings]
+        notes += [f"Wrote {path}" for path in written]
+        yield "\n".join([*map(_describe, reports), *notes]).rstrip()
+    if failure:
+        raise failure
 
 
-def _examine(arguments: argparse.Namespace) -> tuple[list[dict[str, Any]], list[Path]]:
-    """A report on each set, and the files written."""
+def _examine(
+    arguments: argparse.Namespace,
+) -> tuple[list[HydroData], list[dict[str, Any]], tuple[list[Curves], str]]:
+    """The sets, a report on each, and the curves to plot with their label."""
+    if arguments.plot and arguments.plot.suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise InputError(f"--plot {arguments.plot}: end the name in .png, .pdf or .svg.")
     sets = [read_any(path, arguments.first_column) for path in arguments.sources]
     if arguments.density is not None and not 100 <= arguments.density <= 20000:
         raise InputError(f"--density {arguments.density:g}: give a value from 100 to 20000 kg/m3.")
@@ -72,24 +94,16 @@ def _examine(arguments: argparse.Namespace) -> tuple[list[dict[str, Any]], list[
     reports = [
         _inspect(data, [chosen(data)] if arguments.dof else range(len(data.dofs))) for data in sets
     ]
-    written = []
-    if len(sets) > 1 or arguments.plot:
-        curves = []
-        for data, path in zip(sets, arguments.sources, strict=True):
-            dof, heading = chosen(data), data.find_heading(arguments.heading)
-            moved = centred(data, data.dofs[dof][0], data.water())
-            curves.append(Curves.of(moved, dof, heading, path.absolute().name))
-        for report, own in zip(reports[1:], curves[1:], strict=True):
-            report["against_first"] = differences(own, curves[0])
-        if arguments.plot:
-            if arguments.plot.suffix.lower() not in (".png", ".pdf", ".svg"):
-                raise InputError(f"--plot {arguments.plot}: end the name in .png, .pdf or .svg.")
-            with atomic_path(arguments.plot) as scratch:
-                plot(curves, sets[0].labels[chosen(sets[0])]).savefig(scratch)
-            written.append(arguments.plot)
-    if arguments.export:
-        written += _export(sets, arguments.export)
-    return reports, written
+    if len(sets) == 1 and not arguments.plot:
+        return sets, reports, ([], "")
+    curves = []
+    for data, path in zip(sets, arguments.sources, strict=True):
+        dof, heading = chosen(data), data.find_heading(arguments.heading)
+        moved = centred(data, data.dofs[dof][0], data.water())
+        curves.append(Curves.of(moved, dof, heading, path.absolute().name))
+    for report, own in zip(reports[1:], curves[1:], strict=True):
+        report["against_first"] = differences(own, curves[0])
+    return sets, reports, (curves, sets[0].labels[chosen(sets[0])])
 
 
 def _export(sets: list[HydroData], path: Path) -> list[Path]:

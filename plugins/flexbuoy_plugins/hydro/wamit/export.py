@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from flexbuoy import InputError
-from flexbuoy.support import Array, atomic_path, warn
+from flexbuoy.support import Array, warn, write_files
 from flexbuoy_plugins.hydro.stored.data import NOMINAL_DENSITY, RIGID_MOTIONS, HydroData
 
 
@@ -29,16 +29,12 @@ def write_wamit(data: HydroData, stem: Path) -> list[Path]:
         known = np.isfinite(np.diag(data.stiffness))
         restoring = np.nan_to_num(data.stiffness[np.ix_(known, known)]) / (density * data.gravity)
         contents[".hst"] = _entries(numbers[known], restoring)
-    written = []
-    for suffix, lines in contents.items():
-        path = Path(f"{stem}{suffix}")
-        if lines:
-            with atomic_path(path) as scratch:
-                scratch.write_text("\n".join(lines) + "\n", encoding="utf-8")
-            written.append(path)
-        else:
-            path.unlink(missing_ok=True)  # an earlier export's would be read as this one's
-    return written
+    files = {Path(f"{stem}{suffix}"): lines for suffix, lines in contents.items()}
+    texts = {path: "\n".join(lines) + "\n" for path, lines in files.items() if lines}
+    write_files(texts)
+    for path in files.keys() - texts.keys():
+        path.unlink(missing_ok=True)  # an earlier export's would be read as this one's
+    return list(texts)
 
 
 def _number(data: HydroData) -> tuple[Array, list[int]]:
