@@ -9,8 +9,12 @@ from flexbuoy_plugins import (
     Capytaine,
     CapytaineFile,
     Damper,
+    FlexibleBottomCan,
+    FrequencyDomain,
     LegendreSphere,
     Nemoh,
+    RegularWave,
+    ShellOfRevolution,
     StillWater,
     Wamit,
 )
@@ -104,3 +108,64 @@ def kramer_error(**parts):
     run = kramer_simulation(**parts).run(2.7, initial_heave=0.02916).dataset
     heave = np.interp(table[:, 0] * 0.7561, run["time"], run["heave"]) / 0.02916
     return float(np.sqrt(np.mean((heave - table[:, 1]) ** 2)))
+
+
+def reference_table(name):
+    return np.genfromtxt(outside_data(f"reference/{name}"), delimiter=",", names=True)
+
+
+def can_power_errors():
+    """Against eigenfunction matching, flexible and rigid, at each period and gas exponent."""
+    errors = []
+    for row in reference_table("flexible-bottom-can/damper.csv"):
+        plate = {"thickness": 0.1, "youngs_modulus": 2e7, "density": 1200, "stiffness_damping": 0}
+        gas = {"gauge_pressure": 13905.675, "gas_exponent": row["gas_exponent"]}
+        case = Simulation(
+            shell=FlexibleBottomCan(radius=2, height=3, **plate, **gas),
+            sea=RegularWave(height=0.02, period=row["period_s"]),
+            forces=[Damper(damping=8000, at="top")],
+            water=Water(depth=20),
+        )
+        model = case.model()
+        powers = [
+            respond(one, model.waves.frequencies).power[0]
+            for one in (model, case.rigid_twin(model))
+        ]
+        errors.append(np.divide(powers, [row["power_W"], row["rigid_power_W"]]) - 1)
+    return np.array(errors)
+
+
+def open_tube(period):
+    return Simulation(
+        shell=ShellOfRevolution(points=[[2, -3], [3, -3], [3, 2], [2, 2], [2, -3]], rigid=True),
+        sea=RegularWave(height=0.02, period=period),
+        water=Water(depth=20),
+        coupler=FrequencyDomain(),
+    )
+
+
+def _heave(case):
+    model = case.model()
+    return respond(model, model.waves.frequencies).motion[0, 0]
+
+
+def open_tube_errors():
+    """Of complex heave against eigenfunction matching, at each period."""
+    table = reference_table("open-tube/thick_response.csv")
+    ours = np.array([_heave(open_tube(period)) for period in table["period_s"]])
+    return ours / (table["vented_heave_re"] + 1j * table["vented_heave_im"]) - 1
+
+
+def disc_heave():
+    """Our heave per wave amplitude, and Bennetts and Williams's (2015) measurements."""
+    table = reference_table("measured-disc/responses.csv")
+    outline = [[0, -0.018], [0.495, -0.018], [0.495, 0.015], [0, 0.015]]
+    cases = [
+        Simulation(
+            shell=ShellOfRevolution(points=outline, rigid=True),
+            sea=RegularWave(height=0.002, period=period),
+            water=Water(density=1000, depth=3.1),
+        )
+        for period in table["period_s"]
+    ]
+    return np.abs(list(map(_heave, cases))), table

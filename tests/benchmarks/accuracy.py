@@ -10,6 +10,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 import flexbuoy_plugins as parts
 import helpers
 import references
+import varied
 from flexbuoy.coupling import respond
 
 SECTIONS = {}
@@ -48,6 +49,25 @@ def flexible():
     print(
         "gain at 10 GPa:", helpers.simulation(shell=helpers.sphere(youngs_modulus=1e10)).run().gain
     )
+
+
+@section
+def edges():
+    print("can, power and rigid power:", np.abs(references.can_power_errors()).max(axis=0))
+    print("open tube, heave:", np.abs(references.open_tube_errors()).round(4))
+    ours, table = references.disc_heave()
+    for value, row in zip(ours, table, strict=True):
+        bounds = f"{row['heave_low']:.2f} to {row['heave_high']:.2f}"
+        print(f"disc, {row['period_s']} s: {value:.3f} against {row['heave']:.3f} ({bounds})")
+
+
+@section
+def estimates():
+    found = [varied.errors(varied.varied_case(seed))[:2] for seed in range(130)]
+    estimated, true = np.transpose(found, (1, 0, 2))
+    print("largest true error where the resolution is open:", np.delete(true, np.s_[2::3], 0).max())
+    ratios = (true / estimated)[true > 0.003]
+    print(f"true over estimated, of the {len(ratios)} above 0.3 %:", ratios.min(), ratios.max())
 
 
 @section

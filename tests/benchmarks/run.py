@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 from measure import command, seconds, settings
+from threadpoolctl import threadpool_limits
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -18,19 +19,20 @@ def benchmark(function):
 
 @benchmark
 def bem():
-    """Ring sums against RotationSymmetricMesh: the same panels, lid and modes, on one thread."""
+    """Rings against RotationSymmetricMesh: as many rings, a lid and the same modes, one thread."""
     import attrs
     import numpy as np
 
     from flexbuoy_plugins import Capytaine
-    from flexbuoy_plugins.hydro.green import thread_pools
+    from flexbuoy_plugins.hydro.green import green_function
     from helpers import problem, relative_error, sphere
     from peers import stock_body, stock_coefficients
 
+    green_function()  # its threads can be limited only once it is loaded
     for rings, shell in ((20, sphere(max_degree=6, branches="membrane")), (24, sphere())):
         sweep = problem(shell, np.linspace(0.5, 6, 24))
         solver, body = Capytaine(rings=rings, sectors=48, cache=False), None
-        with thread_pools().limit(limits=1):
+        with threadpool_limits(1):
             body = stock_body(sweep.surface, rings, 48)
             stock = seconds(lambda body=body, sweep=sweep: stock_coefficients(body, sweep), 2) / 24
             ours = seconds(lambda solver=solver, sweep=sweep: solver.solve(sweep)) / 24
@@ -78,14 +80,16 @@ def two_way_regular():
 
     from flexbuoy import Timing
     from flexbuoy_plugins import Capytaine, RegularWave, TwoWay
-    from flexbuoy_plugins.hydro.green import thread_pools
+    from flexbuoy_plugins.hydro.green import green_function
     from helpers import simulation
     from peers import StockCapytaine
+
+    green_function()
 
     def per_interval(hydro, duration):
         case = simulation(sea=RegularWave(height=0.194, period=2.5), hydro=hydro)
         model = case.model(Timing(duration=duration))
-        with thread_pools().limit(limits=1):
+        with threadpool_limits(1):
             return seconds(lambda: TwoWay(interval=0.05, updates="solved").couple(model), 2) / (
                 duration / 0.05
             )

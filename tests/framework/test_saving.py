@@ -221,8 +221,10 @@ def test_scratch_files_of_a_killed_run_are_cleared(tmp_path):
 def test_ctrl_c_waits_for_the_saving(tmp_path, monkeypatch):
     result = run()
     monkeypatch.setattr(os, "fsync", lambda file: signal.raise_signal(signal.SIGINT))
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     with pytest.raises(KeyboardInterrupt):
         result.save(tmp_path)
+    signal.signal(signal.SIGINT, before)
     assert set(os.listdir(tmp_path)) == RUN_FILES
 
 

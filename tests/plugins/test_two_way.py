@@ -21,7 +21,7 @@ from flexbuoy_plugins import (
     StillWater,
     TwoWay,
 )
-from helpers import EXAMPLE, RIGID, paper_sphere, relative_error, simulation, sphere
+from helpers import EXAMPLE, RIGID, paper_sphere, relative_error, simulation, sphere, warned
 
 COARSE = Capytaine(rings=8, sectors=16)
 SHELLS = {Consistent: sphere(max_degree=3), Published: paper_sphere(max_degree=3, thickness=0.2)}
@@ -138,7 +138,9 @@ def test_a_buoy_that_leaves_the_surface_stops_the_run_and_keeps_its_history(mass
         case.run(20, initial_heave=drop)
     summary = caught.value.partial.summary
     assert (
-        0 < summary["duration"] < 5 and not summary["complete"] and cause in summary["warnings"][0]
+        0 < summary["duration"] < 5
+        and not summary["complete"]
+        and warned(caught.value.partial, cause)
     )
 
 

@@ -69,19 +69,39 @@ class Stepper:
 
     def _feedback_step(self) -> float:
         """The step within which the steepest nonlinear force acts only mildly."""
-        size = self._system.size
-        mobility, zero = self._system.input_matrix[size : 2 * size], np.zeros((size, size))
-        damping = add(zero, [action.peak_damping for action in self._actions])
-        stiffness = add(zero, [action.peak_stiffness for action in self._actions])
-        rate = (
-            1.5 * abs(np.trace(mobility @ damping)) + 3 * abs(np.trace(mobility @ stiffness)) ** 0.5
+        zero = np.zeros_like(self._system.mass)
+        rate = self._rate(
+            add(zero, [action.peak_damping for action in self._actions]),
+            add(zero, [action.peak_stiffness for action in self._actions]),
         )
         if rate * self._spacing > 1000:
             raise InputError(
                 f"forces: a nonlinear force is so steep that it needs steps of {1 / rate:.2g} s. "
-                "Soften it."
+                "Soften it, or spread it from a point to a ring."
             )
-        return min(self._spacing, 1 / rate) if rate else self._spacing
+        for action in self._actions:
+            slopes = action.peak_damping, action.peak_stiffness
+            if action.nonlinear and not any(slope is not None and slope.any() for slope in slopes):
+                rate += self._rate(*self._secants(action.nonlinear))
+        return self._spacing / min(max(rate * self._spacing, 1), 1000)
+
+    def _rate(self, damping: Array, stiffness: Array) -> float:
+        """Steps in a second. A dent under a force settles at once, so need only stay stable."""
+        size = self._system.size
+        mobility = self._system.input_matrix[size : 2 * size]
+        whole, heave = abs(np.trace(mobility @ damping)), abs(mobility[0, 0] * damping[0, 0])
+        return max(1.5 * heave, 0.6 * whole) + 3 * abs(np.trace(mobility @ stiffness)) ** 0.5
+
+    def _secants(self, force: Callable[[float, Array, Array], Array]) -> tuple[Array, Array]:
+        """The slopes of a force that declares none, over a small motion from rest."""
+        model, rest = self._model, np.zeros(self._system.size)
+        length = 0.02 * (model.structure.draft or 1)
+        speed, start = length * max(model.heave_frequency, 1), force(0.0, rest, rest)
+        units = np.eye(len(rest))
+        return (
+            np.transpose([start - force(0.0, rest, speed * unit) for unit in units]) / speed,
+            np.transpose([start - force(0.0, length * unit, rest) for unit in units]) / length,
+        )
 
     def _feedback(self, time: float, displacement: Array, velocity: Array) -> Array:
         total = np.zeros(len(displacement))

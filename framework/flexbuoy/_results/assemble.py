@@ -10,7 +10,12 @@ from flexbuoy._dynamics.model import Model
 from flexbuoy._errors import RunError
 from flexbuoy._results import validity
 from flexbuoy._results.dataset import FORMAT_VERSION, build_dataset
-from flexbuoy._results.figures import discretisation_figures, run_figures, stress_figures
+from flexbuoy._results.figures import (
+    discretisation_figures,
+    motion_for_peaks,
+    run_figures,
+    stress_figures,
+)
 from flexbuoy._results.result import Result
 from flexbuoy._values.trajectory import Trajectory
 
@@ -26,14 +31,15 @@ def assemble(
     """`warnings` is the list that `warn` is filling."""
     model, trajectory = run
     waves, structure = model.waves, model.structure
+    if model.swept:  # the response curves need it, and its warnings belong in the summary
+        model.solve(model.frequencies)
     elevation = waves.elevation(trajectory.times)
     if not trajectory.steady:
         elevation *= model.timing.envelope(trajectory.times)
     summary = run_figures(model, trajectory) | discretisation_figures(model)
     envelope = None
     if structure.stress is not None:
-        first = np.searchsorted(trajectory.times, summary["peaks_from"])
-        peaks, envelope = stress_figures(structure.stress, trajectory.displacement[first:])
+        peaks, envelope = stress_figures(structure.stress, motion_for_peaks(model, trajectory))
         summary |= peaks
     validity.check_figures(model, summary)
     validity.check_motion(model, trajectory, summary, elevation)

@@ -45,6 +45,26 @@ def peaks_from(model: Model, trajectory: Trajectory) -> float:
     return _after_transient(model, end)
 
 
+def has_fixed_shape(trajectory: Trajectory) -> bool:
+    """Whether the run kept the floating shape's coefficients."""
+    return not {"fluid_solves", "averaging_iterations"} & set(trajectory.figures)
+
+
+def motion_for_peaks(model: Model, trajectory: Trajectory) -> Array:
+    """The displacements (time, coordinate) of a run, without the transient of its start.
+
+    A lightly damped shell rings on for ever, so where the steady state is known, that is used.
+    """
+    start, waves = peaks_from(model, trajectory), model.waves
+    remembers = trajectory.figures.get("radiation") in ("state-space", "convolution")
+    exact = waves.regular or (remembers and model.formulation.conservative and waves.record is None)
+    if start and exact and model.linear and has_fixed_shape(trajectory):
+        motion = waves.synthesize(respond(model, waves.frequencies).motion, trajectory.times)
+        motion *= model.timing.envelope(trajectory.times)[:, None]
+        return motion
+    return trajectory.displacement[np.searchsorted(trajectory.times, start) :]
+
+
 def _after_transient(model: Model, end: float) -> float:
     """Eight heave periods after the ramp, but no more than a quarter of what follows it."""
     ramp = model.timing.ramp if model.timing.ramp < end else 0.0

@@ -10,7 +10,7 @@ from flexbuoy._arrays import Array
 from flexbuoy._dynamics.model import Model, add
 from flexbuoy._dynamics.response import in_band
 from flexbuoy._errors import InputError, warn
-from flexbuoy._results.figures import energy_balance, mean_between
+from flexbuoy._results.figures import energy_balance, has_fixed_shape, mean_between
 from flexbuoy._values.trajectory import Trajectory
 
 
@@ -187,8 +187,7 @@ def check_motion(
         power, span = trajectory.series["power"], max(cycles, 0.01) * period
         change = mean_between(times, power, start, start + span)
         change -= mean_between(times, power, times[-1] - span, times[-1])
-        fixed_shape = not {"fluid_solves", "averaging_iterations"} & set(figures)
-        if fixed_shape and figures.get("expected_power"):
+        if has_fixed_shape(trajectory) and figures.get("expected_power"):
             change = max(abs(change), abs(figures["mean_power"] - figures["expected_power"]))
         if not cycles or abs(change) > 0.02 * abs(figures["mean_power"]):
             warn("The motion has not settled, so mean power is uncertain. Lengthen time.duration.")

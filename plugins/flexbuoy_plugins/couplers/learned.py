@@ -9,6 +9,7 @@ from flexbuoy.coupling import Fluid, Model, ShapeTolerance
 from flexbuoy.support import Array, warn
 
 _MOST_SHAPES = 400
+_JOLTED = 25  # shapes learned in the start; a whole gentle run needs fewer
 _NOISE = 1e-7  # variance, on the scale of the terms: a solver's own roughness
 
 
@@ -35,12 +36,21 @@ class LearnedFluid:
         values, vectors = np.linalg.eigh(ShapeTolerance(model, 0).metric / length**2)
         self._whiten = vectors * np.sqrt(np.maximum(values, 0))
         self._solve, self._floating = solve, floating
-        self._tolerance = self._threshold = tolerance
-        self._check_every, self._calls = check_every, 0
-        self._points = np.zeros((1, len(values)))
-        self._changes = np.zeros((1, _flat(floating).size), np.float32)  # from the floating shape's
+        self._tolerance, self._check_every, self._calls = tolerance, check_every, 0
+        self._begin()
+
+    def forget_a_jolt(self) -> None:
+        """Start again if the start was violent: shapes that never recur would spoil the fit."""
+        if len(self._points) > _JOLTED:
+            self._begin()
+
+    def _begin(self) -> None:
+        size, self._threshold = len(self._whiten), self._tolerance
+        self._points = np.zeros((1, size))
+        # From the floating shape's terms
+        self._changes = np.zeros((1, _flat(self._floating).size), np.float32)
         self._inverse_factor = np.array([[(1 + _NOISE) ** -0.5]])
-        self._motion = np.eye(len(values))[0] * 1e-30  # the sum of squares of each coordinate
+        self._motion = np.eye(size)[0] * 1e-30  # the sum of squares of each coordinate
         self._errors: list[float] = []
 
     def __call__(self, shape: Array) -> Fluid:

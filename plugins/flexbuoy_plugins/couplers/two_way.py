@@ -12,6 +12,7 @@ from flexbuoy_plugins.couplers.learned import LearnedFluid
 from flexbuoy_plugins.couplers.one_way import TimeDomain
 
 _UPDATES_PER_PERIOD = 6  # fewer cannot follow coefficients that swing with the motion
+_JOLT_PERIODS = 3  # of heave, within which the shell stops ringing from a sudden start
 
 
 @attrs.frozen(kw_only=True)
@@ -70,7 +71,12 @@ class TwoWay(TimeDomain):
                     model, march.fluid.floating, march.fluid.solve, self.tolerance, spacing
                 )
             solve = learned or march.fluid.solve
+            sudden = not (model.timing.ramp or model.previous or model.waves.still)
+            calm_again = _JOLT_PERIODS * math.tau / model.heave_frequency if sudden else math.inf
             while not march.finished:
+                if learned and march.time > calm_again:
+                    learned.forget_a_jolt()
+                    calm_again = math.inf
                 time = march.time + lead * march.interval
                 shape = wetted_shape(model, predict(march), time, follow_heave=self.follow_heave)
                 if schedule.due(shape):

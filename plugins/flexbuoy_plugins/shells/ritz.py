@@ -101,7 +101,7 @@ class RitzShell(GasFilledShell):
                 wall, basis.fields, np.maximum(force, 0)
             )
             dimples = np.linalg.solve(taut[1:, 1:], centred[1:] @ np.transpose(local))
-            loads += [*local, *(stiffness[:, 1:] @ dimples).T]
+            loads += list((stiffness[:, 1:] @ dimples).T)
         names, modes = choose(shell_inertia, stiffness, np.array(loads))
         modes = np.vstack([centred[0], modes @ centred])
         modes /= np.abs(modes @ basis.outline_displacement).max(axis=1, keepdims=True)
