@@ -12,7 +12,7 @@ from threadpoolctl import ThreadpoolController
 
 from flexbuoy._dynamics.actions import ActionCheck
 from flexbuoy._dynamics.convergence import Convergence, Measure
-from flexbuoy._dynamics.gauges import check_assumed_damping, gauge
+from flexbuoy._dynamics.gauges import Gauge, check_assumed_damping
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.response import wet_frequencies
 from flexbuoy._errors import InputError, collect_warnings, located, warn
@@ -120,7 +120,7 @@ class Simulation:
         self, model: Model, warnings: list[str], measure: Measure | None
     ) -> tuple[Simulation, Model]:
         harvesting = measure is not None or not model.waves.still
-        measure = measure or partial(gauge, twin=self.rigid_twin)
+        measure = measure or Gauge(self.rigid_twin)
         parts: dict[str, Any] = {}
         figures = None
         with one_thread():

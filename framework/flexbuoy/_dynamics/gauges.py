@@ -11,15 +11,32 @@ from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.response import Response, in_band, respond
 from flexbuoy._errors import warn
 
-_MOST_FREQUENCIES = 256
+_BANDS = (48, 384)  # into which a sea is condensed; the more for a sharp resonance
 _NEGLIGIBLE = 1e-4  # motion over the wave's; below it a relative error means nothing
 _LIGHT = 0.2  # of the assumed damping: what another material might well have
 _DECISIVE = 0.02  # a shift in gain, if it is also a fifth of the gain
 
 
-def gauge(model: Model, twin: Callable[[Model], Model]) -> dict[str, Array]:
+class Gauge:
     """Power, heave and peak stress of the linear part of a model, each as an array of one sea."""
-    frequencies, variances = _sea(model)
+
+    def __init__(self, twin: Callable[[Model], Model]) -> None:
+        self._twin = twin
+        self._sea: tuple[Array, Array] | None = None
+
+    def __call__(self, model: Model) -> dict[str, Array]:
+        if self._sea is None:  # every model is judged at the frequencies that suit the first
+            for count in _BANDS:
+                self._sea = frequencies, variances = _sea(model, count)
+                if len(frequencies) < 3 or respond(model, frequencies).resolves(variances):
+                    break
+        assert self._sea is not None
+        return _figures(model, self._twin, *self._sea)
+
+
+def _figures(
+    model: Model, twin: Callable[[Model], Model], frequencies: Array, variances: Array
+) -> dict[str, Array]:
     response = respond(model, frequencies)
     floor = _NEGLIGIBLE**2 * variances.sum()
     figures = {
@@ -39,18 +56,18 @@ def gauge(model: Model, twin: Callable[[Model], Model]) -> dict[str, Array]:
     return {name: np.array([value]) for name, value in figures.items()}
 
 
-def _sea(model: Model) -> tuple[Array, Array]:
+def _sea(model: Model, count: int) -> tuple[Array, Array]:
     """Frequencies and their variances. A decay is judged by waves round its natural frequency."""
     if model.waves.still:
-        band = model.heave_frequency * np.linspace(0.4, 1.1, 64)
+        band = model.heave_frequency * np.linspace(0.4, 1.1, count)
         variance = (model.timing.initial_heave or 1e-3) ** 2 / 2 / len(band)
         return np.clip(band, *model.planned[[0, -1]]), np.full(len(band), variance)
     covered = in_band(model, model.waves.frequencies)
     frequencies = model.waves.frequencies[covered]
     variances = model.waves.variances[covered]
-    if len(frequencies) <= _MOST_FREQUENCIES:
+    if len(frequencies) <= count:
         return frequencies, variances
-    starts = np.linspace(0, len(frequencies), _MOST_FREQUENCIES, endpoint=False).astype(int)
+    starts = np.linspace(0, len(frequencies), count, endpoint=False).astype(int)
     sums = np.add.reduceat(variances, starts)
     centres = np.add.reduceat(variances * frequencies, starts)[sums > 0] / sums[sums > 0]
     return centres, sums[sums > 0]

@@ -13,6 +13,8 @@ from flexbuoy._geometry.mesh import PanelMesh
 from flexbuoy._values.hydrodynamics import Coefficients
 from flexbuoy._values.trajectory import Trajectory
 
+_BLOCK = 50_000  # matrix entries at once, which then stay in the processor's cache
+
 
 @attrs.frozen(kw_only=True, eq=False)
 class Response:
@@ -49,8 +51,8 @@ def respond(model: Model, frequencies: Array, force: Array | None = None) -> Res
     stiffness = model.stiffness - 1j * structure.loss_factor * structure.elastic_stiffness
     damping = add(structure.damping, [action.damping for action in model.actions])
     covered = np.flatnonzero(in_band(model, frequencies))
-    for start in range(0, len(covered), 512):
-        block = covered[start : start + 512]
+    count = max(2, _BLOCK // structure.size**2)
+    for block in np.array_split(covered, len(covered) // count + 1) if len(covered) else ():
         fluid = model.coefficients(frequencies[block])
         if force is not None:
             fluid = attrs.evolve(fluid, excitation=force + 0 * fluid.excitation)

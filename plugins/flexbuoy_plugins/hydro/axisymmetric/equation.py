@@ -19,7 +19,7 @@ from flexbuoy_plugins.hydro.profile import Profile
 # Across the waterplane; uneven, so that no irregular frequency has a node at all of them
 _LID = np.array([0.17, 0.31, 0.52, 0.66, 0.79])
 _FIRST_IRREGULAR = 2.4  # K times the hull's width, at the least: the first zero of J0
-_BLOCK = 2_000_000  # matrix entries worked on at once
+_BLOCK = 100_000  # matrix entries worked on at once
 
 
 class RingEquation:
