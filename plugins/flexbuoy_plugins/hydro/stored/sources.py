@@ -80,7 +80,7 @@ def _from_case(path: Path) -> HydroData:
         stiffness=model.fluid_stiffness,
         mass=mass,
         structural_stiffness=structure.elastic_stiffness,
-        structural_damping=structure.damping,
+        structural_damping=model.shell_damping,
         density=water.density,
         gravity=water.gravity,
         depth=water.depth,
