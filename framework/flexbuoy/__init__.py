@@ -6,22 +6,26 @@ themselves are in `flexbuoy_plugins`.
 
 from importlib.metadata import version as _version
 
-from flexbuoy._case import Case
-from flexbuoy._errors import InputError, RunError
+from flexbuoy._base.errors import InputError, RunError
+from flexbuoy._base.water import Water
+from flexbuoy._case.case import Case
+from flexbuoy._case.simulation import Simulation
+from flexbuoy._device.action import Action, Ambient
+from flexbuoy._device.force import Force
+from flexbuoy._dynamics.equation import Equation, LinearSystem, State
+from flexbuoy._dynamics.methods import Coupler, Formulation, Integrator
+from flexbuoy._dynamics.trajectory import Trajectory
+from flexbuoy._fluid.hydrodynamics import Coefficients, HydroProblem, PanelPressures
+from flexbuoy._fluid.solver import HydroSolver
 from flexbuoy._geometry.meridian import Meridian
 from flexbuoy._geometry.mesh import PanelMesh
 from flexbuoy._hooks import hookimpl
-from flexbuoy._interfaces import Coupler, Force, Formulation, HydroSolver, Integrator, Sea, Shell
 from flexbuoy._results.result import Result
-from flexbuoy._simulation import Simulation
-from flexbuoy._values.action import Action, Ambient
-from flexbuoy._values.equation import Equation, LinearSystem, State
-from flexbuoy._values.hydrodynamics import Coefficients, HydroProblem, PanelPressures
-from flexbuoy._values.structure import Fitting, Gas, StressField, Structure
-from flexbuoy._values.timing import Timing
-from flexbuoy._values.trajectory import Trajectory
-from flexbuoy._values.water import Water
-from flexbuoy._values.waves import Waves
+from flexbuoy._sea.sea import Sea
+from flexbuoy._sea.timing import Timing
+from flexbuoy._sea.waves import Waves
+from flexbuoy._structure.shell import Shell
+from flexbuoy._structure.structure import Fitting, Gas, StressField, Structure
 
 __version__ = _version("flexbuoy")
 

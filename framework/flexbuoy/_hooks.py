@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import pluggy
 
 if TYPE_CHECKING:
+    from flexbuoy._case.simulation import Simulation
     from flexbuoy._results.result import Result
-    from flexbuoy._simulation import Simulation
 
 hookimpl = pluggy.HookimplMarker("flexbuoy")
 hookspec = pluggy.HookspecMarker("flexbuoy")

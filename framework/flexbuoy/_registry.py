@@ -8,8 +8,17 @@ from typing import Any
 import pluggy
 
 from flexbuoy import _hooks
-from flexbuoy._errors import InputError, suggest
-from flexbuoy._interfaces import KINDS
+from flexbuoy._base.component import Component
+from flexbuoy._base.errors import InputError, suggest
+from flexbuoy._device.force import Force
+from flexbuoy._dynamics.methods import Coupler, Formulation, Integrator
+from flexbuoy._fluid.solver import HydroSolver
+from flexbuoy._sea.sea import Sea
+from flexbuoy._structure.shell import Shell
+
+KINDS: dict[str, type[Component]] = {
+    kind.table: kind for kind in (Shell, Sea, Force, HydroSolver, Formulation, Coupler, Integrator)
+}
 
 
 class Registry:

@@ -8,6 +8,7 @@ and `march.accept`. Test convergence: `ShapeTolerance`.
 from flexbuoy._dynamics.fluid import Fluid
 from flexbuoy._dynamics.march import March
 from flexbuoy._dynamics.model import Model
+from flexbuoy._dynamics.outcome import Response
 from flexbuoy._dynamics.parts import (
     ShapeTolerance,
     UpdateWhenMoved,
@@ -15,7 +16,7 @@ from flexbuoy._dynamics.parts import (
     hold,
     wetted_shape,
 )
-from flexbuoy._dynamics.response import Response, require_steady_state, respond, steady_state
+from flexbuoy._dynamics.response import require_steady_state, respond, steady_state
 
 __all__ = [
     "Fluid",

@@ -7,16 +7,17 @@ import time
 
 import pytest
 
-from flexbuoy import Result, _running
+from flexbuoy import Result
+from flexbuoy._case import running
 from flexbuoy_plugins import Bretschneider, OneWay
 from helpers import EXAMPLE, simulation, sphere
 
 EAGER = """
 import sys, time
-from flexbuoy import _running
+from flexbuoy._case import running
 from flexbuoy._cli import main, run
 
-_running.CHECKPOINT_INTERVAL = 0
+running.CHECKPOINT_INTERVAL = 0
 save = run.save_checkpoint
 run.save_checkpoint = lambda *given, **named: (save(*given, **named), time.sleep(600))
 main.main(sys.argv[1:])
@@ -40,8 +41,8 @@ def test_a_killed_run_resumes(command, tmp_path):
 
 
 def test_every_checkpoint_resumes_to_the_same_result(monkeypatch):
-    monkeypatch.setattr(_running, "CHECKPOINT_INTERVAL", 0)
-    monkeypatch.setattr(_running, "_CHECKPOINT_SHARE", 1e9)
+    monkeypatch.setattr(running, "CHECKPOINT_INTERVAL", 0)
+    monkeypatch.setattr(running, "_CHECKPOINT_SHARE", 1e9)
     sea = Bretschneider(significant_height=0.4, peak_period=4)
     case, kept = simulation(shell=sphere(max_degree=4), sea=sea), []
     whole = case.run(100, checkpoint=kept.append)

@@ -5,8 +5,8 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from flexbuoy._case import Case
-from flexbuoy._errors import InputError
+from flexbuoy._base.errors import InputError
+from flexbuoy._case.case import Case
 from flexbuoy._results.result import Result
 
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import attrs
 
+from flexbuoy._base.errors import InputError
+from flexbuoy._base.files import atomic_path
+from flexbuoy._base.water import Water
 from flexbuoy._cli.plugins import describe_field
-from flexbuoy._errors import InputError
-from flexbuoy._files import atomic_path
 from flexbuoy._registry import registry
-from flexbuoy._values.timing import Timing
-from flexbuoy._values.water import Water
+from flexbuoy._sea.timing import Timing
 
 _START: dict[str, dict[str, Any]] = {
     "water": {},

@@ -6,8 +6,8 @@ from itertools import zip_longest
 from math import tau
 from typing import Any
 
+from flexbuoy._base.errors import located
 from flexbuoy._cli.arguments import add_case_arguments, load_case
-from flexbuoy._errors import located
 
 
 def add_to(commands: Any) -> None:

@@ -6,10 +6,10 @@ from typing import Any
 
 import attrs
 
-from flexbuoy._errors import InputError, suggest
+from flexbuoy._base.errors import InputError, suggest
+from flexbuoy._base.water import Water
 from flexbuoy._registry import registry
-from flexbuoy._values.timing import Timing
-from flexbuoy._values.water import Water
+from flexbuoy._sea.timing import Timing
 
 
 def add_to(commands: Any) -> None:

@@ -6,10 +6,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from flexbuoy._case import Case
+from flexbuoy._base.errors import InputError, RunError, located
+from flexbuoy._base.files import DISK_FULL, scratch_path, writing
+from flexbuoy._case.case import Case
 from flexbuoy._cli.arguments import add_case_arguments, load_case
-from flexbuoy._errors import InputError, RunError, located
-from flexbuoy._files import DISK_FULL, scratch_path, writing
 from flexbuoy._results.result import Result, save_checkpoint, save_run
 
 

@@ -6,9 +6,9 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from flexbuoy._interfaces import Component
+from flexbuoy._base.component import Component
+from flexbuoy._case.simulation import Simulation
 from flexbuoy._registry import registry
-from flexbuoy._simulation import Simulation
 
 
 def require(condition: Any, message: str) -> None:

@@ -3,15 +3,17 @@
 import attrs
 import numpy as np
 
-from flexbuoy._arrays import Array
+from flexbuoy._base.arrays import Array
+from flexbuoy._base.errors import collect_warnings
 from flexbuoy._conformance.common import check_component, reference, require, require_close
-from flexbuoy._dynamics.actions import ActionError
-from flexbuoy._dynamics.ledger import SERIES
+from flexbuoy._device.action_check import ActionError
+from flexbuoy._device.force import Force
+from flexbuoy._dynamics.equation import Equation, LinearSystem, State
+from flexbuoy._dynamics.methods import Coupler, Integrator
 from flexbuoy._dynamics.response import steady_state
-from flexbuoy._errors import collect_warnings
-from flexbuoy._interfaces import Coupler, Force, Integrator, Sea
-from flexbuoy._values.equation import Equation, LinearSystem, State
-from flexbuoy._values.timing import Timing
+from flexbuoy._dynamics.trajectory import SERIES
+from flexbuoy._sea.sea import Sea
+from flexbuoy._sea.timing import Timing
 
 
 def check_sea(sea: Sea) -> None:

@@ -3,6 +3,7 @@
 import attrs
 import numpy as np
 
+from flexbuoy._base.errors import collect_warnings
 from flexbuoy._conformance.common import (
     built_in,
     check_component,
@@ -10,10 +11,11 @@ from flexbuoy._conformance.common import (
     require,
     require_close,
 )
-from flexbuoy._errors import collect_warnings
+from flexbuoy._dynamics.methods import Formulation
+from flexbuoy._fluid.hydrodynamics import Coefficients, HydroProblem
+from flexbuoy._fluid.solver import HydroSolver
 from flexbuoy._geometry.meridian import Meridian
-from flexbuoy._interfaces import Formulation, HydroSolver, Shell
-from flexbuoy._values.hydrodynamics import Coefficients, HydroProblem
+from flexbuoy._structure.shell import Shell
 
 
 def _require_well_formed(solved: Coefficients, problem: HydroProblem) -> None:
@@ -63,7 +65,7 @@ def check_hydro_solver(
         "excitation must be for exp(-i w t), in which it leads the wave",
     )
     if isinstance(surface, Meridian):
-        factor = water.wavenumber(frequencies) / (8 * water.energy_flux(frequencies))
+        factor = water.haskind_factor(frequencies)
         haskind = factor[:, None, None] * (force[:, :, None] * force[:, None].conj()).real
         require_close(
             solved.damping, haskind, tolerance, "damping and excitation must obey Haskind"

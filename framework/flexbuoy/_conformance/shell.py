@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from flexbuoy._base.water import Water
 from flexbuoy._conformance.common import check_component, require, require_close
-from flexbuoy._interfaces import Shell
-from flexbuoy._values.structure import Fitting, Structure
-from flexbuoy._values.water import Water
+from flexbuoy._structure.shell import Shell
+from flexbuoy._structure.structure import Fitting, Structure
 
 
 def check_shell(shell: Shell, water: Water | None = None) -> None:

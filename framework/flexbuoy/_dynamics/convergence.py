@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
-from flexbuoy._arrays import Array
-from flexbuoy._dynamics.model import Discretisation, Model
-from flexbuoy._errors import InputError, RunError, collect_warnings, warn
-from flexbuoy._interfaces import Discretised
-from flexbuoy._values.hydrodynamics import Coefficients
+from flexbuoy._base.arrays import Array
+from flexbuoy._base.component import Discretised
+from flexbuoy._base.errors import InputError, RunError, collect_warnings, warn
+from flexbuoy._dynamics.model import Model
+from flexbuoy._dynamics.outcome import Discretisation
+from flexbuoy._fluid.hydrodynamics import Coefficients
 
 Figures = Mapping[str, Array]  # by name, each (sea,)
 Measure = Callable[[Model], Figures]

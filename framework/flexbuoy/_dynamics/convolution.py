@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flexbuoy._arrays import Array
-from flexbuoy._errors import warn
-from flexbuoy._values.hydrodynamics import interpolation_matrix
+from flexbuoy._base.arrays import Array
+from flexbuoy._base.errors import warn
+from flexbuoy._fluid.hydrodynamics import interpolation_matrix
 
 
 def extension_matrix(frequencies: Array, targets: Array) -> Array:

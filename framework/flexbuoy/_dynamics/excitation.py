@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from flexbuoy._arrays import Array
+from flexbuoy._base.arrays import Array
+from flexbuoy._base.errors import InputError
 from flexbuoy._dynamics.model import Model
-from flexbuoy._errors import InputError
-from flexbuoy._values.hydrodynamics import interpolation_matrix
+from flexbuoy._fluid.hydrodynamics import interpolation_matrix
 
 
 class Excitation:

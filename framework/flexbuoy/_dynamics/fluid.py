@@ -7,13 +7,13 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from flexbuoy._arrays import Array
+from flexbuoy._base.arrays import Array
+from flexbuoy._base.errors import InputError, warn
 from flexbuoy._dynamics.convolution import Convolution, TwoShapeConvolution, list_modes
+from flexbuoy._dynamics.equation import LinearSystem, StateSpace
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.state_space import fit_state_space
-from flexbuoy._errors import InputError, warn
-from flexbuoy._values.equation import LinearSystem, StateSpace
-from flexbuoy._values.hydrodynamics import Coefficients, interpolation_matrix
+from flexbuoy._fluid.hydrodynamics import Coefficients, interpolation_matrix
 
 
 class Fluid(NamedTuple):

@@ -5,11 +5,12 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
-from flexbuoy._arrays import Array
+from flexbuoy._base.arrays import Array
+from flexbuoy._base.errors import warn
 from flexbuoy._dynamics.convergence import Figures, Measure
 from flexbuoy._dynamics.model import Model
-from flexbuoy._dynamics.response import Response, in_band, respond
-from flexbuoy._errors import warn
+from flexbuoy._dynamics.outcome import Response
+from flexbuoy._dynamics.response import in_band, respond
 
 _BANDS = (48, 384)  # into which a sea is condensed; the more for a sharp resonance
 _NEGLIGIBLE = 1e-4  # motion over the wave's; below it a relative error means nothing

@@ -5,22 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexbuoy._arrays import Array
+from flexbuoy._base.arrays import Array
+from flexbuoy._device.action import Action
 from flexbuoy._dynamics.model import Model
-from flexbuoy._values.action import Action
-
-# Unit and meaning of each series; reactions come in addition.
-SERIES = {
-    "power": ("W", "harvested power, less what actuators use"),
-    "pto_force": ("N", "vertical force of the power take-off"),
-    "excitation_force": ("N", "vertical force of the incident and diffracted waves"),
-    "radiation_force": ("N", "vertical force of the radiated waves, added mass included"),
-    "excitation_power": ("W", "power that the waves put in"),
-    "radiation_power": ("W", "power taken by radiation"),
-    "damping_power": ("W", "power lost in the shell"),
-    "other_power": ("W", "power taken by other forces, conversion losses and nonlinear terms"),
-    "stored_energy": ("J", "kinetic energy of buoy and added mass, and linear potential energy"),
-}
 
 
 class Loads(NamedTuple):

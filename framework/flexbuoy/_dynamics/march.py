@@ -7,17 +7,17 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from flexbuoy._arrays import Array
+from flexbuoy._base.arrays import Array
+from flexbuoy._base.errors import RunError
+from flexbuoy._base.progress import progress
+from flexbuoy._device.action import Action
+from flexbuoy._dynamics.equation import State
 from flexbuoy._dynamics.excitation import Excitation, ImpulseResponseExcitation
 from flexbuoy._dynamics.fluid import Fluid, FluidSolver
 from flexbuoy._dynamics.ledger import Loads, account
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.stepping import Stepper
-from flexbuoy._errors import RunError
-from flexbuoy._progress import progress
-from flexbuoy._values.action import Action
-from flexbuoy._values.equation import State
-from flexbuoy._values.trajectory import Trajectory
+from flexbuoy._dynamics.trajectory import Trajectory
 
 _BLOCK = 1024  # samples in one call of the integrator
 

@@ -1,42 +1,29 @@
 """Everything that a Coupler is given."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any
 
 import attrs
 import numpy as np
 import scipy.linalg
 from scipy.special import j0
 
-from flexbuoy._arrays import Array
+from flexbuoy._base.arrays import Array
+from flexbuoy._base.errors import InputError, collect_warnings
+from flexbuoy._base.water import Water
+from flexbuoy._device.action import Action, Ambient
+from flexbuoy._dynamics.methods import Formulation, Integrator
+from flexbuoy._dynamics.outcome import Discretisation
 from flexbuoy._dynamics.refinement import refined
-from flexbuoy._errors import InputError, collect_warnings
-from flexbuoy._interfaces import Formulation, HydroSolver, Integrator
-from flexbuoy._values.action import Action, Ambient
-from flexbuoy._values.hydrodynamics import Coefficients, HydroProblem
-from flexbuoy._values.structure import Structure
-from flexbuoy._values.timing import Timing
-from flexbuoy._values.trajectory import Trajectory
-from flexbuoy._values.water import Water
-from flexbuoy._values.waves import Waves
+from flexbuoy._dynamics.trajectory import Trajectory
+from flexbuoy._fluid.hydrodynamics import Coefficients, HydroProblem
+from flexbuoy._fluid.solver import HydroSolver
+from flexbuoy._sea.timing import Timing
+from flexbuoy._sea.waves import Waves
+from flexbuoy._structure.structure import Structure
 
 _MEMORY_LIMIT = 4e9  # bytes, for the histories and the copies made while saving them
-
-
-@attrs.frozen(kw_only=True, eq=False)
-class Discretisation:
-    """What comparing resolutions found."""
-
-    # By table and then by figure, relative errors (sea,); empty if they could not be estimated
-    errors: Mapping[str, Mapping[str, Array]] = attrs.field(factory=dict)
-    resolution: Mapping[str, Any] = attrs.field(factory=dict)  # by key, as "hydro.rings"
-
-    def error(self, figure: str) -> Array | None:
-        """The relative error (sea,) of a figure such as "mean_power", or None if unknown."""
-        parts = [errors[figure] for errors in self.errors.values() if figure in errors]
-        return np.sum(parts, axis=0) if parts else None
 
 
 @attrs.frozen(kw_only=True, eq=False)

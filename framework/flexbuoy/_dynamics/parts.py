@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from flexbuoy._arrays import Array
+from flexbuoy._base.arrays import Array
+from flexbuoy._base.errors import InputError, RunError
 from flexbuoy._dynamics.march import March
 from flexbuoy._dynamics.model import Model
-from flexbuoy._errors import InputError, RunError
 from flexbuoy._geometry.meridian import Meridian
 from flexbuoy._geometry.mesh import PanelMesh
 

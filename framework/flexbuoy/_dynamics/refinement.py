@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from flexbuoy._arrays import Array
-from flexbuoy._errors import warn
-from flexbuoy._values.hydrodynamics import Coefficients
+from flexbuoy._base.arrays import Array
+from flexbuoy._base.errors import warn
+from flexbuoy._fluid.hydrodynamics import Coefficients
 
 _ROUNDS = 7
 _MOST_FREQUENCIES = 240

@@ -4,33 +4,17 @@ import attrs
 import numpy as np
 import scipy.linalg
 
-from flexbuoy._arrays import Array
+from flexbuoy._base.arrays import Array
+from flexbuoy._base.errors import InputError
 from flexbuoy._dynamics.ledger import Loads, account
 from flexbuoy._dynamics.march import March
 from flexbuoy._dynamics.model import Model, add
-from flexbuoy._errors import InputError
+from flexbuoy._dynamics.outcome import Outcome, Response
+from flexbuoy._dynamics.trajectory import Trajectory
+from flexbuoy._fluid.hydrodynamics import Coefficients
 from flexbuoy._geometry.mesh import PanelMesh
-from flexbuoy._values.hydrodynamics import Coefficients
-from flexbuoy._values.trajectory import Trajectory
 
 _BLOCK = 50_000  # matrix entries at once, which then stay in the processor's cache
-
-
-@attrs.frozen(kw_only=True, eq=False)
-class Response:
-    """Per metre of wave amplitude. Outside the solved band there is no force and no motion."""
-
-    frequencies: Array  # rad/s
-    motion: Array  # (frequency, coordinate), complex
-    excitation: Array  # (frequency, coordinate), complex
-    radiation: Array  # the force of the radiated waves, likewise
-    power: Array  # W/m2, harvested
-    limit: Array  # W/m2, the most that any control could harvest
-
-    def resolves(self, variances: Array) -> bool:
-        """Whether these frequencies are close enough to sum the power of a spectrum on them."""
-        bends = np.abs(np.diff(self.power, 2)) @ variances[1:-1]
-        return bool(bends <= 0.6 * np.abs(self.power) @ variances)  # the sum is then within 1 %
 
 
 def in_band(model: Model, frequencies: Array) -> Array:
@@ -164,3 +148,24 @@ def wet_frequencies(model: Model) -> Array:
             crossing = slice(max(last - 2, 0), last)
             result[mode] = np.interp(0, excess[crossing], curve[crossing])
     return np.sort(result)
+
+
+def conclude(model: Model, trajectory: Trajectory) -> Outcome:
+    """Solve whatever else a result needs."""
+    curves = None
+    if model.swept and len(sweep := model.frequencies) > 1:
+        curves = respond(model, np.linspace(sweep[0], sweep[-1], 240))
+    return Outcome(
+        trajectory=trajectory,
+        structure=model.structure,
+        water=model.water,
+        waves=model.waves,
+        timing=model.timing,
+        linear=model.linear,
+        conservative=model.formulation.conservative,
+        heave_frequency=model.heave_frequency,
+        reactions=tuple(model.constraints),
+        discretisation=model.discretisation,
+        response=None if model.waves.still else respond(model, model.waves.frequencies),
+        curves=curves,
+    )

@@ -8,9 +8,9 @@ of revolution has one column in R, so a few dozen states serve any number of mod
 
 import numpy as np
 
-from flexbuoy._arrays import Array
+from flexbuoy._base.arrays import Array
 from flexbuoy._dynamics.convolution import extension_matrix
-from flexbuoy._values.equation import StateSpace
+from flexbuoy._dynamics.equation import StateSpace
 
 _ORDERS = (16, 24, 32, 48, 64, 96)
 _MOST_STATES = 400

@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from flexbuoy._arrays import Array
+from flexbuoy._base.arrays import Array
+from flexbuoy._base.errors import InputError, RunError
+from flexbuoy._device.action import Action
+from flexbuoy._dynamics.equation import Equation, LinearSystem, State
 from flexbuoy._dynamics.excitation import Excitation
 from flexbuoy._dynamics.fluid import Fluid, FluidSolver, growth_rate
 from flexbuoy._dynamics.ledger import Loads
 from flexbuoy._dynamics.model import add
-from flexbuoy._errors import InputError, RunError
-from flexbuoy._values.action import Action
-from flexbuoy._values.equation import Equation, LinearSystem, State
 
 # A parabola's coefficients from its values at 0, 1/2 and 1
 _PARABOLA = np.array([[1.0, 0, 0], [-3, 4, -1], [2, -4, 2]])

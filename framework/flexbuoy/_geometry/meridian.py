@@ -4,11 +4,11 @@ import attrs
 import numpy as np
 from scipy.special import j0
 
-from flexbuoy._arrays import Array
-from flexbuoy._errors import InputError
+from flexbuoy._base.arrays import Array
+from flexbuoy._base.errors import InputError
+from flexbuoy._base.water import Water
 from flexbuoy._geometry.mesh import PanelMesh
 from flexbuoy._geometry.surface import Quadrature, Surface
-from flexbuoy._values.water import Water
 
 _GAUSS = 0.5 + np.array([-1.0, 1.0]) / np.sqrt(12)
 

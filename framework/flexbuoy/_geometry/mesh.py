@@ -3,10 +3,10 @@
 import attrs
 import numpy as np
 
-from flexbuoy._arrays import Array
-from flexbuoy._errors import InputError
+from flexbuoy._base.arrays import Array
+from flexbuoy._base.errors import InputError
+from flexbuoy._base.water import Water
 from flexbuoy._geometry.surface import Quadrature, Surface
-from flexbuoy._values.water import Water
 
 
 @attrs.frozen(kw_only=True, eq=False)

@@ -6,8 +6,8 @@ from typing import NamedTuple, Self
 import attrs
 import numpy as np
 
-from flexbuoy._arrays import Array
-from flexbuoy._values.water import Water
+from flexbuoy._base.arrays import Array
+from flexbuoy._base.water import Water
 
 
 class Quadrature(NamedTuple):

@@ -6,45 +6,43 @@ from typing import Any
 
 import numpy as np
 
-from flexbuoy._dynamics.model import Model
-from flexbuoy._errors import RunError
+from flexbuoy._base.errors import RunError
+from flexbuoy._dynamics.outcome import Outcome
 from flexbuoy._results import validity
-from flexbuoy._results.dataset import FORMAT_VERSION, build_dataset
+from flexbuoy._results.dataset import build_dataset
 from flexbuoy._results.figures import (
     discretisation_figures,
     motion_for_peaks,
     run_figures,
     stress_figures,
 )
+from flexbuoy._results.folder import FORMAT_VERSION
 from flexbuoy._results.result import Result
-from flexbuoy._values.trajectory import Trajectory
 
 
 def assemble(
-    run: tuple[Model, Trajectory],
-    twin: tuple[Model, Trajectory] | None,
+    run: Outcome,
+    twin: Outcome | None,
     case: str,
     warnings: list[str],
     *,
     complete: bool,
 ) -> Result:
     """`warnings` is the list that `warn` is filling."""
-    model, trajectory = run
-    waves, structure = model.waves, model.structure
-    if model.swept:  # the response curves need it, and its warnings belong in the summary
-        model.solve(model.frequencies)
+    trajectory = run.trajectory
+    waves, structure = run.waves, run.structure
     elevation = waves.elevation(trajectory.times)
     if not trajectory.steady:
-        elevation *= model.timing.envelope(trajectory.times)
-    summary = run_figures(model, trajectory) | discretisation_figures(model)
+        elevation *= run.timing.envelope(trajectory.times)
+    summary = run_figures(run) | discretisation_figures(run)
     envelope = None
     if structure.stress is not None:
-        peaks, envelope = stress_figures(structure.stress, motion_for_peaks(model, trajectory))
+        peaks, envelope = stress_figures(structure.stress, motion_for_peaks(run))
         summary |= peaks
-    validity.check_figures(model, summary)
-    validity.check_motion(model, trajectory, summary, elevation)
+    validity.check_figures(run, summary)
+    validity.check_motion(run, summary, elevation)
 
-    rigid = run_figures(*twin) if twin and complete else None
+    rigid = run_figures(twin) if twin and complete else None
     comparable = rigid is not None and rigid["mean_power"] > 0
     sea: dict[str, Any] = {"height": waves.height}
     if not waves.still:
@@ -59,7 +57,7 @@ def assemble(
         "draft": structure.draft,
         "sea": sea,
         "duration": float(trajectory.times[-1]),
-        "ramp": model.timing.ramp,
+        "ramp": run.timing.ramp,
         "complete": complete,
         "warnings": warnings,
         "format_version": FORMAT_VERSION,

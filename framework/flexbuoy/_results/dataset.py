@@ -1,21 +1,21 @@
 """The stored form of a run: an xarray dataset with units, and the way back from it."""
 
+from __future__ import annotations
+
 import json
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import xarray as xr
-from scipy.integrate import cumulative_trapezoid
 
-from flexbuoy._arrays import Array
-from flexbuoy._dynamics.ledger import SERIES
-from flexbuoy._dynamics.model import Model
-from flexbuoy._dynamics.response import respond
+from flexbuoy._base.arrays import Array
+from flexbuoy._dynamics.equation import State
+from flexbuoy._dynamics.outcome import Outcome
+from flexbuoy._dynamics.trajectory import SERIES, Trajectory
 from flexbuoy._geometry.mesh import PanelMesh
-from flexbuoy._values.equation import State
-from flexbuoy._values.trajectory import Trajectory
+from flexbuoy._results.folder import FORMAT_VERSION
 
-FORMAT_VERSION = 1
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 def _variable(dimensions: str, values: Any, units: str, meaning: str) -> tuple[Any, ...]:
@@ -24,6 +24,8 @@ def _variable(dimensions: str, values: Any, units: str, meaning: str) -> tuple[A
 
 def _history(trajectory: Trajectory, prefix: str, count: int) -> dict[str, Any]:
     """One buoy's histories. A twin that was cut short has a time axis of its own."""
+    from scipy.integrate import cumulative_trapezoid
+
     axis = "time" if len(trajectory.times) == count else f"{prefix}time"
     energy = cumulative_trapezoid(trajectory.series["power"], trajectory.times, initial=0)
     variables = {
@@ -41,10 +43,11 @@ def _history(trajectory: Trajectory, prefix: str, count: int) -> dict[str, Any]:
     return {prefix + name: variable for name, variable in variables.items()}
 
 
-def _curves(model: Model, prefix: str) -> dict[str, Any]:
-    frequencies = np.linspace(model.frequencies[0], model.frequencies[-1], 240)
-    response = respond(model, frequencies)
-    heave, flux = response.motion[:, 0], model.water.energy_flux(frequencies)
+def _curves(run: Outcome, prefix: str) -> dict[str, Any]:
+    if (response := run.curves) is None:
+        return {}
+    frequencies = response.frequencies
+    heave, flux = response.motion[:, 0], run.water.energy_flux(frequencies)
     curves = {
         "heave_response": (np.abs(heave), "m/m", "linear heave per wave amplitude"),
         "heave_lag": (np.angle(heave), "rad", "lag of heave behind the wave"),
@@ -59,8 +62,8 @@ def _curves(model: Model, prefix: str) -> dict[str, Any]:
     return variables
 
 
-def _geometry(model: Model, envelope: Array | None) -> dict[str, Any]:
-    surface, stress = model.structure.surface, model.structure.stress
+def _geometry(run: Outcome, envelope: Array | None) -> dict[str, Any]:
+    surface, stress = run.structure.surface, run.structure.stress
     variables = {}
     if surface is not None:
         variables["surface"] = _variable("point axis", surface.points, "m", "(r, z) or (x, y, z)")
@@ -76,27 +79,28 @@ def _geometry(model: Model, envelope: Array | None) -> dict[str, Any]:
 
 
 def build_dataset(
-    run: tuple[Model, Trajectory],
-    twin: tuple[Model, Trajectory] | None,
+    run: Outcome,
+    twin: Outcome | None,
     elevation: Array,
     envelope: Array | None,
     attributes: dict[str, Any],
 ) -> xr.Dataset:
-    model, trajectory = run
+    import xarray as xr
+
+    trajectory = run.trajectory
     count = len(trajectory.times)
     variables = {
         "time": _variable("time", trajectory.times, "s", "time"),
-        "coordinate": ("coordinate", list(model.structure.names)),
+        "coordinate": ("coordinate", list(run.structure.names)),
         "elevation": _variable("time", elevation, "m", "incident wave on the buoy's axis"),
         **_history(trajectory, "", count),
         "displacement": _variable("time coordinate", trajectory.displacement, "m", "coordinates"),
         "velocity": _variable("time coordinate", trajectory.velocity, "m/s", "their rates"),
-        **_geometry(model, envelope),
+        **_geometry(run, envelope),
     }
     if twin:
-        variables |= _history(twin[1], "rigid_", count)
-    if model.swept and len(model.frequencies) > 1:
-        variables |= _curves(model, "") | (_curves(twin[0], "rigid_") if twin else {})
+        variables |= _history(twin.trajectory, "rigid_", count)
+    variables |= _curves(run, "") | (_curves(twin, "rigid_") if twin else {})
     return xr.Dataset(variables, attrs={"format_version": FORMAT_VERSION, **attributes})
 
 

@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from flexbuoy._arrays import Array
-from flexbuoy._dynamics.model import Model
-from flexbuoy._dynamics.response import Response, respond
-from flexbuoy._errors import warn
-from flexbuoy._values.structure import StressField
-from flexbuoy._values.trajectory import Trajectory
+from flexbuoy._base.arrays import Array
+from flexbuoy._base.errors import warn
+from flexbuoy._dynamics.outcome import Outcome, Response
+from flexbuoy._dynamics.trajectory import Trajectory
+from flexbuoy._structure.structure import StressField
 
 
-def settled_from(model: Model, trajectory: Trajectory) -> float:
+def settled_from(run: Outcome) -> float:
     """The start of the window over which a run counts as settled."""
-    waves, end = model.waves, float(trajectory.times[-1])
-    ramp = model.timing.ramp if model.timing.ramp < end else 0.0
+    trajectory = run.trajectory
+    waves, end = run.waves, float(trajectory.times[-1])
+    ramp = run.timing.ramp if run.timing.ramp < end else 0.0
     if waves.regular:
         period = 2 * math.pi / waves.peak_frequency
         available = end if trajectory.steady else (end - ramp) / 2
@@ -26,23 +26,24 @@ def settled_from(model: Model, trajectory: Trajectory) -> float:
         return 0.0
     if waves.record is not None:  # it need not be stationary, so none of it is left out
         return ramp
-    return _after_transient(model, end)
+    return _after_transient(run, end)
 
 
-def peaks_from(model: Model, trajectory: Trajectory) -> float:
+def peaks_from(run: Outcome) -> float:
     """The time from which peaks count. A drop is a load case, but a sudden start is not."""
-    waves, timing, end = model.waves, model.timing, float(trajectory.times[-1])
+    trajectory = run.trajectory
+    waves, timing, end = run.waves, run.timing, float(trajectory.times[-1])
     if waves.still or trajectory.steady or timing.initial_heave:
         return 0.0
     if waves.regular:
-        return settled_from(model, trajectory)
+        return settled_from(run)
     if timing.ramp >= waves.gentle_ramp:
         return 0.0
     if waves.record is not None:
         times, heights = waves.record[0], np.abs(waves.record[1])
         if heights[times <= waves.gentle_ramp / 8].max() < 0.1 * heights.max():  # it begins calm
             return 0.0
-    return _after_transient(model, end)
+    return _after_transient(run, end)
 
 
 def has_fixed_shape(trajectory: Trajectory) -> bool:
@@ -50,25 +51,26 @@ def has_fixed_shape(trajectory: Trajectory) -> bool:
     return not {"fluid_solves", "averaging_iterations"} & set(trajectory.figures)
 
 
-def motion_for_peaks(model: Model, trajectory: Trajectory) -> Array:
+def motion_for_peaks(run: Outcome) -> Array:
     """The displacements (time, coordinate) of a run, without the transient of its start.
 
     A lightly damped shell rings on for ever, so where the steady state is known, that is used.
     """
-    start, waves = peaks_from(model, trajectory), model.waves
+    trajectory = run.trajectory
+    start, waves = peaks_from(run), run.waves
     remembers = trajectory.figures.get("radiation") in ("state-space", "convolution")
-    exact = waves.regular or (remembers and model.formulation.conservative and waves.record is None)
-    if start and exact and model.linear and has_fixed_shape(trajectory):
-        motion = waves.synthesize(respond(model, waves.frequencies).motion, trajectory.times)
-        motion *= model.timing.envelope(trajectory.times)[:, None]
+    exact = waves.regular or (remembers and run.conservative and waves.record is None)
+    if run.response and start and exact and run.linear and has_fixed_shape(trajectory):
+        motion = waves.synthesize(run.response.motion, trajectory.times)
+        motion *= run.timing.envelope(trajectory.times)[:, None]
         return motion
     return trajectory.displacement[np.searchsorted(trajectory.times, start) :]
 
 
-def _after_transient(model: Model, end: float) -> float:
+def _after_transient(run: Outcome, end: float) -> float:
     """Eight heave periods after the ramp, but no more than a quarter of what follows it."""
-    ramp = model.timing.ramp if model.timing.ramp < end else 0.0
-    return ramp + min((end - ramp) / 4, 16 * math.pi / max(model.heave_frequency, 1e-9))
+    ramp = run.timing.ramp if run.timing.ramp < end else 0.0
+    return ramp + min((end - ramp) / 4, 16 * math.pi / max(run.heave_frequency, 1e-9))
 
 
 def mean_between(times: Array, values: Array, start: float, end: float) -> float:
@@ -89,20 +91,20 @@ def _peak_to_peak(values: Array) -> float:
     return crest(values) + crest(-values)
 
 
-def spectral_figures(model: Model, response: Response) -> dict[str, float]:
+def spectral_figures(run: Outcome, response: Response) -> dict[str, float]:
     """Expected values of the linear model, from its response to the sea's components."""
-    waves = model.waves
+    waves = run.waves
     squared = 2 * waves.variances
     return {
         "expected_power": float(response.power @ np.abs(waves.amplitudes) ** 2),
         "power_limit": float(response.limit @ squared),
-        "wave_power": float(model.water.energy_flux(waves.frequencies) @ squared),
+        "wave_power": float(run.water.energy_flux(waves.frequencies) @ squared),
     }
 
 
-def _sampling_error(model: Model, response: Response, window: float) -> float:
+def _sampling_error(run: Outcome, response: Response, window: float) -> float:
     """The standard deviation of mean power between seeds: beats that the window does not cancel."""
-    waves = model.waves
+    waves = run.waves
     powers = response.power * np.abs(waves.amplitudes) ** 2
     # Components are evenly spaced, so pairs can be summed by the gap between them.
     pairs = np.correlate(powers, powers, "full")[len(powers) :]
@@ -128,11 +130,12 @@ def energy_balance(trajectory: Trajectory, start: float = 0.0) -> dict[str, floa
     return terms | {"residual": (2 * terms["excitation"] - sum(terms.values())) / (scale or 1)}
 
 
-def run_figures(model: Model, trajectory: Trajectory) -> dict[str, Any]:
+def run_figures(run: Outcome) -> dict[str, Any]:
     """Everything that is reported for a buoy and for its rigid twin alike."""
-    times, power, waves = trajectory.times, trajectory.series["power"], model.waves
-    start, end = settled_from(model, trajectory), float(times[-1])
-    counted = min(peaks_from(model, trajectory), float(times[-2]))
+    trajectory = run.trajectory
+    times, power, waves = trajectory.times, trajectory.series["power"], run.waves
+    start, end = settled_from(run), float(times[-1])
+    counted = min(peaks_from(run), float(times[-2]))
     settled = times >= min(max(start, counted), times[-2])
     figures: dict[str, Any] = {
         "mean_power": mean_between(times, power, start, end),
@@ -143,9 +146,8 @@ def run_figures(model: Model, trajectory: Trajectory) -> dict[str, Any]:
         "peaks_from": counted,
         "energy_balance": energy_balance(trajectory),
     }
-    if not waves.still:
-        response = respond(model, waves.frequencies)
-        spectral = spectral_figures(model, response)
+    if response := run.response:
+        spectral = spectral_figures(run, response)
         if waves.repeat_period and not response.resolves(np.abs(waves.amplitudes) ** 2):
             warn(
                 "The buoy resonates more sharply than the sea's components are spaced, so its "
@@ -155,23 +157,23 @@ def run_figures(model: Model, trajectory: Trajectory) -> dict[str, Any]:
             figures["mean_power"] = spectral["expected_power"]
             figures["energy"] = spectral["expected_power"] * end
         elif waves.repeat_period and not trajectory.steady:
-            figures["mean_power_sampling_error"] = _sampling_error(model, response, end - start)
-        figures["expected_power"] = spectral["expected_power"] if model.linear else None
+            figures["mean_power_sampling_error"] = _sampling_error(run, response, end - start)
+        figures["expected_power"] = spectral["expected_power"] if run.linear else None
         figures["power_limit"] = spectral["power_limit"]
         figures["capture_width"] = figures["mean_power"] / spectral["wave_power"]
         figures["capture_width_limit"] = spectral["power_limit"] / spectral["wave_power"]
     reactions = {
         name: float(np.abs(trajectory.series[name][times >= counted]).max())
-        for name in model.constraints
+        for name in run.reactions
     }
-    if reactions and model.structure.size > 1:
+    if reactions and run.structure.size > 1:
         figures["peak_reactions"] = reactions
     return figures | trajectory.figures
 
 
-def discretisation_figures(model: Model) -> dict[str, Any]:
+def discretisation_figures(run: Outcome) -> dict[str, Any]:
     """Estimated relative errors; None where there is no estimate, or nothing to converge to."""
-    found, stress = model.discretisation, model.structure.stress
+    found, stress = run.discretisation, run.structure.stress
 
     def error(name: str) -> float | None:
         values = found.error(name)

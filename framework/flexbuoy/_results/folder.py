@@ -17,13 +17,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from flexbuoy._errors import collect_warnings
-from flexbuoy._files import writing
-from flexbuoy._saving import Content, remove_abandoned, uninterrupted, write_files
+from flexbuoy._base.errors import InputError, collect_warnings
+from flexbuoy._base.files import writing
+from flexbuoy._base.saving import Content, remove_abandoned, uninterrupted, write_files
+from flexbuoy._results import stored_case
 
 if TYPE_CHECKING:
     import xarray as xr
 
+FORMAT_VERSION = 1
 _RUN, _STUDY, _JOURNAL = "result.nc", "study.nc", "sweep.journal"
 _SUMMARY, _STUDY_SUMMARY = "summary.json", "study-summary.json"
 _SAME_HISTORY = 0.01  # of its peak; runs of other lengths are sampled and stepped differently
@@ -77,6 +79,29 @@ def save_results(
         for name in stale - set(contents):
             with writing(folder / name):
                 (folder / name).unlink(missing_ok=True)
+
+
+def load_results(path: str | os.PathLike[str], kind: str) -> xr.Dataset:
+    """The dataset of a "run" or of a "study", from its file or its folder."""
+    import xarray as xr
+
+    name = _RUN if kind == "run" else _STUDY
+    path = Path(path) / name if Path(path).is_dir() else Path(path)
+    remedy = f"Give the {name} of a {kind}."
+    try:
+        dataset = xr.load_dataset(path, engine="h5netcdf", decode_timedelta=False)
+    except (OSError, ValueError, KeyError, RuntimeError):
+        problem = "it is damaged, or not NetCDF" if path.exists() else "no such file"
+        raise InputError(f"{path}: {problem}. {remedy}") from None
+    is_kind = "heave" in dataset if kind == "run" else "study" in dataset.attrs
+    if not (is_kind and {"format_version", "case", "summary"} <= set(dataset.attrs)):
+        raise InputError(f"{path}: this is not a flexbuoy {kind}. {remedy}")
+    if (found := dataset.attrs["format_version"]) != FORMAT_VERSION:
+        raise InputError(
+            f"{path}: format_version = {found}, and this release reads {FORMAT_VERSION}. "
+            "Upgrade flexbuoy."
+        )
+    return dataset
 
 
 def _read(path: Path) -> xr.Dataset | None:
@@ -160,7 +185,6 @@ def _close(one: Any, other: Any) -> bool:
 
 def _same_case(new: xr.Dataset, old: xr.Dataset) -> bool:
     """But for its duration, and for the water, which a study does not always fill in."""
-    from flexbuoy._case import Case
 
     def same(given: dict[str, Any], stored: dict[str, Any]) -> bool:
         timing = stored["time"] | {"duration": given["time"]["duration"]}
@@ -172,7 +196,7 @@ def _same_case(new: xr.Dataset, old: xr.Dataset) -> bool:
         return True
     # An earlier release stored fewer keys. Its plugins and files may be gone, and raise anything.
     with suppress(Exception), collect_warnings():
-        return same(given, tomllib.loads(Case.from_tables(stored).to_toml()))
+        return same(given, tomllib.loads(stored_case.read(stored).to_toml()))
     return False
 
 

@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from flexbuoy._errors import InputError, located
-from flexbuoy._results.folder import save_results
+from flexbuoy._base.errors import located
+from flexbuoy._results import stored_case
+from flexbuoy._results.folder import load_results, save_results
 from flexbuoy._results.notebook import png, result_html
 from flexbuoy._results.table import describe
 
@@ -21,8 +22,8 @@ if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
 
-    from flexbuoy._case import Case
-    from flexbuoy._saving import Content
+    from flexbuoy._base.saving import Content
+    from flexbuoy._case.case import Case
 
 _LEADING_COLUMNS = ("time", "elevation", "heave", "heave_velocity", "power", "energy")
 _ROWS = 4096  # written at once, so that a long run is not copied whole
@@ -66,10 +67,8 @@ class Result:
     @property
     def case(self) -> Case:
         """The case that was run; `result.case.run()` repeats it."""
-        from flexbuoy._case import Case
-
         with located("the stored case: "):
-            return Case.from_tables(tomllib.loads(self.dataset.attrs["case"]))
+            return stored_case.read(tomllib.loads(self.dataset.attrs["case"]))
 
     def __repr__(self) -> str:
         return describe(self.summary)
@@ -96,27 +95,7 @@ class Result:
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Result:
         """Read a result.nc, or the one in a folder."""
-        import xarray as xr
-
-        from flexbuoy._results.dataset import FORMAT_VERSION
-
-        path = Path(path) / "result.nc" if Path(path).is_dir() else Path(path)
-        try:
-            dataset = xr.load_dataset(path, engine="h5netcdf", decode_timedelta=False)
-        except (OSError, ValueError, KeyError, RuntimeError):
-            problem = "it is damaged, or not NetCDF" if path.exists() else "no such file"
-            raise InputError(f"{path}: {problem}. Give the result.nc of a run.") from None
-        if (
-            not {"format_version", "case", "summary"} <= set(dataset.attrs)
-            or "heave" not in dataset
-        ):
-            raise InputError(f"{path}: this is not a flexbuoy run. Give the result.nc of a run.")
-        if (found := dataset.attrs["format_version"]) != FORMAT_VERSION:
-            raise InputError(
-                f"{path}: format_version = {found}, and this release reads {FORMAT_VERSION}. "
-                "Upgrade flexbuoy."
-            )
-        return cls(dataset)
+        return cls(load_results(path, "run"))
 
 
 def save_run(result: Result, folder: Path, *, resumed: bool = False) -> None:

@@ -1,114 +1,18 @@
-"""Refusing impossible designs, and warning where a result leaves the model's range."""
+"""Warning where a result leaves the model's range."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
-import scipy.linalg
-
-from flexbuoy._arrays import Array
-from flexbuoy._dynamics.model import Model, add
-from flexbuoy._dynamics.response import in_band
-from flexbuoy._errors import InputError, warn
+from flexbuoy._base.arrays import Array
+from flexbuoy._base.errors import warn
+from flexbuoy._base.limits import LIMITS
+from flexbuoy._dynamics.outcome import Outcome
 from flexbuoy._results.figures import energy_balance, has_fixed_shape, mean_between
-from flexbuoy._values.trajectory import Trajectory
 
 
-class _Limits(NamedTuple):
-    """Where the model's range ends."""
-
-    steepness: float = 0.06  # height over length; second-order crests then add about a tenth
-    height_over_depth: float = 0.4
-    relative_motion: float = 0.5  # of draft or freeboard, for linear hydrodynamics
-    grounding: float = 1.0  # the keel's depth over the water's
-    dynamic_strain: float = 0.05
-    strain: float = 0.15
-    buckling: float = 0.2  # real shells buckle at a fifth of the classical load
-    ursell: float = 26.0  # about 8 pi^2 / 3: the second harmonic is then a quarter of the first
-
-
-LIMITS = _Limits()
-
-_STIFFEN = (
-    "Raise shell.gauge_pressure, shell.thickness or shell.youngs_modulus (which is in Pa, not MPa)."
-)
-
-
-def check_statics(model: Model) -> None:
-    """Refuse a buoy that cannot stand, or warn if its formulation ignores the static load."""
-    structure = model.structure
-    springs = [action.stiffness for action in model.actions if action.reciprocal]
-    stiffness = model.reduced(add(structure.stiffness, springs))
-    if structure.surface is None:  # files may have motions with no stiffness, such as surge
-        squares = scipy.linalg.eigvals(stiffness, model.reduced(structure.mass)).real
-        if squares.min() < -1e-6 * np.abs(squares).max():
-            raise InputError(
-                f"hydro.dofs: the body is statically unstable in {', '.join(structure.names)}. "
-                "Leave out the unstable motion, or check the springs and the centre of gravity."
-            )
-        return
-    if (heave := add(structure.stiffness, springs)[0, 0]) <= 0:
-        raise InputError(
-            f"forces: the buoy is statically unstable in heave, with a stiffness of {heave:.4g} "
-            f"N/m. Keep the springs' sum above {-structure.stiffness[0, 0]:.4g} N/m."
-        )
-    problem = None
-    if scipy.linalg.eigvalsh((stiffness + stiffness.T) / 2, model.reduced(structure.mass))[0] <= 0:
-        problem = "is statically unstable: the water would crush it"
-    elif structure.stress and structure.stress.strain is not None:
-        strain = np.abs(structure.stress.strain[0]).max()
-        if strain > 2:
-            problem = f"cannot carry the static load, which strains it by {strain:.0%}"
-    if problem and model.formulation.conservative:
-        raise InputError(f"shell: this shell {problem}. {_STIFFEN}")
-    if problem:
-        warn(f"This shell {problem}. This formulation ignores the static load. {_STIFFEN}")
-
-
-def check_sea(model: Model) -> None:
-    waves, water = model.waves, model.water
-    if waves.still:
-        return
-    if waves.record is not None and model.timing.duration > waves.record[0][-1] * (1 + 1e-9):
-        raise InputError(
-            f"time.duration = {model.timing.duration:g}: the elevation record lasts only "
-            f"{waves.record[0][-1]:g} s. Shorten the run."
-        )
-    band = f"{model.planned[0]:.4g} to {model.planned[-1]:.4g} rad/s"
-    variance = np.abs(waves.amplitudes) ** 2
-    outside = variance[~in_band(model, waves.frequencies)].sum() / variance.sum()
-    if outside > 0.5:
-        raise InputError(
-            f"sea: its peak at {waves.peak_frequency:.4g} rad/s lies outside the hydrodynamic "
-            f"coefficients, which cover {band}. Check the period, or solve a wider band."
-        )
-    if outside > 0.01:
-        warn(
-            f"{outside:.0%} of the sea's variance lies outside the coefficients ({band}) and "
-            "exerts no force. Solve a wider band if it matters."
-        )
-    steepness = waves.height * float(water.wavenumber(waves.peak_frequency)) / (2 * math.pi)
-    if steepness > LIMITS.steepness:
-        warn(
-            f"The waves are steep: height over length is {steepness:.3f}, above "
-            f"{LIMITS.steepness}. Linear wave theory is doubtful; lower the height."
-        )
-    if waves.height > LIMITS.height_over_depth * water.depth:
-        warn(
-            f"The waves are {waves.height / water.depth:.0%} of the depth, above 40%. "
-            "Linear wave theory is doubtful; lower the height."
-        )
-    if (ursell := float(water.ursell_number(waves.height, waves.peak_frequency))) > LIMITS.ursell:
-        warn(
-            f"The waves are too long and high for this depth: their Ursell number is {ursell:.0f}, "
-            f"above {LIMITS.ursell:g}, where linear wave theory fails. Lower the height or the "
-            "period, or check water.depth."
-        )
-
-
-def check_figures(model: Model, figures: dict[str, Any]) -> None:
+def check_figures(run: Outcome, figures: dict[str, Any]) -> None:
     """Warn of large strain, compression, and more power than the waves can give."""
-    if (stress := model.structure.stress) and stress.point_loads:
+    if (stress := run.structure.stress) and stress.point_loads:
         warn(
             f"Stress cannot converge under the point load at the {' and '.join(stress.point_loads)}"
             ": peak stress and strain there grow with the resolution, though power and motion "
@@ -137,12 +41,11 @@ def check_figures(model: Model, figures: dict[str, Any]) -> None:
             )
 
 
-def check_motion(
-    model: Model, trajectory: Trajectory, figures: dict[str, Any], elevation: Array
-) -> None:
+def check_motion(run: Outcome, figures: dict[str, Any], elevation: Array) -> None:
     """Warn of motion too large for the model, and of figures that have not converged."""
-    surface, waves, times = model.structure.surface, model.waves, trajectory.times
-    draft = model.structure.draft
+    trajectory = run.trajectory
+    surface, waves, times = run.structure.surface, run.waves, trajectory.times
+    draft = run.structure.draft
     counted = times >= figures["peaks_from"]
     heave = trajectory.displacement[counted, 0]
     if draft and not figures.get("large_motion"):
@@ -155,7 +58,7 @@ def check_motion(
                 "above 50%. Linear hydrodynamics is doubtful; use the 'two-way' coupler with "
                 "the 'consistent' formulation."
             )
-    if draft and draft - heave.min() > model.water.depth:
+    if draft and draft - heave.min() > run.water.depth:
         warn("The keel reaches the bottom, which this model does not feel. Check water.depth.")
     if not waves.still and times[1] * waves.frequency_below(0.5) > 2 * math.pi / 10:
         warn(
@@ -163,7 +66,7 @@ def check_motion(
             "rough. Shorten time.sample_interval or integrator.step."
         )
     if trajectory.steady:
-        if model.timing.ramp or model.timing.initial_heave:
+        if run.timing.ramp or run.timing.initial_heave:
             warn("A steady state has no start: time.ramp and time.initial_heave are ignored.")
         return
     # A sudden start rings faster than the samples can follow, which spoils only its own share.
@@ -175,14 +78,14 @@ def check_motion(
         )
     scale = max(abs(value) for name, value in balance.items() if name != "residual")
     if (
-        model.formulation.conservative
+        run.conservative
         and figures.get("radiation") == "convolution"
         and balance["radiated"] < -0.02 * scale
     ):
         warn("Radiation has fed energy in, which it cannot. Check the coefficients for spikes.")
     if waves.regular and figures["mean_power"]:
         period, start = 2 * math.pi / waves.peak_frequency, figures["settled_from"]
-        start = min(start, max(times[-1] - 2 * period, model.timing.ramp, period))
+        start = min(start, max(times[-1] - 2 * period, run.timing.ramp, period))
         cycles = math.floor((times[-1] - start) / period / 2 + 1e-6)
         power, span = trajectory.series["power"], max(cycles, 0.01) * period
         change = mean_between(times, power, start, start + span)

@@ -3,42 +3,38 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cache, partial
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import Any
 
 import attrs
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
-from flexbuoy._dynamics.actions import ActionCheck
+from flexbuoy._base.arrays import Array
+from flexbuoy._base.component import type_name
+from flexbuoy._base.errors import InputError, collect_warnings, located, warn
+from flexbuoy._base.threads import one_thread
+from flexbuoy._base.water import Water
+from flexbuoy._case.resuming import can_go_on, require_same_case
+from flexbuoy._case.running import Run, SuddenStart
+from flexbuoy._case.tables import as_tables, as_toml
+from flexbuoy._device.action import Action, Ambient
+from flexbuoy._device.action_check import ActionCheck
+from flexbuoy._device.force import Force
+from flexbuoy._dynamics.checks import check_sea, check_statics
 from flexbuoy._dynamics.convergence import Convergence, Measure
 from flexbuoy._dynamics.gauges import Gauge, check_assumed_damping
+from flexbuoy._dynamics.methods import Coupler, Formulation, Integrator
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.response import wet_frequencies
-from flexbuoy._errors import InputError, collect_warnings, located, warn
-from flexbuoy._interfaces import (
-    KINDS,
-    Coupler,
-    Force,
-    Formulation,
-    HydroSolver,
-    Integrator,
-    Sea,
-    Shell,
-)
-from flexbuoy._registry import registry
-from flexbuoy._results import validity
-from flexbuoy._values.action import Action, Ambient
-from flexbuoy._values.hydrodynamics import HydroProblem
-from flexbuoy._values.structure import Structure
-from flexbuoy._values.timing import Timing
-from flexbuoy._values.water import Water
-from flexbuoy._values.waves import Waves
-
-if TYPE_CHECKING:
-    from flexbuoy._arrays import Array
-    from flexbuoy._results.result import Result
-    from flexbuoy._running import Run
+from flexbuoy._fluid.hydrodynamics import HydroProblem
+from flexbuoy._fluid.solver import HydroSolver
+from flexbuoy._registry import KINDS, registry
+from flexbuoy._results.result import Result
+from flexbuoy._sea.sea import Sea
+from flexbuoy._sea.timing import Timing
+from flexbuoy._sea.waves import Waves
+from flexbuoy._structure.shell import Shell
+from flexbuoy._structure.structure import Structure
 
 
 def _default(table: str, name: str) -> Any:
@@ -47,16 +43,6 @@ def _default(table: str, name: str) -> Any:
 
 def _as_tuple(forces: Sequence[Force]) -> tuple[Force, ...]:
     return tuple(forces) if isinstance(forces, list | tuple) else (forces,)  # type: ignore[return-value]
-
-
-@cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()
-
-
-def one_thread() -> Any:
-    """The matrices are small: on a busy machine, threads make them many times slower."""
-    return _thread_pools().limit(limits=1, user_api="blas")
 
 
 @attrs.frozen(kw_only=True)
@@ -190,8 +176,8 @@ class Simulation:
             timing=timing,
             planned=frequencies,
         )
-        validity.check_statics(model)
-        validity.check_sea(model)
+        check_statics(model)
+        check_sea(model)
         return model
 
     def rigid_twin(self, model: Model) -> Model:
@@ -227,8 +213,6 @@ class Simulation:
         `checkpoint` is handed the result so far about twice a minute. A RunError or a
         KeyboardInterrupt carries what was computed as its `partial`.
         """
-        from flexbuoy._running import SuddenStart
-
         with located("time."):
             timing = Timing(
                 duration=duration,
@@ -252,13 +236,8 @@ class Simulation:
     def _prepared(
         self, timing: Timing, resume: Result | None, checkpoint: Callable[[Result], None] | None
     ) -> Run:
-        from flexbuoy._case import Case
-        from flexbuoy._resuming import can_go_on, require_same_case
-        from flexbuoy._running import Run
-
         def text(simulation: Simulation) -> str:
-            whole = attrs.evolve(simulation, water=model.water)
-            return Case(simulation=whole, timing=timing).to_toml()
+            return as_toml(as_tables(attrs.evolve(simulation, water=model.water), timing))
 
         with collect_warnings() as early:
             model = self._built(timing)
@@ -281,11 +260,6 @@ class Simulation:
             checkpoint=checkpoint,
             sudden_until=easing,
         )
-
-
-def type_name(component: object) -> str:
-    """A component's name in a case file; its class's name if it has none."""
-    return vars(type(component)).get("type_name", type(component).__name__)
 
 
 def _record_length(record: tuple[Array, Array] | None) -> float:

@@ -5,13 +5,15 @@ from collections.abc import Callable
 
 import attrs
 
+from flexbuoy._base.errors import InputError, RunError, collect_warnings, warn
+from flexbuoy._dynamics.methods import Coupler
 from flexbuoy._dynamics.model import Model
-from flexbuoy._errors import InputError, RunError, collect_warnings, warn
-from flexbuoy._interfaces import Coupler
+from flexbuoy._dynamics.outcome import Outcome
+from flexbuoy._dynamics.response import conclude
+from flexbuoy._dynamics.trajectory import Trajectory
 from flexbuoy._results.assemble import assemble
 from flexbuoy._results.dataset import stored_trajectory
 from flexbuoy._results.result import Result
-from flexbuoy._values.trajectory import Trajectory
 
 CHECKPOINT_INTERVAL = 25.0  # s of wall time
 _CHECKPOINT_SHARE = 0.1  # the most of the time that checkpoints may take
@@ -54,7 +56,7 @@ class Run:
                     vars(error)["partial"] = self._so_far(f"Stopped early. {cause}")
                 raise
 
-    def _twin(self) -> tuple[Model, Trajectory] | None:
+    def _twin(self) -> Outcome | None:
         try:
             return self._couple(self.make_twin(self.model), 1)
         except SuddenStart:
@@ -63,7 +65,7 @@ class Run:
             warn(f"The rigid twin could not be run, so there is no gain. {error}")
             return None
 
-    def _couple(self, model: Model, place: int) -> tuple[Model, Trajectory]:
+    def _couple(self, model: Model, place: int) -> Outcome:
         previous = stored_trajectory(self.resume.dataset, "rigid_" * place) if self.resume else None
         if previous and previous.times[-1] > model.timing.duration + previous.times[1]:
             raise InputError(
@@ -84,7 +86,7 @@ class Run:
                 raise SuddenStart(str(error)) from None
             raise
         self._parts[place:] = [(model, lambda: trajectory)]
-        return model, trajectory
+        return conclude(model, trajectory)
 
     def _checkpoint_if_due(self) -> None:
         if self.checkpoint and (start := time.monotonic()) >= self._due:
@@ -93,7 +95,7 @@ class Run:
             self._due = now + max(CHECKPOINT_INTERVAL, (now - start) / _CHECKPOINT_SHARE)
 
     def _so_far(self, cause: str) -> Result:
-        run, *twin = ((model, so_far()) for model, so_far in self._parts)
         with collect_warnings() as warnings:
             warnings += [*self.warnings, cause]
+            run, *twin = (conclude(model, so_far()) for model, so_far in self._parts)
             return assemble(run, twin[0] if twin else None, self.case, warnings, complete=False)

@@ -6,8 +6,8 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from flexbuoy import fields
-from flexbuoy._arrays import Array
+from flexbuoy._base import fields
+from flexbuoy._base.arrays import Array
 
 
 @attrs.frozen(kw_only=True)
@@ -38,6 +38,10 @@ class Water:
         twice = np.minimum(2 * wavenumber * self.depth, 100)
         group_speed = np.asarray(frequency) / wavenumber * (1 + twice / np.sinh(twice)) / 2
         return self.density * self.gravity * group_speed / 2
+
+    def haskind_factor(self, frequency: ArrayLike) -> Array:
+        """Radiation damping over the squared wave force, for an axisymmetric motion (s/kg)."""
+        return self.wavenumber(frequency) / (8 * self.energy_flux(frequency))
 
     def ursell_number(self, height: ArrayLike, frequency: ArrayLike) -> Array:
         """H L^2 / h^3 of waves with some height (m) and frequency (rad/s); zero in deep water."""

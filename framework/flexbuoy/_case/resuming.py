@@ -3,8 +3,8 @@
 import tomllib
 from itertools import zip_longest
 
+from flexbuoy._base.errors import InputError
 from flexbuoy._dynamics.model import Model
-from flexbuoy._errors import InputError
 from flexbuoy._results.result import Result
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from flexbuoy._errors import InputError
+from flexbuoy._base.errors import InputError
 
 DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
 _MARKS = (

@@ -3,9 +3,9 @@
 import attrs
 import numpy as np
 
-from flexbuoy import fields
-from flexbuoy._arrays import Array
-from flexbuoy._errors import InputError
+from flexbuoy._base import fields
+from flexbuoy._base.arrays import Array
+from flexbuoy._base.errors import InputError
 
 
 @attrs.frozen(kw_only=True)

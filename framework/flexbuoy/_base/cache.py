@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 import platformdirs
 
-from flexbuoy._arrays import Array
-from flexbuoy._errors import InputError
-from flexbuoy._files import atomic_path
+from flexbuoy._base.arrays import Array
+from flexbuoy._base.errors import InputError
+from flexbuoy._base.files import atomic_path
 
 
 def cache_folder() -> Path:

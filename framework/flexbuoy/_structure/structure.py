@@ -6,8 +6,8 @@ import attrs
 import numpy as np
 import scipy.linalg
 
-from flexbuoy._arrays import Array
-from flexbuoy._errors import InputError
+from flexbuoy._base.arrays import Array
+from flexbuoy._base.errors import InputError
 from flexbuoy._geometry.meridian import Meridian
 from flexbuoy._geometry.mesh import PanelMesh
 

@@ -4,11 +4,11 @@ import attrs
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from flexbuoy._arrays import Array
-from flexbuoy._errors import InputError
+from flexbuoy._base.arrays import Array
+from flexbuoy._base.errors import InputError
+from flexbuoy._base.water import Water
 from flexbuoy._geometry.meridian import Meridian
 from flexbuoy._geometry.mesh import PanelMesh
-from flexbuoy._values.water import Water
 
 
 @attrs.frozen(kw_only=True, eq=False)

@@ -16,7 +16,7 @@ from glob import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from flexbuoy._files import scratch_path, writing
+from flexbuoy._base.files import scratch_path, writing
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -7,23 +7,20 @@ import re
 import tomllib
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
-import tomli_w
 
-from flexbuoy._errors import InputError, located, suggest
-from flexbuoy._files import read_text
-from flexbuoy._interfaces import KINDS
-from flexbuoy._registry import registry
-from flexbuoy._simulation import Simulation, type_name
-from flexbuoy._values.timing import Timing
-from flexbuoy._values.water import Water
-
-if TYPE_CHECKING:
-    from flexbuoy._results.result import Result
-
-_TABLES = ("water", *KINDS, "time")
+from flexbuoy._base.component import type_name
+from flexbuoy._base.errors import InputError, UnknownKeyError, located, suggest
+from flexbuoy._base.files import read_text
+from flexbuoy._base.water import Water
+from flexbuoy._case.simulation import Simulation
+from flexbuoy._case.tables import TABLES, as_tables, as_toml
+from flexbuoy._registry import KINDS, registry
+from flexbuoy._results import stored_case
+from flexbuoy._results.result import Result
+from flexbuoy._sea.timing import Timing
 
 
 @attrs.frozen(kw_only=True)
@@ -45,8 +42,8 @@ class Case:
     def from_tables(cls, tables: Mapping[str, Any], folder: Path = Path()) -> Case:
         """From the tables as dictionaries. Paths are relative to `folder`."""
         for name in tables:
-            if name not in _TABLES:
-                raise InputError(f"[{name}]: unknown table. {suggest(name, _TABLES)}")
+            if name not in TABLES:
+                raise UnknownKeyError(f"[{name}]: unknown table. {suggest(name, TABLES)}")
         if "sea" not in tables:
             raise InputError('[sea]: the table is missing. Add it, with type = "regular" for one.')
         parts: dict[str, Any] = {}
@@ -63,15 +60,10 @@ class Case:
 
     def tables(self) -> dict[str, Any]:
         """Every table, with every value that is set."""
-        tables: dict[str, Any] = {}
-        for name in _TABLES:
-            part: Any = self.timing if name == "time" else getattr(self.simulation, name)
-            if part is not None:
-                tables[name] = list(map(_table, part)) if name == "forces" else _table(part)
-        return tables
+        return as_tables(self.simulation, self.timing)
 
     def to_toml(self) -> str:
-        return tomli_w.dumps(_plain(self.tables()))
+        return as_toml(self.tables())
 
     def changed(self, changes: Mapping[str, Any]) -> Case:
         """A copy with new values for keys such as "forces.0.damping"."""
@@ -96,6 +88,9 @@ class Case:
         return self.simulation.run(
             **attrs.asdict(self.timing), resume=resume, checkpoint=checkpoint
         )
+
+
+stored_case.read_with(Case.from_tables)
 
 
 def _parse(text: str) -> dict[str, Any]:
@@ -130,10 +125,10 @@ def _changed(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str,
     for key in sorted(changes, key=lambda key: not key.endswith(".type")):
         parts = re.sub(r"\[(\d+)\]", r".\1", key.lower()).split(".")
         name, field = parts[0], parts[-1]
-        if name not in _TABLES:
-            raise InputError(f"{key}: unknown table. {suggest(name, _TABLES)}")
+        if name not in TABLES:
+            raise UnknownKeyError(f"{key}: unknown table. {suggest(name, TABLES)}")
         if len(parts) != 2 and (name != "forces" or len(parts) != 3):
-            raise InputError(f"{key}: write a key as table.field, or as forces.0.field.")
+            raise UnknownKeyError(f"{key}: write a key as table.field, or as forces.0.field.")
         table = (
             _force(result, key, parts[1:-1]) if name == "forces" else result.setdefault(name, {})
         )
@@ -161,7 +156,7 @@ def _force(tables: dict[str, Any], key: str, selector: list[str]) -> Any:
         or selector[0] in (str(index), isinstance(force, dict) and force.get("type"))
     ]
     if len(matches) != 1:
-        raise InputError(
+        raise UnknownKeyError(
             f"{key}: this names {len(matches)} of the case's {len(forces)} forces. "
             "Give an index from 0, as in forces.0.damping."
         )
@@ -178,7 +173,7 @@ def _component(name: str, table: Any, label: str, folder: Path) -> Any:
         for key, value in values.items():
             if key not in known:
                 remedy = suggest(key, known) if known else "This type takes no other keys."
-                raise InputError(f"{key} = {value!r}: unknown key. {remedy}")
+                raise UnknownKeyError(f"{key} = {value!r}: unknown key. {remedy}")
             if known[key].metadata.get("unit") == "path" and isinstance(value, str):
                 values[key] = folder / os.path.expanduser(value.replace("\\", "/"))
         for key, field in known.items():
@@ -197,26 +192,7 @@ def _kind(name: str, values: dict[str, Any]) -> Any:
     default: Any = attrs.fields_dict(Simulation)[name].default
     if isinstance(default, attrs.Factory):  # type: ignore[arg-type]
         return type(default.factory())
-    raise InputError(f"type: the key is missing. {suggest('', registry().components[name])}")
-
-
-def _table(part: Any) -> dict[str, Any]:
-    table: dict[str, Any] = {} if isinstance(part, Water | Timing) else {"type": type_name(part)}
-    for field in attrs.fields(type(part)):
-        if field.init and (value := getattr(part, field.name)) is not None:
-            table[field.alias] = value
-    return table
-
-
-def _plain(value: Any) -> Any:
-    """A value that TOML can hold. Code is recorded by its description, and cannot be reloaded."""
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if hasattr(value, "tolist"):
-        return value.tolist()
-    if isinstance(value, list | tuple):
-        return list(map(_plain, value))
-    return value if isinstance(value, bool | int | float | str) else str(value)
+    raise UnknownKeyError(f"type: the key is missing. {suggest('', registry().components[name])}")
 
 
 def _copied(table: Any) -> Any:

@@ -7,9 +7,9 @@ from typing import Any
 import attrs
 import numpy as np
 
-from flexbuoy._arrays import Array
-from flexbuoy._errors import InputError
-from flexbuoy._values.action import Action
+from flexbuoy._base.arrays import Array
+from flexbuoy._base.errors import InputError
+from flexbuoy._device.action import Action
 
 _MATRICES = ("damping", "stiffness", "peak_damping", "peak_stiffness")
 _DIRECTION = "with direction = structure.motion_at(None)[:, 1] for heave"

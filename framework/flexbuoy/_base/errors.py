@@ -12,6 +12,10 @@ class InputError(ValueError):
     """Bad input or an impossible design. The command line exits with status 2."""
 
 
+class UnknownKeyError(InputError):
+    """A key that names nothing in the case, and so fails whatever its value."""
+
+
 class RunError(RuntimeError):
     """A run that could not finish. The command line exits with status 1.
 
@@ -50,7 +54,8 @@ def located(prefix: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{prefix}{error}") from None
+        kind = UnknownKeyError if isinstance(error, UnknownKeyError) else InputError
+        raise kind(f"{prefix}{error}") from None
 
 
 def suggest(word: object, known: Iterable[str]) -> str:

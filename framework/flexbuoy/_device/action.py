@@ -6,10 +6,10 @@ from functools import lru_cache
 import attrs
 import numpy as np
 
-from flexbuoy._arrays import Array
-from flexbuoy._values.timing import Timing
-from flexbuoy._values.water import Water
-from flexbuoy._values.waves import Waves
+from flexbuoy._base.arrays import Array
+from flexbuoy._base.water import Water
+from flexbuoy._sea.timing import Timing
+from flexbuoy._sea.waves import Waves
 
 
 @attrs.frozen(kw_only=True, eq=False)

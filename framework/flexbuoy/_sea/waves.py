@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from flexbuoy._arrays import Array
+from flexbuoy._base.arrays import Array
 
 
 @attrs.frozen(kw_only=True, eq=False)

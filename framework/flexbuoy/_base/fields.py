@@ -1,0 +1,119 @@
+"""The makers of validated fields, which `flexbuoy.fields` publishes."""
+
+import math
+import os
+from collections.abc import Callable
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from flexbuoy._base.errors import InputError, suggest
+
+
+def custom(
+    description: str,
+    convert: Callable[[Any], Any],
+    *,
+    default: Any = attrs.NOTHING,
+    unit: str = "",
+) -> Any:
+    """A field whose `convert` returns the clean value, or raises ValueError with the remedy.
+
+    With `default=None` the field is optional.
+    """
+
+    def converter(value: Any, field: Any) -> Any:
+        if value is None and default is None:
+            return None
+        try:
+            return convert(value)
+        except (ValueError, OverflowError) as error:
+            shown = repr(value)
+            shown = shown if len(shown) <= 60 else shown[:57] + "..."
+            raise InputError(f"{field.name} = {shown}: {error}") from None
+
+    return attrs.field(
+        default=default,
+        converter=attrs.Converter(converter, takes_field=True),
+        metadata={"description": description, "unit": unit},
+    )
+
+
+def number(
+    description: str,
+    unit: str = "",
+    *,
+    least: float,
+    most: float,
+    default: Any = attrs.NOTHING,
+    hint: str = "",
+) -> Any:
+    """A real number in [least, most]. `hint` follows the error for a value out of range."""
+
+    def convert(value: Any) -> float:
+        if isinstance(value, bool) or not isinstance(value, Real):
+            raise ValueError("give a number, with a decimal point and no quotes or unit.")
+        if math.isnan(value) or not least <= float(value) <= most:
+            span = f"{least:g} to {most:g} {unit}".strip()
+            raise ValueError(f"give a value from {span}. {hint}".strip())
+        return float(value)
+
+    return custom(description, convert, default=default, unit=unit)
+
+
+def integer(description: str, *, least: int, most: int, default: Any = attrs.NOTHING) -> Any:
+    """A whole number in [least, most]."""
+
+    def convert(value: Any) -> int:
+        whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+        if isinstance(value, bool) or not whole or not least <= int(value) <= most:
+            raise ValueError(f"give a whole number from {least} to {most}.")
+        return int(value)
+
+    return custom(description, convert, default=default)
+
+
+def flag(description: str, *, default: bool) -> Any:
+    """True or false."""
+
+    def convert(value: Any) -> bool:
+        if not isinstance(value, bool):
+            raise ValueError("give true or false, without quotes.")
+        return value
+
+    return custom(description, convert, default=default)
+
+
+def choice(description: str, *options: str, default: Any = attrs.NOTHING) -> Any:
+    """One of a few words, in any letter case."""
+
+    def convert(value: Any) -> str:
+        if not isinstance(value, str) or value.strip().lower() not in options:
+            raise ValueError(f"unknown choice. {suggest(value, options)}")
+        return value.strip().lower()
+
+    return custom(f"{description}: {', '.join(options)}", convert, default=default)
+
+
+def text(description: str, *, default: Any = attrs.NOTHING) -> Any:
+    """Free text, such as a name."""
+
+    def convert(value: Any) -> str:
+        if not isinstance(value, str):
+            raise ValueError("give text, in quotes.")
+        return value
+
+    return custom(description, convert, default=default)
+
+
+def path(description: str, *, default: Any = attrs.NOTHING) -> Any:
+    """A file or folder. In a case file it is relative to that file."""
+
+    def convert(value: Any) -> Path:
+        if not isinstance(value, str | os.PathLike) or "\0" in str(value):
+            raise ValueError("give a path, in quotes.")
+        return Path(value).expanduser().absolute()
+
+    return custom(description, convert, default=default, unit="path")

@@ -1,0 +1,18 @@
+"""Holding linear algebra to one thread."""
+
+from functools import cache
+from typing import Any
+
+from threadpoolctl import ThreadpoolController
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401  (its BLAS must be loaded before it can be found)
+
+    return ThreadpoolController()
+
+
+def one_thread() -> Any:
+    """The matrices are small: on a busy machine, threads make them many times slower."""
+    return _thread_pools().limit(limits=1, user_api="blas")

@@ -1,0 +1,1 @@
+"""Components put together, as Python and as a file."""

@@ -1,0 +1,45 @@
+"""Components as the tables of a case file."""
+
+from typing import Any
+
+import attrs
+import tomli_w
+
+from flexbuoy._base.component import Component, type_name
+from flexbuoy._registry import KINDS
+from flexbuoy._sea.timing import Timing
+
+TABLES = ("water", *KINDS, "time")
+
+
+def as_tables(simulation: Any, timing: Timing) -> dict[str, Any]:
+    """Every table of a Simulation, with every value that is set."""
+    tables: dict[str, Any] = {}
+    for name in TABLES:
+        part: Any = timing if name == "time" else getattr(simulation, name)
+        if part is not None:
+            tables[name] = list(map(_table, part)) if name == "forces" else _table(part)
+    return tables
+
+
+def as_toml(tables: dict[str, Any]) -> str:
+    return tomli_w.dumps(_plain(tables))
+
+
+def _table(part: Any) -> dict[str, Any]:
+    table: dict[str, Any] = {"type": type_name(part)} if isinstance(part, Component) else {}
+    for field in attrs.fields(type(part)):
+        if field.init and (value := getattr(part, field.name)) is not None:
+            table[field.alias] = value
+    return table
+
+
+def _plain(value: Any) -> Any:
+    """A value that TOML can hold. Code is recorded by its description, and cannot be reloaded."""
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, list | tuple):
+        return list(map(_plain, value))
+    return value if isinstance(value, bool | int | float | str) else str(value)

@@ -1,0 +1,1 @@
+"""Bodies and the forces on them."""

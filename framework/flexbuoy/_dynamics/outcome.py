@@ -1,0 +1,63 @@
+"""The finished values from which a result is made. None of them can start a solve."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from flexbuoy._base.arrays import Array
+from flexbuoy._base.water import Water
+from flexbuoy._dynamics.trajectory import Trajectory
+from flexbuoy._sea.timing import Timing
+from flexbuoy._sea.waves import Waves
+from flexbuoy._structure.structure import Structure
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Response:
+    """Per metre of wave amplitude. Outside the solved band there is no force and no motion."""
+
+    frequencies: Array  # rad/s
+    motion: Array  # (frequency, coordinate), complex
+    excitation: Array  # (frequency, coordinate), complex
+    radiation: Array  # the force of the radiated waves, likewise
+    power: Array  # W/m2, harvested
+    limit: Array  # W/m2, the most that any control could harvest
+
+    def resolves(self, variances: Array) -> bool:
+        """Whether these frequencies are close enough to sum the power of a spectrum on them."""
+        bends = np.abs(np.diff(self.power, 2)) @ variances[1:-1]
+        return bool(bends <= 0.6 * np.abs(self.power) @ variances)  # the sum is then within 1 %
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Discretisation:
+    """What comparing resolutions found."""
+
+    # By table and then by figure, relative errors (sea,); empty if they could not be estimated
+    errors: Mapping[str, Mapping[str, Array]] = attrs.field(factory=dict)
+    resolution: Mapping[str, Any] = attrs.field(factory=dict)  # by key, as "hydro.rings"
+
+    def error(self, figure: str) -> Array | None:
+        """The relative error (sea,) of a figure such as "mean_power", or None if unknown."""
+        parts = [errors[figure] for errors in self.errors.values() if figure in errors]
+        return np.sum(parts, axis=0) if parts else None
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Outcome:
+    """A run of one buoy, with what is known of its model."""
+
+    trajectory: Trajectory
+    structure: Structure
+    water: Water
+    waves: Waves
+    timing: Timing
+    linear: bool
+    conservative: bool
+    heave_frequency: float  # rad/s, without added mass
+    reactions: tuple[str, ...]  # the names of those series
+    discretisation: Discretisation
+    response: Response | None  # to the sea's components; None in still water
+    curves: Response | None  # across the sweep, if there is one

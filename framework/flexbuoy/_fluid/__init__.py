@@ -1,0 +1,1 @@
+"""What a hydrodynamic solver is asked, and answers."""

@@ -1,0 +1,68 @@
+"""The interface of a hydrodynamic solver."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import ClassVar
+
+import numpy as np
+
+from flexbuoy._base.arrays import Array
+from flexbuoy._base.component import Discretised
+from flexbuoy._base.errors import InputError
+from flexbuoy._base.water import Water
+from flexbuoy._fluid.hydrodynamics import Coefficients, HydroProblem, PanelPressures
+from flexbuoy._structure.structure import Fitting, Structure
+
+
+class HydroSolver(Discretised, ABC):
+    """From a surface and its modes to coefficients. It knows nothing of materials or time."""
+
+    table = "hydro"
+    # "new-shapes": it solves any surface that it is given, as two-way coupling needs
+    capabilities: ClassVar[frozenset[str]] = frozenset()
+
+    @abstractmethod
+    def solve(self, problem: HydroProblem) -> Coefficients:
+        """One radiation problem for each coordinate, and the excitation."""
+
+    def pressures(self, problem: HydroProblem) -> PanelPressures:
+        """Panel pressures of heave radiation and of excitation."""
+        raise InputError(
+            f"hydro: '{self.type_name}' gives no panel pressures. Choose a solver that does, "
+            "or the 'consistent' formulation."
+        )
+
+    def plan(self, problem: HydroProblem) -> tuple[HydroSolver, Array]:
+        """The solver with its resolution fixed, and the frequencies of a sweep.
+
+        `problem.frequencies` is the band that the sea needs; in still water it is empty.
+        """
+        if problem.surface is None:
+            raise InputError(f"hydro: '{self.type_name}' needs a hull. Add a [shell] table.")
+        # Radiation has died away by kR = 10; beyond kR = 40 a sea no longer moves a buoy.
+        unit = np.sqrt(problem.water.gravity / problem.surface.wetted().radius)
+        needed = np.clip(problem.frequencies.max(initial=0) / unit, 10**0.5, 40**0.5)
+        top = np.ceil(needed * 2.5) / 2.5  # in steps, so that similar seas share a cached sweep
+        share = np.linspace(0, 1, round(12 * top))
+        share[0] = 0.004
+        sweep = unit * top * share * (0.6 + 0.4 * share)
+        sweep[0] = problem.frequencies.min(initial=sweep[0])
+        return self, sweep
+
+    @property
+    def costly(self) -> bool:
+        """Whether a sweep is slow enough to avoid where one frequency will do."""
+        return False
+
+    def water(self) -> Water | None:
+        """The water of stored results, for a case that names none."""
+        return None
+
+    def structure(self, water: Water, fittings: Sequence[Fitting] = ()) -> Structure:
+        """The body of stored results, for a case with no shell."""
+        raise InputError(
+            f"shell: the table is missing, and hydro '{self.type_name}' does not describe a "
+            "body by itself. Add a [shell] table."
+        )

@@ -1,0 +1,1 @@
+"""Waves, and how they start."""

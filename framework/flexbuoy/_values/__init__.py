@@ -1,1 +1,0 @@
-"""Values that pass between components."""
