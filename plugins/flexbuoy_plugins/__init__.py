@@ -13,34 +13,34 @@ from flexbuoy_plugins.forces.nonlinear import (
     Mooring,
     QuadraticDrag,
 )
+from flexbuoy_plugins.formats.capytaine.files import CapytaineFile
+from flexbuoy_plugins.formats.nemoh.files import Nemoh
+from flexbuoy_plugins.formats.sites.reading import read_site
+from flexbuoy_plugins.formats.sites.site import Site
+from flexbuoy_plugins.formats.wamit.files import Wamit
 from flexbuoy_plugins.formulations.consistent import Consistent
 from flexbuoy_plugins.formulations.published import Published
 from flexbuoy_plugins.hydro.capytaine import Capytaine
-from flexbuoy_plugins.hydro.capytaine_file import CapytaineFile
-from flexbuoy_plugins.hydro.nemoh.files import Nemoh
 from flexbuoy_plugins.hydro.nemoh.live import NemohRun
-from flexbuoy_plugins.hydro.wamit.files import Wamit
 from flexbuoy_plugins.integrators.exponential import AutomaticIntegrator, Exponential
 from flexbuoy_plugins.integrators.generalized_alpha import GeneralizedAlpha
 from flexbuoy_plugins.integrators.runge_kutta import RungeKutta4, RungeKutta45
-from flexbuoy_plugins.meshes.modal_mesh import ModalMesh
-from flexbuoy_plugins.meshes.rigid_hull import RigidHull
-from flexbuoy_plugins.report.page import write_report
 from flexbuoy_plugins.seas.measured import SpectrumFile
 from flexbuoy_plugins.seas.record import ElevationFile
 from flexbuoy_plugins.seas.simple import RegularWave, StillWater
 from flexbuoy_plugins.seas.spectra import Bretschneider, Jonswap
+from flexbuoy_plugins.shells.modal_mesh import ModalMesh
 from flexbuoy_plugins.shells.revolution import RevolutionShell
+from flexbuoy_plugins.shells.rigid_hull import RigidHull
 from flexbuoy_plugins.shells.sections import Section
 from flexbuoy_plugins.shells.shapes import Capsule, FlexibleBottomCan, Spheroid
 from flexbuoy_plugins.shells.sphere import LegendreSphere
 from flexbuoy_plugins.shells.tabulated import ShellOfRevolution
-from flexbuoy_plugins.sites.reading import read_site
-from flexbuoy_plugins.sites.site import Site
-from flexbuoy_plugins.studies.matrix import power_matrix
-from flexbuoy_plugins.studies.optimize import optimize
-from flexbuoy_plugins.studies.study import Study
-from flexbuoy_plugins.studies.sweep import sweep
+from flexbuoy_plugins.tools.matrix import power_matrix
+from flexbuoy_plugins.tools.optimize import optimize
+from flexbuoy_plugins.tools.report_page import write_report
+from flexbuoy_plugins.tools.study import Study
+from flexbuoy_plugins.tools.sweep.run import sweep
 
 __all__ = [
     "AutomaticIntegrator",

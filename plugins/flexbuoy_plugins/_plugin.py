@@ -4,11 +4,12 @@ from typing import Any
 
 import flexbuoy_plugins
 from flexbuoy import hookimpl
-from flexbuoy_plugins.exports import command as export
-from flexbuoy_plugins.hydro.nemoh import command as nemoh
-from flexbuoy_plugins.hydro.stored import command as hydro
-from flexbuoy_plugins.report import command as report
-from flexbuoy_plugins.studies import matrix_command, optimize_command, sweep_command
+from flexbuoy_plugins.tools import matrix_command, optimize_command
+from flexbuoy_plugins.tools import nemoh_command as nemoh
+from flexbuoy_plugins.tools import report_command as report
+from flexbuoy_plugins.tools.exports import command as export
+from flexbuoy_plugins.tools.hydro import command as hydro
+from flexbuoy_plugins.tools.sweep import command as sweep_command
 
 
 @hookimpl

@@ -171,7 +171,7 @@ def reading():
     import numpy as np
 
     from flexbuoy.support import collect_warnings
-    from flexbuoy_plugins.hydro.stored.sources import read_any
+    from flexbuoy_plugins.tools.hydro.sources import read_any
     from helpers import outside_data
 
     plain = outside_data("wamit/barge_generalized_modes/barge.3")

@@ -7,7 +7,7 @@ import pytest
 from flexbuoy import Action, Force, InputError, fields, testing
 from flexbuoy.coupling import Fluid
 from flexbuoy_plugins import CustomForce, Damper
-from flexbuoy_plugins.studies.objective import Objective
+from flexbuoy_plugins.tools.objective import Objective
 from helpers import ROOT, simulation, sphere
 
 SHELL = sphere(max_degree=2)

@@ -8,14 +8,14 @@ import numpy as np
 
 from flexbuoy import InputError, Waves, fields
 from flexbuoy.support import Array, warn
-from flexbuoy_plugins.seas.matlab import read_matlab
+from flexbuoy_plugins.formats.matlab import read_matlab
+from flexbuoy_plugins.formats.sites.files import read_rows
+from flexbuoy_plugins.formats.sites.ndbc import read_spectra
+from flexbuoy_plugins.formats.sites.records import Records
+from flexbuoy_plugins.formats.sites.times import durations
+from flexbuoy_plugins.formats.spectra import UNITS, read_spectrum
+from flexbuoy_plugins.formats.tables import as_table
 from flexbuoy_plugins.seas.spectra import MOST_COMPONENTS, RandomSea
-from flexbuoy_plugins.seas.tabulated import UNITS, read_spectrum
-from flexbuoy_plugins.sites.files import read_rows
-from flexbuoy_plugins.sites.ndbc import read_spectra
-from flexbuoy_plugins.sites.records import Records
-from flexbuoy_plugins.sites.times import durations
-from flexbuoy_plugins.tables import as_table
 
 _FARTHEST = 3 * 3600  # s, from the time asked for to the nearest record
 

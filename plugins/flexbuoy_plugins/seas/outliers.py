@@ -5,8 +5,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from flexbuoy import InputError
 from flexbuoy.support import Array, warn
-from flexbuoy_plugins.sites.records import MISSING_CODES
-from flexbuoy_plugins.tables import Table
+from flexbuoy_plugins.formats.sites.records import MISSING_CODES
+from flexbuoy_plugins.formats.tables import Table
 
 _BURST = 4  # samples; a level that stays away for longer has shifted
 

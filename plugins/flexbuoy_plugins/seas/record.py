@@ -8,14 +8,21 @@ from scipy.interpolate import CubicSpline
 
 from flexbuoy import InputError, Sea, Waves, fields
 from flexbuoy.support import Array, warn
-from flexbuoy_plugins.seas.matlab import read_matlab
+from flexbuoy_plugins.formats.matlab import read_matlab
+from flexbuoy_plugins.formats.sites.dates import DAY, record_times
+from flexbuoy_plugins.formats.sites.files import read_rows
+from flexbuoy_plugins.formats.sites.labels import factor
+from flexbuoy_plugins.formats.tables import (
+    Table,
+    as_table,
+    split_label,
+    to_number,
+    to_numbers,
+    unit_factor,
+)
 from flexbuoy_plugins.seas.outliers import check_samples
 from flexbuoy_plugins.seas.spectra import MOST_COMPONENTS
 from flexbuoy_plugins.seas.variance import variances_and_drift
-from flexbuoy_plugins.sites.dates import DAY, record_times
-from flexbuoy_plugins.sites.files import read_rows
-from flexbuoy_plugins.sites.labels import factor
-from flexbuoy_plugins.tables import Table, as_table, split_label, to_number, to_numbers, unit_factor
 
 _TIME_NAMES = ("time", "t", "timestamp", "time_index", "datetime")
 _ELEVATION_NAMES = ("elevation", "eta", "wave_elevation", "surface_elevation", "z", "heave")

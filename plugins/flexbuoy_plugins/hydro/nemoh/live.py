@@ -17,14 +17,14 @@ from flexbuoy import (
     fields,
 )
 from flexbuoy.support import Array, cached_array, progress, warn
+from flexbuoy_plugins.formats.coefficients import checks
+from flexbuoy_plugins.formats.coefficients.data import HydroData
+from flexbuoy_plugins.formats.nemoh.files import read_nemoh
+from flexbuoy_plugins.formats.nemoh.modes import insert_modes
+from flexbuoy_plugins.formats.nemoh.text import read_numbers
+from flexbuoy_plugins.formats.nemoh.writing import Hull, discretise, write_case
 from flexbuoy_plugins.hydro.live import LiveSolver
-from flexbuoy_plugins.hydro.nemoh.files import read_nemoh
-from flexbuoy_plugins.hydro.nemoh.modes import insert_modes
 from flexbuoy_plugins.hydro.nemoh.programs import Session, find_programs, session
-from flexbuoy_plugins.hydro.nemoh.text import read_numbers
-from flexbuoy_plugins.hydro.nemoh.writing import Hull, discretise, write_case
-from flexbuoy_plugins.hydro.stored import checks
-from flexbuoy_plugins.hydro.stored.data import HydroData
 
 _METHOD_REVISION = 1  # raise it when a change here outdates cached solves
 _versions: dict[str, int] = {}  # by the executables' fingerprint

@@ -6,7 +6,7 @@ import numpy as np
 
 from flexbuoy import HydroProblem, InputError, Meridian, PanelMesh, Water
 from flexbuoy.support import Array, warn
-from flexbuoy_plugins.hydro.stored.data import HydroData
+from flexbuoy_plugins.formats.coefficients.data import HydroData
 
 _MODE_TOLERANCE = 0.05  # rms; a flat panel's centre lies a little off the true surface
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from flexbuoy import Fitting, InputError, Structure, Water
 from flexbuoy.support import Array, warn
-from flexbuoy_plugins.hydro.stored.data import RIGID_MOTIONS, HydroData
+from flexbuoy_plugins.formats.coefficients.data import RIGID_MOTIONS, HydroData
 
 # Hydrostatics are computed apart from the waves, and often for a program's default density.
 _USUAL_DENSITIES = (1000.0, 1025.0)

@@ -21,9 +21,10 @@ from flexbuoy import (
     fields,
 )
 from flexbuoy.support import Array, warn
-from flexbuoy_plugins.hydro.stored import agreement, checks, position
+from flexbuoy_plugins.formats.coefficients import checks, position
+from flexbuoy_plugins.formats.coefficients.data import NOMINAL_DENSITY, HydroData
+from flexbuoy_plugins.hydro.stored import agreement
 from flexbuoy_plugins.hydro.stored.body import stored_structure
-from flexbuoy_plugins.hydro.stored.data import NOMINAL_DENSITY, HydroData
 
 
 def _names(value: Any) -> tuple[str, ...]:

@@ -1,0 +1,1 @@
+"""Capytaine's NetCDF datasets."""

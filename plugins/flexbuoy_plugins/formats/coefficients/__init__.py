@@ -1,0 +1,1 @@
+"""The results of any BEM program in one form, with their conventions and checks."""

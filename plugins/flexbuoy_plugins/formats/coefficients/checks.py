@@ -1,0 +1,135 @@
+"""Tests of a coefficient set against what physics demands of it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flexbuoy.support import Array
+from flexbuoy_plugins.formats.coefficients.data import HydroData
+
+
+class Finding(NamedTuple):
+    check: str
+    dof: str
+    passed: bool
+    detail: str
+
+
+def spikes(frequencies: Array, values: Array) -> Array:
+    """The frequencies at which a smooth curve has a narrow spike."""
+    kept = np.arange(len(values))
+    found: list[float] = []
+    # The median of neighbours keeps a tall spike from setting the scale.
+    scale = np.abs(np.median([values[:-2], values[1:-1], values[2:]], axis=0)).max(initial=0)
+    while len(kept) > 6 and len(found) < 40 and scale:
+        misses = _misses(frequencies[kept], values[kept]) / scale
+        worst = int(np.abs(misses).argmax())
+        if abs(misses[worst]) < 0.03:
+            break
+        # A spike stands out from both neighbours; a peak that is merely coarsely sampled is as
+        # rough when the point is taken away.
+        index = worst + 2
+        rest = np.delete(kept, index)
+        near = slice(max(worst - 1, 0), worst + 1)
+        after = np.abs(_misses(frequencies[rest], values[rest])[near]).max() / scale
+        width = (frequencies[kept[index + 1]] - frequencies[kept[index - 1]]) / frequencies[
+            kept[index]
+        ]
+        turns = np.prod(np.diff(values[kept[index - 1 : index + 2]])) < 0
+        if width > 0.05 and not (turns and max(after / 0.4, 0.08) < abs(misses[worst])):
+            break
+        found.append(frequencies[kept[index]])
+        kept = rest
+    return np.sort(found)
+
+
+def _misses(frequencies: Array, values: Array) -> Array:
+    """Each value less the cubic through two neighbours on either side."""
+    nodes = np.lib.stride_tricks.sliding_window_view(frequencies, 5)
+    gaps = nodes[:, :, None] - nodes[:, None] + np.eye(5)
+    weights = 1 / gaps.prod(axis=2)  # of the fourth divided difference
+    return np.vecdot(weights, np.lib.stride_tricks.sliding_window_view(values, 5)) / weights[:, 2]
+
+
+def describe_spikes(found: Array) -> str:
+    groups = found[np.concatenate([[True], np.diff(found) > 0.03 * found[1:]])]
+    listed = ", ".join(f"{frequency:.3g}" for frequency in groups[:5]) + ", ..." * (len(groups) > 5)
+    return f"{'a spike' if len(groups) == 1 else 'spikes'} at {listed} rad/s"
+
+
+def check(data: HydroData, dof: int) -> list[Finding]:
+    """Every check of one degree of freedom. One that radiates no waves has none."""
+    frequencies, label = data.frequencies, data.labels[dof]
+    damping, added_mass = data.damping[:, dof, dof], data.added_mass[:, dof, dof]
+    largest = np.abs(np.einsum("fii->fi", data.added_mass)).max()
+    if np.abs(damping / frequencies).max() < 1e-7 * largest:
+        return []
+    found = spikes(frequencies, damping)
+    clean = ~np.isin(frequencies, found)
+    peak = np.abs(damping[clean]).max()
+    results = [
+        ("spikes", not len(found), describe_spikes(found) if len(found) else "none"),
+        (
+            "negative damping",
+            damping.min() > -0.01 * peak,
+            f"least is {damping.min() / peak:+.1%} of the peak, at "
+            f"{frequencies[damping.argmin()]:.3g} rad/s",
+        ),
+        (
+            "truncation",
+            abs(damping[-1]) < 0.1 * peak,
+            f"damping at the top frequency is {damping[-1] / peak:.1%} of the peak",
+        ),
+    ]
+    if (haskind := _haskind(data, dof)) is not None:
+        predicted, assumption = haskind
+        miss = np.percentile(np.abs(predicted - damping)[clean], 90) / peak
+        detail = f"damping from excitation is within {miss:.1%} of the peak at 9 frequencies in 10"
+        results.append(("Haskind", miss < 0.05, detail + assumption))
+    if clean.sum() > 7:
+        estimates = ogilvie(frequencies[clean], added_mass[clean], damping[clean])
+        stored = data.infinite_added_mass
+        reference = np.median(estimates) if stored is None else stored[dof, dof]
+        miss = np.percentile(np.abs(estimates - reference), 90) / np.abs(added_mass[clean]).max()
+        against = "their median" if stored is None else "the stored one"
+        detail = f"estimates of infinite-frequency added mass are within {miss:.1%} of {against}"
+        results.append(("Ogilvie", miss < 0.03, detail))
+    return [Finding(name, label, bool(passed), detail) for name, passed, detail in results]
+
+
+def _haskind(data: HydroData, dof: int) -> tuple[Array, str] | None:
+    """Damping from the mean of |Ex|^2 over all headings, and what was assumed to get that."""
+    squared = np.abs(data.excitation[:, :, dof]) ** 2
+    angles = np.unique(data.headings % 360, return_index=True)
+    gaps = np.diff(angles[0], append=angles[0][0] + 360)
+    if gaps.max() <= 45.1:
+        mean, assumption = squared[:, angles[1]] @ (gaps + np.roll(gaps, 1)) / 720, ""
+    else:
+        cosine = np.cos(np.radians(data.headings[0])) ** 2
+        share = {
+            "heave": 1,
+            "surge": 2 * cosine,
+            "pitch": 2 * cosine,
+            "sway": 2 - 2 * cosine,
+            "roll": 2 - 2 * cosine,
+        }
+        if len(data.bodies) > 1 or share.get(data.dofs[dof][1], 0) < 0.2:
+            return None
+        mean, assumption = squared[:, 0] / share[data.dofs[dof][1]], ", if the hull is axisymmetric"
+    water = data.water()
+    return mean * water.wavenumber(data.frequencies) / (
+        8 * water.energy_flux(data.frequencies)
+    ), assumption
+
+
+def ogilvie(frequencies: Array, added_mass: Array, damping: Array) -> Array:
+    """Infinite-frequency added mass, as estimated from each of several frequencies in mid-band."""
+    top = frequencies[-1]
+    step = top / 2000
+    grid = step * (np.arange(8000) + 0.5)
+    dense = np.interp(grid, [0, *frequencies], [0, *damping]) * np.minimum(top / grid, 1) ** 3
+    middle = frequencies[len(frequencies) // 8 : 2 * len(frequencies) // 3]
+    # Halfway between grid points, a plain sum is the principal value.
+    targets = step * np.maximum(np.round(middle[:: 1 + len(middle) // 40] / step), 1)
+    memory = 2 / np.pi * step * (dense / (grid**2 - targets[:, None] ** 2)).sum(axis=1)
+    return np.interp(targets, frequencies, added_mass) - memory

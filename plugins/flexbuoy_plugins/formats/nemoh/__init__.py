@@ -1,0 +1,1 @@
+"""NEMOH's case folders, read and written."""

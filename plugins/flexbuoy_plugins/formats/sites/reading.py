@@ -1,0 +1,51 @@
+"""A site from a file of any supported form."""
+
+from os import PathLike
+from pathlib import Path
+
+from flexbuoy import InputError
+from flexbuoy.support import suggest
+from flexbuoy_plugins.formats.sites.columns import Answers
+from flexbuoy_plugins.formats.sites.dates import DATE_ORDERS
+from flexbuoy_plugins.formats.sites.files import read_rows
+from flexbuoy_plugins.formats.sites.labels import PERIOD_KINDS
+from flexbuoy_plugins.formats.sites.lists import read_list
+from flexbuoy_plugins.formats.sites.ndbc import read_spectra
+from flexbuoy_plugins.formats.sites.netcdf import read_netcdf
+from flexbuoy_plugins.formats.sites.scatter import read_scatter
+from flexbuoy_plugins.formats.sites.site import Site
+
+
+def read_site(
+    path: str | PathLike[str],
+    *,
+    height_column: str | None = None,
+    period_column: str | None = None,
+    weight_column: str | None = None,
+    period_kind: str | None = None,
+    date_order: str | None = None,
+    sheet: str | None = None,
+    place: tuple[float, float] | None = None,
+) -> Site:
+    """Read NDBC records, a hindcast, a weighted list of sea states or a scatter table.
+
+    The options answer what a file leaves open. A column is a heading, or a number from 1. A place
+    is a latitude and a longitude, in degrees north and east.
+    """
+    for option, value, known in (
+        ("--period-kind", period_kind, PERIOD_KINDS),
+        ("--date-order", date_order, DATE_ORDERS),
+    ):
+        if value is not None and value not in known:
+            raise InputError(f"{option} = {value!r}: unknown choice. {suggest(value, known)}")
+    path = Path(path).expanduser()
+    answers = Answers(height_column, period_column, weight_column, period_kind, date_order)
+    if records := read_netcdf(path, answers, place):
+        return records.site()
+    if place is not None:
+        raise InputError(f"--place chooses a point of a NetCDF file, unlike {path}. Leave it out.")
+    rows = read_rows(path, sheet)
+    records = read_spectra(path, rows)
+    if records is None and not (height_column or period_column or weight_column):
+        records = read_scatter(path, rows, period_kind)
+    return (records or read_list(path, rows, answers)).site()

@@ -1,0 +1,136 @@
+"""Many sea states on one grid of frequencies."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from flexbuoy import InputError, Sea, Simulation
+from flexbuoy.coupling import Model, respond
+from flexbuoy.support import LIMITS, Array
+from flexbuoy_plugins.formats.sites.site import Site
+from flexbuoy_plugins.seas.simple import StillWater
+from flexbuoy_plugins.seas.spectra import Bretschneider, ParametricSea
+from flexbuoy_plugins.tools.linear import RANDOM_PEAK, REGULAR_PEAK, LinearBuoy, out_of_range
+
+YEAR = 365.25 * 24 * 3600  # s
+_BLOCK = 2048  # sea states at a time, which bounds the memory
+
+
+def spectrum_shape(sea: Sea) -> ParametricSea:
+    """The case's own kind of spectrum, or else Bretschneider's, with Hs = 1 m and Tp = 2 pi s."""
+    unit = {"significant_height": 1.0, "peak_period": 2 * np.pi}
+    return attrs.evolve(sea, **unit) if isinstance(sea, ParametricSea) else Bretschneider(**unit)  # type: ignore[arg-type]
+
+
+def peak_periods(site: Site, shape: ParametricSea) -> Array:
+    """The site's periods as peak periods, by the moments of that spectrum."""
+    ratios = np.geomspace(0.3, 300, 4000)
+    moments = {
+        order: np.trapezoid(shape.spectrum(ratios) * ratios**order, ratios)
+        for order in (-1, 0, 1, 2)
+    }
+    shares = {
+        "peak": 1.0,
+        "energy": moments[-1] / moments[0],
+        "mean": moments[0] / moments[1],
+        "zero-crossing": (moments[0] / moments[2]) ** 0.5,
+    }
+    return site.periods / shares[site.period_kind]
+
+
+def require_site(cut_out: float | None, site: Site | None) -> None:
+    if cut_out is not None and (site is None or not cut_out > 0):
+        raise InputError(
+            f"cut-out = {cut_out:g}: give a height above zero, and a site to apply it to."
+        )
+
+
+def calmed(simulation: Simulation) -> Simulation:
+    """In still water a model's sweep depends on the body alone, and so serves every sea."""
+    return attrs.evolve(simulation, sea=StillWater())
+
+
+def frequency_grid(model: Model, longest_period: float) -> Array:
+    lowest, highest = max(model.planned[0], 0.8 * np.pi / longest_period), model.planned[-1]
+    if not lowest < highest:
+        raise InputError(
+            f"The periods, up to {longest_period:g} s, are all too short for the coefficients, "
+            f"which end at {highest:.3g} rad/s. Check their unit."
+        )
+    for count in (400, 1600, 6400):  # more for a sharp resonance, such as a spar's
+        grid = np.geomspace(lowest, highest, count)
+        if respond(model, grid).resolves(np.ones(count)):
+            break
+    return grid
+
+
+class SeaStates(NamedTuple):
+    heights: Array
+    periods: Array  # peak periods
+    shape: ParametricSea | None  # None: regular waves
+    spectra: tuple[Array, Array] | None = None  # measured ones, in place of the shape
+
+    @classmethod
+    def at(cls, site: Site, sea: Sea, cut_out: float | None) -> "SeaStates":
+        """Above the cut-out height the device is parked, which counts as a calm."""
+        shape, working = spectrum_shape(sea), site.heights <= (cut_out or np.inf)
+        spectra = site.spectra and (site.spectra[0], site.spectra[1] * working[:, None])
+        periods = peak_periods(site, shape)
+        periods = np.where(periods > 0, periods, np.nanmax(periods))  # a calm may have none
+        return cls(site.heights * working, periods, shape, spectra)
+
+    @property
+    def peak(self) -> float:
+        """An extreme over the standard deviation."""
+        return REGULAR_PEAK if self.shape is None else RANDOM_PEAK
+
+    def variances(self, frequencies: Array, rows: Array) -> Array:
+        """(sea, frequency). Regular waves need their own frequencies on the grid."""
+        heights, peaks = self.heights[rows, None], 2 * np.pi / self.periods[rows]
+        if self.shape is None:
+            return heights**2 / 8 * (frequencies == peaks[:, None])
+        widths = np.gradient(frequencies)
+        if self.spectra is not None:
+            measured, densities = self.spectra
+            spread = [np.interp(frequencies, measured, row, 0, 0) for row in np.eye(len(measured))]
+            return densities[rows] @ (np.array(spread) * widths)
+        distinct, which = np.unique(peaks, return_inverse=True)
+        return (
+            heights**2
+            * (self.shape.spectrum(frequencies / distinct[:, None]) * widths / distinct[:, None])[
+                which
+            ]
+        )
+
+    def blocks(self) -> Iterator[Array]:
+        """Rows of similar period, which share much of the work."""
+        order = np.argsort(self.periods, kind="stable")
+        return (order[start : start + _BLOCK] for start in range(0, len(order), _BLOCK))
+
+    def evaluate(self, buoy: LinearBuoy) -> tuple[dict[str, Array], dict[str, Array]]:
+        """The figures in each sea, and for each problem in words the seas in which it arises."""
+        water, frequencies = buoy.model.water, buoy.response.frequencies
+        band = (frequencies >= buoy.model.planned[0] * 0.9999) & (
+            frequencies <= buoy.model.planned[-1] * 1.0001
+        )
+        figures: dict[str, Array] = {}
+        for rows in self.blocks():
+            variances = self.variances(frequencies, rows)
+            part = buoy.figures(variances, self.peak)
+            part["wave_power"] = 2 * variances @ water.energy_flux(frequencies)
+            part["covered"] = variances @ band
+            for name, values in part.items():
+                figures.setdefault(name, np.zeros(len(self.heights)))[rows] = values
+        variance = self.heights**2 / (8 if self.shape is None else 16)
+        steepness = self.heights * water.wavenumber(2 * np.pi / self.periods) / (2 * np.pi)
+        ursell = water.ursell_number(self.heights, 2 * np.pi / self.periods)
+        return figures, {
+            "steep waves": steepness > LIMITS.steepness,
+            "shallow water": (self.heights > LIMITS.height_over_depth * water.depth)
+            | (ursell > LIMITS.ursell),
+            "sea outside the coefficients": figures.pop("covered") < 0.9 * variance,
+            "power above the capture limit": figures["mean_power"] > 1.01 * figures["power_limit"],
+            **out_of_range(figures),
+        }

@@ -1,0 +1,76 @@
+"""Any shell as a surface mesh with its modes, and the `modal-mesh` table that reads it back."""
+
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+import scipy.linalg
+
+from flexbuoy import InputError, Simulation, Structure
+from flexbuoy.support import Array, warn, write_files
+from flexbuoy_plugins.shells.gas import GasFilledShell
+from flexbuoy_plugins.tools.exports.surfaces import as_mesh, spread, write_vtu
+
+
+def write_modes(simulation: Simulation, path: Path, *, rings: int, sectors: int) -> Path:
+    """Write the mesh, and beside it the [shell] table, whose path is returned."""
+    import tomli_w
+
+    structure = simulation.model().structure
+    if structure.surface is None or structure.size == 1:
+        raise InputError("this buoy has no flexible shell, so it has no modes to write.")
+    table_path = path.with_name(f"{path.stem}-shell.toml")
+    mesh = as_mesh(structure.surface, rings, sectors)
+    amounts = _natural_modes(structure)
+    shapes = np.tensordot(amounts, mesh.modes, 1)
+    data = {f"mode_{number}": shape for number, shape in enumerate(shapes, 1)}
+    if (stress := structure.stress) is not None:
+        states = np.concatenate([stress.stress[:1], np.tensordot(amounts, stress.stress[1:], 1)])
+        states = np.moveaxis(spread(np.moveaxis(states, 1, -1), stress.points, mesh.points), -1, 2)
+        for number, faces in enumerate(states):
+            name = f"stress_{number}" if number else "static_stress"
+            for side, values in zip(("_top", "_bottom"), faces, strict=False):
+                data[name + side * (len(faces) > 1)] = values
+
+    def modal(matrix: Array) -> Array:
+        return amounts @ matrix @ amounts.T
+
+    masses = np.diag(modal(structure.mass))
+    squares = np.diag(modal(structure.elastic_stiffness)) / masses
+    table: dict[str, Any] = {"type": "modal-mesh", "path": path.name}
+    if isinstance(simulation.shell, GasFilledShell):
+        shared = attrs.fields_dict(GasFilledShell)  # type: ignore[type-abstract]
+        values = {name: getattr(simulation.shell, name) for name in shared}
+        table |= {name: value for name, value in values.items() if value is not None}
+    else:
+        table |= {"stiffness_damping": 0.0, "gas_exponent": 0.0}
+        warn("This shell's damping and gas are its own, and are not in the table. Add them.")
+    table["frequencies_hz"] = (np.sqrt(np.maximum(squares, 0)) / (2 * np.pi)).tolist()
+    table["modal_masses"] = masses.tolist()
+    text = "# With no mass given, the buoy floats as the mesh lies.\n"
+    text += tomli_w.dumps({"shell": table})
+    if (prestress := structure.static_stiffness.get("prestress")) is not None:
+        rows = (", ".join(f"{value:.12g}" for value in row) for row in modal(prestress))
+        text += "prestress_stiffness = [\n" + "".join(f"    [{row}],\n" for row in rows) + "]\n"
+    write_files(
+        {path: lambda scratch: write_vtu(scratch, mesh.points, mesh.faces, data), table_path: text},
+        keep=[path, table_path],  # the mesh may be a finite-element program's, the table edited
+    )
+    fittings = [fitting for force in simulation.forces if (fitting := force.fitting())]
+    if any(fitting.mass and fitting.angle is not None for fitting in fittings):
+        warn("Ballast on the wall is now part of the modes. Take it out of [[forces]].")
+    return table_path
+
+
+def _natural_modes(structure: Structure) -> Array:
+    """Dry modes as amounts (mode, coordinate), each with a largest displacement of 1."""
+    assert structure.surface is not None
+    centred = np.eye(structure.size)[1:]
+    centred[:, 0] = -structure.mass[0, 1:] / structure.mass[0, 0]
+    stiffness, mass = (
+        centred @ matrix @ centred.T for matrix in (structure.elastic_stiffness, structure.mass)
+    )
+    amounts = scipy.linalg.eigh(stiffness, mass)[1].T @ centred
+    shapes = np.tensordot(amounts, structure.surface.modes, 1)
+    return amounts / np.linalg.norm(shapes, axis=-1).max(axis=1, keepdims=True)

@@ -1,0 +1,129 @@
+"""A run as a ParaView time series: a .pvd index, and one .vtu file for each frame."""
+
+import re
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+from scipy.interpolate import CubicHermiteSpline
+
+from flexbuoy import InputError, PanelMesh, Result
+from flexbuoy.coupling import Model
+from flexbuoy.support import Array, collect_warnings, progress, warn, write_files
+from flexbuoy_plugins.tools.exports.pressure import Motion, wave_pressure
+from flexbuoy_plugins.tools.exports.surfaces import as_mesh, spread, write_vtu
+
+MOST_POINT_FRAMES = 20_000_000  # about 1 GB of files
+
+
+def write_series(
+    result: Result,
+    path: Path,
+    *,
+    start: float | None,
+    end: float | None,
+    frames: int,
+    rings: int,
+    sectors: int,
+) -> tuple[Array, list[str]]:
+    """Write `path` and a folder of frames beside it. It returns the times and the fields."""
+    dataset, model = result.dataset, _rebuilt(result)
+    assert model.structure.surface is not None
+    mesh = as_mesh(model.structure.surface, rings, sectors)
+    if frames * len(mesh.points) > MOST_POINT_FRAMES:
+        raise InputError(
+            f"--frames {frames}: with {len(mesh.points)} points, that is past the limit of "
+            f"{MOST_POINT_FRAMES:,} points in all frames. "
+            f"Give at most {MOST_POINT_FRAMES // len(mesh.points)}."
+        )
+    motion = Motion(dataset["time"].values, dataset["velocity"].values, "state" not in dataset)
+    times = _window(model, motion.times[-1], start, end, frames)
+    shapes = CubicHermiteSpline(motion.times, dataset["displacement"].values, motion.velocity)(
+        times
+    )
+    if result.summary.get("fluid_solves", 0) > 1 or not model.formulation.conservative:
+        warn(
+            "The pressure is that of linear theory on the floating shape, for this run's motion. "
+            "A two-way or 'published' run used other forces."
+        )
+    scalars = _pressures(model, motion, mesh, shapes, times)
+    if (stress := model.structure.stress) is not None:
+        at_stations = np.concatenate([stress.von_mises(shape[None]) for shape in shapes])
+        scalars["von_mises_stress"] = np.maximum(spread(at_stations, stress.points, mesh.points), 0)
+
+    folder = path.with_name(f"{path.stem}-frames")
+    root = ElementTree.Element("VTKFile", type="Collection", version="0.1")
+    collection = ElementTree.SubElement(root, "Collection")
+    files: dict[Path, Any] = {}
+    with progress("Writing frames", frames) as report:
+
+        def write_frame(frame: int, scratch: Path) -> None:
+            moved = mesh.displaced(shapes[frame]).points
+            data = {"displacement": moved - mesh.points}
+            data |= {field: values[frame] for field, values in scalars.items()}
+            single = {field: values.astype(np.float32) for field, values in data.items()}
+            write_vtu(scratch, moved, mesh.faces, single)
+            report(frame + 1)
+
+        for frame, time in enumerate(times):
+            file = f"{folder.name}/frame_{frame:04d}.vtu"
+            files[path.parent / file] = partial(write_frame, frame)
+            ElementTree.SubElement(collection, "DataSet", timestep=f"{time:.12g}", file=file)
+        ElementTree.indent(root)
+        files[path] = ElementTree.tostring(root, "utf-8", xml_declaration=True).decode()
+        write_files(files, keep=[] if _is_an_export(path, folder) else [path])
+    for old in folder.iterdir():  # the tail of a longer export would join this one in ParaView
+        if (found := re.fullmatch(r"frame_(\d{4})\.vtu", old.name)) and int(found[1]) >= frames:
+            old.unlink()
+    return times, ["displacement", *scalars]
+
+
+def _is_an_export(path: Path, folder: Path) -> bool:
+    """Whether `path` is an index of ours, which its run can give again."""
+    with suppress(OSError), path.open("rb") as file:
+        return b'/frame_0000.vtu"' in file.read(2000) and folder.is_dir()
+    return False
+
+
+def _rebuilt(result: Result) -> Model:
+    case = result.case
+    with collect_warnings():  # the run has given these already
+        model = case.simulation.model(case.timing)
+    surface = model.structure.surface
+    if surface is None:
+        raise InputError("this run has coefficients but no hull to draw. Run it with a [shell].")
+    for name, values in (("surface", surface.points), ("mode_shape", surface.modes)):
+        stored = result.dataset[name].values
+        if stored.shape != values.shape or not np.allclose(stored, values, atol=1e-5):
+            raise InputError("the shell's files have changed since this run. Run the case again.")
+    return model
+
+
+def _window(
+    model: Model, duration: float, start: float | None, end: float | None, frames: int
+) -> Array:
+    for option, value in (("--start", start), ("--end", end)):
+        if value is not None and not 0 <= value <= duration * (1 + 1e-9):
+            raise InputError(f"{option} {value:g}: give a time from 0 to {duration:g} s.")
+    end = duration if end is None else end
+    if start is None:
+        waves = model.waves
+        start = 0.0 if waves.still else max(0.0, end - 6 * np.pi / waves.peak_frequency)
+    if start > end or (start == end and frames > 1):
+        raise InputError(f"--start {start:g}: give a time before the end, which is {end:g} s.")
+    return np.linspace(start, end, frames)
+
+
+def _pressures(
+    model: Model, motion: Motion, mesh: PanelMesh, shapes: Array, times: Array
+) -> dict[str, Array]:
+    waves, lacks = wave_pressure(model, motion, mesh.points, times)
+    heights = mesh.points[:, 2] + shapes @ mesh.modes[..., 2]
+    # Where the sum would be suction, the point is above the local surface, in the air.
+    total = np.maximum(waves - model.water.density * model.water.gravity * heights, 0)
+    wetted = np.zeros(len(mesh.points), bool)
+    wetted[mesh.faces[mesh.points[mesh.faces, 2].min(axis=1) < -1e-6 * mesh.draft]] = True
+    return {f"pressure{lacks}": total, f"wave_pressure{lacks}": waves * wetted}

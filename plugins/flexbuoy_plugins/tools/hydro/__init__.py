@@ -1,0 +1,1 @@
+"""Inspecting, comparing and converting coefficient sets."""

@@ -1,0 +1,88 @@
+"""Telling which program wrote some results, and reading them."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from flexbuoy import Case, InputError
+from flexbuoy.support import located
+from flexbuoy_plugins.formats.capytaine.files import NETCDF_SUFFIXES, CapytaineFile
+from flexbuoy_plugins.formats.coefficients.data import Body, HydroData
+from flexbuoy_plugins.formats.coefficients.position import shell_position
+from flexbuoy_plugins.formats.nemoh.files import Nemoh
+from flexbuoy_plugins.formats.nemoh.text import find, listing
+from flexbuoy_plugins.formats.wamit.files import Wamit
+from flexbuoy_plugins.formats.wamit.inputs import HAMS_RESULTS, RESULT_SUFFIXES, SUFFIXES
+from flexbuoy_plugins.hydro.stored.solver import StoredHydro
+
+_READERS: dict[str, type[StoredHydro]] = {
+    ".cal": Nemoh,
+    **dict.fromkeys(NETCDF_SUFFIXES, CapytaineFile),
+    **dict.fromkeys(RESULT_SUFFIXES, Wamit),
+    ".tec": Nemoh,
+}
+# These name a run when given themselves, but do not show that a folder holds results.
+_COMPANIONS: dict[str, type[StoredHydro]] = {**dict.fromkeys(SUFFIXES, Wamit), ".dat": Nemoh}
+
+
+def read_any(path: Path, first_column: str | None = None) -> HydroData:
+    """A NEMOH, WAMIT or Capytaine file or folder, or a case file, whose buoy is then solved."""
+    if path.suffix.lower() == ".toml":
+        return _from_case(path)
+    reader = _reader(path)
+    if reader is None:
+        problem = (
+            "it holds no results that can be read" if path.exists() else "no such file or folder"
+        )
+        raise InputError(
+            f"{path}: {problem}. Give a NEMOH folder, a WAMIT .out or .1, a Capytaine .nc or a "
+            "case .toml."
+        )
+    options: dict[str, Any] = {"first_column": first_column} if reader is Wamit else {}
+    return reader(path=path, **options).read()
+
+
+def _reader(path: Path) -> type[StoredHydro] | None:
+    if path.is_file():
+        return (_COMPANIONS | _READERS).get(path.suffix.lower())
+    if path.is_dir():
+        candidates = [*listing(path).values(), *listing(find(path, HAMS_RESULTS)).values()]
+    else:  # the stem of a WAMIT run
+        candidates = [path.with_name(path.name + suffix) for suffix in RESULT_SUFFIXES]
+    present = {file.suffix.lower() for file in candidates if file.is_file()}
+    reader = next((reader for suffix, reader in _READERS.items() if suffix in present), None)
+    return reader or (Nemoh if find(path, "results/RadiationCoefficients.tec") else None)
+
+
+def _from_case(path: Path) -> HydroData:
+    simulation = Case.load(path).simulation
+    if isinstance(simulation.hydro, StoredHydro) and simulation.shell is None:
+        return simulation.hydro.read()
+    with located(f"{path}: "):
+        model = simulation.model()
+        solved = model.solve(model.frequencies)
+    structure, water = model.structure, model.water
+    hull = structure.surface and structure.surface.wetted()
+    # A case that reads these results adds what its own forces carry.
+    mass = structure.mass.copy()
+    mass[0, 0] -= sum(fitting.mass for force in simulation.forces if (fitting := force.fitting()))
+    return HydroData(
+        source=path,
+        bodies={"buoy": Body(hull.volume(), hull.draft) if hull else Body()},
+        dofs=tuple(("buoy", name) for name in structure.names),
+        frequencies=solved.frequencies,
+        headings=np.zeros(1),
+        added_mass=solved.added_mass,
+        damping=solved.damping,
+        excitation=solved.excitation[:, None],
+        infinite_added_mass=solved.infinite_added_mass,
+        stiffness=model.fluid_stiffness,
+        mass=mass,
+        structural_stiffness=structure.elastic_stiffness,
+        structural_damping=model.shell_damping,
+        density=water.density,
+        gravity=water.gravity,
+        depth=water.depth,
+        positions={"buoy": shell_position(structure.surface)},
+    )

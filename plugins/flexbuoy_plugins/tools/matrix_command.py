@@ -1,0 +1,117 @@
+"""`flexbuoy matrix`."""
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from flexbuoy import InputError
+from flexbuoy.support import add_case_arguments, collect_warnings, load_case, located
+from flexbuoy_plugins.tools.matrix import power_matrix
+from flexbuoy_plugins.tools.site_arguments import add_site_arguments, site_from
+from flexbuoy_plugins.tools.study import Study
+from flexbuoy_plugins.tools.sweep.command import parse_values
+
+JOULES_PER_MWH = 3.6e9
+
+
+def add_to(commands: Any) -> None:
+    parser = commands.add_parser(
+        "matrix", help="power matrix and annual energy, flexible beside rigid"
+    )
+    add_case_arguments(parser)
+    for name, unit in (("heights", "m"), ("periods", "s")):
+        parser.add_argument(
+            f"--{name}",
+            metavar="VALUES",
+            help=f"a,b,c or start:stop:count ({unit}); default: 20 that suit",
+        )
+    parser.add_argument(
+        "--best-damping",
+        action="store_true",
+        help="give each buoy its own best damping in each sea",
+    )
+    add_study_arguments(parser)
+    parser.set_defaults(handler=_matrix)
+
+
+def add_study_arguments(parser: argparse.ArgumentParser) -> None:
+    add_site_arguments(parser)
+    parser.add_argument(
+        "--cut-out",
+        type=float,
+        metavar="METRES",
+        help="at the site, the height above which it is parked",
+    )
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="default: CASE-COMMAND-results, here"
+    )
+
+
+def _matrix(arguments: argparse.Namespace) -> Iterator[str]:
+    case = load_case(arguments)
+    with collect_warnings() as notes:
+        site = site_from(arguments)
+    axes = {name: _numbers(name, getattr(arguments, name)) for name in ("heights", "periods")}
+    with located(f"{arguments.case}: "):
+        study = power_matrix(
+            case, **axes, site=site, best_damping=arguments.best_damping, cut_out=arguments.cut_out
+        )
+    return finish(study.noting(notes), arguments, _describe(study))
+
+
+def _numbers(name: str, text: str | None) -> list[float] | None:
+    if text is None:
+        return None
+    try:
+        return [float(value) for value in parse_values(text)]
+    except (ValueError, TypeError):
+        raise InputError(f"--{name} {text}: give numbers, as a,b,c or start:stop:count.") from None
+
+
+def finish(study: Study, arguments: argparse.Namespace, lines: list[str]) -> Iterator[str]:
+    """Give the text for standard output, and save the study."""
+    folder = arguments.out or Path(f"{arguments.case.stem}-{study.kind}-results")
+    warnings = [f"Warning: {warning}" for warning in study.summary["warnings"]]
+    yield study.dataset.attrs["summary"] if arguments.json else "\n".join([*lines, *warnings])
+    study.save(folder)
+    if not arguments.json:
+        yield f"Results are in {folder}"
+
+
+def _describe(study: Study) -> list[str]:
+    summary, whole = study.summary, study.dataset
+    shown = whole.isel(
+        {axis: slice(None, None, -(-whole.sizes[axis] // 8)) for axis in ("height", "period")}
+    )
+    lines = [
+        f"Sea: {summary['sea']}. Heights (m) down, periods (s) across; * is outside the model's "
+        "range."
+    ]
+    for title, name, factor in (
+        ("Mean power (kW)", "mean_power", 1e-3),
+        ("Gain over rigid (%)", "gain", 100),
+    ):
+        lines += [title, " " * 7 + "".join(f"{period:9.3g} " for period in shown["period"].values)]
+        for height, values, valid in zip(
+            shown["height"].values, shown[name].values, shown["valid"].values, strict=True
+        ):
+            cells = (
+                f"{value * factor:9.3g}{' ' if sound else '*'}"
+                for value, sound in zip(values, valid, strict=True)
+            )
+            lines.append(f"{height:7.3g}" + "".join(cells))
+    if site := summary["site"]:
+        dropped = ", ".join(
+            f"{count} {reason}" for reason, count in site["dropped"].items() if count
+        )
+        gain = "" if site["annual_gain"] is None else f" ({site['annual_gain']:+.2%})"
+        lines += [
+            f"Site: {site['records']} records; dropped: {dropped or 'none'}.",
+            f"Annual energy: {site['annual_energy'] / JOULES_PER_MWH:.4g} MWh, against "
+            f"{site['rigid_annual_energy'] / JOULES_PER_MWH:.4g} MWh rigid{gain}.",
+        ]
+        if "peak_stress" in site:
+            strain = f"strain {site['peak_strain']:.2%}, " if "peak_strain" in site else ""
+            lines.append(f"In the worst sea: {strain}stress {site['peak_stress'] / 1e6:.3g} MPa.")
+    return lines

@@ -1,0 +1,105 @@
+"""`flexbuoy nemoh`: cases for a NEMOH that runs elsewhere."""
+
+import argparse
+import json
+import shlex
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from flexbuoy import InputError, Water
+from flexbuoy.support import add_case_arguments, load_case, located
+from flexbuoy_plugins.formats.nemoh.modes import insert_modes
+from flexbuoy_plugins.formats.nemoh.writing import discretise, write_case
+from flexbuoy_plugins.hydro.nemoh.live import NemohRun
+
+
+def add_to(commands: Any) -> None:
+    parser = commands.add_parser("nemoh", help="write a NEMOH case for a shell and its modes")
+    actions = parser.add_subparsers(title="actions", metavar="ACTION", required=True)
+    write = actions.add_parser("write", help="write the case, and print how to run it")
+    add_case_arguments(write)
+    write.add_argument("--out", type=Path, required=True, metavar="DIR", help="a new folder")
+    write.add_argument(
+        "--nemoh-version", type=int, choices=(2, 3), default=3, help="3 unless given; 2 has no lid"
+    )
+    write.add_argument("--rings", type=int, help="rings of panels on a body of revolution")
+    write.add_argument("--sectors", type=int, help="panels round each ring, an even number")
+    write.add_argument(
+        "--frequencies",
+        type=float,
+        nargs=3,
+        metavar=("COUNT", "LEAST", "GREATEST"),
+        help="in rad/s; by default a sweep that suits the buoy and the sea",
+    )
+    write.set_defaults(handler=_write)
+    modes = actions.add_parser("modes", help="put the modes in, between preProc and solver")
+    modes.add_argument("folder", type=Path, metavar="DIR", help="a case from `nemoh write`")
+    modes.set_defaults(handler=_modes)
+
+
+def _write(arguments: argparse.Namespace) -> str:
+    folder, version = arguments.out, arguments.nemoh_version
+    _require_unused(folder)
+    simulation = load_case(arguments).simulation
+    if simulation.shell is None:
+        raise InputError(f"{arguments.case}: NEMOH needs a hull. Add a [shell] table.")
+    water = simulation.water
+    with suppress(InputError):  # [hydro] may name the very results that are yet to be made
+        water = water or simulation.hydro.water()
+    solver = simulation.hydro if isinstance(simulation.hydro, NemohRun) else NemohRun()
+    given = {name: getattr(arguments, name) for name in ("rings", "sectors")}
+    with located("--"):
+        solver = attrs.evolve(solver, **{k: v for k, v in given.items() if v is not None})
+    with located(f"{arguments.case}: "):
+        model = attrs.evolve(simulation, hydro=solver, water=water or Water()).model(refine=False)
+        surface, planned = model.structure.surface, model.solver
+        assert surface is not None and isinstance(planned, NemohRun)
+        hull = discretise(surface, planned, lid=solver.lid and version == 3)
+    frequencies = _grid(*arguments.frequencies) if arguments.frequencies else model.planned
+    write_case(folder, hull, model.water, frequencies, version=version, pressures=True)
+    rewrite = ["flexbuoy nemoh modes ."] if len(hull.modes) else []
+    steps = [f"cd {shlex.quote(str(folder))}", "preProc", *rewrite, "solver", "postProc"]
+    if arguments.json:
+        counts = {"panels": len(hull.faces), "frequencies": len(frequencies)}
+        summary = {"folder": str(folder), "modes": model.structure.names[1:], "steps": steps}
+        return json.dumps(summary | counts, indent=2)
+    return "\n".join(
+        [
+            f"Wrote a NEMOH {version} case: {len(hull.faces)} panels, heave and {len(hull.modes)} "
+            f"modes, {len(frequencies)} frequencies from {frequencies[0]:.3g} to "
+            f"{frequencies[-1]:.3g} rad/s. Run:",
+            *(f"  {step}" for step in steps),
+            "Then put this in the case file:",
+            "  [hydro]",
+            '  type = "nemoh"',
+            f"  path = {json.dumps(str(folder.absolute()), ensure_ascii=False)}",
+        ]
+    )
+
+
+def _require_unused(folder: Path) -> None:
+    try:
+        used = folder.exists() and (not folder.is_dir() or any(folder.iterdir()))
+    except OSError as error:
+        raise InputError(f"--out {folder}: {error.strerror}. Choose another place.") from None
+    if used:
+        raise InputError(f"--out {folder}: it exists already. Give a new or an empty folder.")
+
+
+def _grid(count: float, low: float, high: float) -> Any:
+    ordered = 0 < low < high <= 1e4 or (count == 1 and 0 < low == high <= 1e4)
+    if not (1 <= count <= 5000 and count.is_integer() and ordered):
+        raise InputError(
+            f"--frequencies {count:g} {low:g} {high:g}: give a whole number from 1 to 5000, then "
+            "two ascending frequencies above zero, as in 40 0.1 6."
+        )
+    return np.linspace(low, high, int(count))
+
+
+def _modes(arguments: argparse.Namespace) -> str:
+    count = insert_modes(arguments.folder)
+    return f"Put {count} modes into {arguments.folder}. Now run solver and postProc there."

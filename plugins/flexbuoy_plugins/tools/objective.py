@@ -1,0 +1,207 @@
+"""What one design harvests, and whether it keeps within its limits."""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from flexbuoy import Case, InputError, RunError, Simulation
+from flexbuoy.coupling import Model
+from flexbuoy.support import collect_warnings, warn
+from flexbuoy_plugins.couplers.frequency_domain import FrequencyDomain
+from flexbuoy_plugins.formats.sites.site import Site
+from flexbuoy_plugins.tools.climate import SeaStates, calmed, frequency_grid
+from flexbuoy_plugins.tools.linear import (
+    RANDOM_PEAK,
+    REGULAR_PEAK,
+    LinearBuoy,
+    gauges,
+    out_of_range,
+)
+
+# The keys that make a built-in force nonlinear, and how to undo that
+_LINEAR_FORMS = {
+    "slackens": (False, "set forces.{}.slackens = false"),
+    "max_force": (None, "leave out forces.{}.max_force"),
+    "max_pressure": (None, "leave out forces.{}.max_pressure"),
+    "efficiency": (1, "set forces.{}.efficiency = 1"),
+}
+
+
+class _Hopeless(InputError):
+    """The fault is the case's, so no other design need be tried."""
+
+
+class Design(NamedTuple):
+    values: dict[str, float]
+    figures: dict[str, float]
+    warnings: list[str]
+    excess: float  # the sum of the shares by which limits are passed; inf if it cannot be built
+    problem: str
+
+    @property
+    def feasible(self) -> bool:
+        return not self.excess
+
+    @property
+    def cost(self) -> float:
+        """Minus the logarithm of power, so that a steep penalty suits a buoy of any size."""
+        if math.isinf(self.excess):
+            return math.inf
+        return 30 * self.excess - math.asinh(self.figures["mean_power"] * 1e9)
+
+
+class Objective:
+    def __init__(
+        self, case: Case, site: Site | None, cut_out: float | None, limits: Mapping[str, float]
+    ) -> None:
+        self._case, self._site, self._limits = case, site, limits
+        self._states = SeaStates.at(site, case.simulation.sea, cut_out) if site else None
+        self._condensed: tuple[np.ndarray, np.ndarray] | None = None
+
+    def flexible(self, values: dict[str, float]) -> Design:
+        return self._design(values, lambda case, model: model)
+
+    def rigid(self, values: dict[str, float]) -> Design:
+        return self._design(values, lambda case, model: case.simulation.rigid_twin(model))
+
+    def verify(self, values: dict[str, float]) -> tuple[float | None, bool]:
+        """A design's error in power, and whether later designs are to be resolved more finely."""
+        case = self._case.changed(values)
+        simulation = self._simulation(case)
+        measure = None
+        if self._site:
+            with collect_warnings():
+                frequencies, variances = self._site_variances(simulation.model(refine=False))
+            measure = partial(
+                gauges, simulation, frequencies=frequencies, variances=variances, peak=RANDOM_PEAK
+            )
+        finer, model = simulation.converged(case.timing, measure)
+        if refined := finer != simulation:
+            self._case = self._case.changed(model.discretisation.resolution)
+        error = model.discretisation.error("mean_power")
+        return None if error is None else float(error[0]), refined
+
+    def _simulation(self, case: Case) -> Simulation:
+        return calmed(case.simulation) if self._site else case.simulation
+
+    def _design(self, values: dict[str, float], choose: Callable[[Case, Model], Model]) -> Design:
+        with collect_warnings() as warnings:
+            try:
+                case = self._case.changed(values)
+                # One resolution serves the whole search, so that power varies smoothly.
+                whole = self._simulation(case).model(case.timing, refine=False)
+                figures = self._figures(case, whole, choose(case, whole))
+            except _Hopeless:
+                raise
+            except (InputError, RunError) as error:
+                return Design(values, {}, [], math.inf, str(error))
+        passed = {
+            name: limit for name, limit in self._limits.items() if figures.get(name, 0) > limit
+        }
+        problem = " ".join(
+            f"{name} is {figures[name]:.3g}, above {limit:g}." for name, limit in passed.items()
+        )
+        return Design(
+            values,
+            figures,
+            warnings,
+            sum(figures[name] / passed[name] - 1 for name in passed),
+            problem,
+        )
+
+    def _figures(self, case: Case, whole: Model, model: Model) -> dict[str, float]:
+        self._require_a_method(case, whole)
+        if not whole.linear or case.simulation.coupler.requires:
+            return self._from_a_run(case, rigid=model is not whole)
+        if self._states is None:
+            if model.waves.still:
+                raise _Hopeless("sea: still water gives no power. Choose another type, or a site.")
+            frequencies, variances = (
+                model.waves.frequencies,
+                model.waves.variances[None],
+            )
+        else:
+            frequencies, variances = self._site_variances(model)
+        seas = LinearBuoy(model, frequencies).figures(
+            variances, REGULAR_PEAK if model.waves.regular else RANDOM_PEAK
+        )
+        if problems := [words for words, where in out_of_range(seas).items() if where.any()]:
+            warn(
+                "In its worst sea, the design is outside the model's range in: "
+                f"{', '.join(problems)}."
+            )
+        extremes = {
+            f"peak_{name}": seas[name].max() for name in ("stroke", "strain") if name in seas
+        }
+        figures = {name: seas[name][0] for name in ("mean_power", "power_limit")} | extremes
+        return {name: float(value) for name, value in figures.items()} | {
+            name: float(seas[name].max()) for name in ("buckling", "grounding") if name in seas
+        }
+
+    def _require_a_method(self, case: Case, model: Model) -> None:
+        """A site, like the frequency domain, needs a linear steady state."""
+        simulation = case.simulation
+        if not (self._site or isinstance(simulation.coupler, FrequencyDomain)):
+            return
+        causes, remedies = [], []
+        for index, (force, action) in enumerate(zip(simulation.forces, model.actions, strict=True)):
+            if not action.linear:
+                name = getattr(force, "type_name", type(force).__name__)
+                causes.append(f"forces.{index} ({name}) is nonlinear")
+                remedies += [
+                    words.format(index)
+                    for key, (linear, words) in _LINEAR_FORMS.items()
+                    if getattr(force, key, linear) != linear
+                ] or [f"take out forces.{index}"]
+        if simulation.coupler.requires:
+            causes.append("the coupler changes the shape")
+            remedies.append('set coupler.type = "one-way"')
+        if causes:
+            what, other = (
+                ("a site", "optimise in one sea and then run `flexbuoy matrix`")
+                if self._site
+                else ("the frequency domain", "use the 'one-way' coupler")
+            )
+            raise _Hopeless(
+                f"{what} needs linear forces and a fixed shape, but {' and '.join(causes)}. "
+                f"Either {' and '.join(remedies)}, or {other}."
+            )
+
+    def _site_variances(self, model: Model) -> tuple[np.ndarray, np.ndarray]:
+        """The site's mean spectrum, for power; then its highest sea at each period."""
+        states, site = self._states, self._site
+        assert states is not None and site is not None
+        frequencies = frequency_grid(model, states.periods.max())
+        if self._condensed is None or not np.array_equal(frequencies, self._condensed[0]):
+            parts = [
+                site.weights[rows] @ states.variances(frequencies, rows) for rows in states.blocks()
+            ]
+            mean = np.sum(parts, axis=0)
+            order = np.argsort(-states.heights * (site.weights > 0), kind="stable")
+            highest = order[
+                np.unique(np.round(30 * np.log(states.periods[order])), return_index=True)[1]
+            ]
+            highest = highest[site.weights[highest] > 0]
+            self._condensed = frequencies, np.vstack([mean, states.variances(frequencies, highest)])
+        return self._condensed
+
+    def _from_a_run(self, case: Case, *, rigid: bool) -> dict[str, float]:
+        result, prefix = case.run(), "rigid_" * rigid
+        summary = result.summary["rigid"] if rigid else result.summary
+        if summary is None:
+            raise RunError("the rigid twin could not be run.")
+        for warning in result.warnings:
+            warn(warning)
+        settled = result.dataset[f"{prefix}heave"].sel(time=slice(summary["settled_from"], None))
+        names = {
+            "mean_power": "mean_power",
+            "power_limit": "power_limit",
+            "peak_strain": "peak_strain",
+            "buckling": "buckling_ratio",
+        }
+        return {name: summary[key] for name, key in names.items() if key in summary} | {
+            "peak_stroke": float(abs(settled).max())
+        }

@@ -1,0 +1,76 @@
+"""`flexbuoy optimize`."""
+
+import argparse
+from collections.abc import Iterator
+from typing import Any
+
+from flexbuoy import InputError
+from flexbuoy.support import add_case_arguments, collect_warnings, load_case, located
+from flexbuoy_plugins.tools.matrix_command import JOULES_PER_MWH, add_study_arguments, finish
+from flexbuoy_plugins.tools.optimize import optimize
+from flexbuoy_plugins.tools.site_arguments import site_from
+
+
+def add_to(commands: Any) -> None:
+    parser = commands.add_parser(
+        "optimize", help="find the values that harvest most, within limits"
+    )
+    add_case_arguments(parser)
+    parser.add_argument(
+        "--vary",
+        action="append",
+        required=True,
+        metavar="KEY=LOW:HIGH",
+        help="as in forces.0.damping=1e3:1e5",
+    )
+    parser.add_argument("--max-stroke", type=float, metavar="METRES", help="either way from rest")
+    parser.add_argument(
+        "--max-strain",
+        type=float,
+        metavar="STRAIN",
+        help="static plus dynamic; 0.1 is ten per cent",
+    )
+    add_study_arguments(parser)
+    parser.set_defaults(handler=_optimize)
+
+
+def _optimize(arguments: argparse.Namespace) -> Iterator[str]:
+    case, ranges = load_case(arguments), {}
+    for setting in arguments.vary:
+        try:
+            key, span = setting.split("=")
+            low, high = map(float, span.split(":"))
+        except ValueError:
+            raise InputError(
+                f"--vary {setting}: write it as KEY=LOW:HIGH, as in forces.0.damping=1e3:1e5."
+            ) from None
+        ranges[key.strip().lower()] = low, high
+    with collect_warnings() as notes:
+        site = site_from(arguments)
+    limits = {name: getattr(arguments, name) for name in ("cut_out", "max_stroke", "max_strain")}
+    with located(f"{arguments.case}: "):
+        study = optimize(case, ranges, site=site, **limits)
+    summary = study.summary
+    lines = [f"Best of {summary['evaluations']} designs:", *_settings(summary["best"])]
+    lines.append(
+        f"Mean power: {summary['mean_power']:.4g} W; complex-conjugate bound: "
+        f"{summary['power_limit']:.4g} W"
+    )
+    if summary["annual_energy"] is not None:
+        lines.append(f"Annual energy: {summary['annual_energy'] / JOULES_PER_MWH:.4g} MWh")
+    strain = (
+        "" if summary["peak_strain"] is None else f"; peak strain: {summary['peak_strain']:.2%}"
+    )
+    lines.append(f"Peak stroke: {summary['peak_stroke']:.3g} m{strain}")
+    if summary["gain"] is not None:
+        rigid = summary["rigid"]
+        lines.append(
+            f"Gain: {summary['gain']:+.2%} over the rigid twin's best of {rigid['mean_power']:.4g} "
+            "W"
+        )
+        lines += _settings(rigid["best"])
+    return finish(study.noting(notes), arguments, lines)
+
+
+def _settings(values: dict[str, float]) -> list[str]:
+    return [f"  {key} = {value:.5g}" for key, value in values.items()]

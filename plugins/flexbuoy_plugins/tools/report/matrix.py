@@ -1,0 +1,110 @@
+"""The chapter on a power matrix."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from flexbuoy_plugins.tools.report.blocks import (
+    Chapter,
+    Section,
+    Table,
+    number,
+    percent,
+    quantity,
+    verdict,
+)
+from flexbuoy_plugins.tools.report.maps import heat_maps
+
+# Each group shares a colour scale.
+_MAPS = {
+    "Power matrix": [
+        {"mean_power": "Mean power", "rigid_mean_power": "Mean power of the rigid twin"},
+        {"gain": "Gain over the rigid twin"},
+        {"occurrence": "Share of the time at the site"},
+    ],
+    "Capture": [
+        {
+            "capture_width": "Capture width",
+            "rigid_capture_width": "Capture width of the rigid twin",
+        },
+        {"power_limit": "Complex-conjugate bound"},
+    ],
+    "Loads": [{"peak_stroke": "Peak stroke"}, {"peak_strain": "Peak strain"}],
+    "Best damping": [{"damping": "Damping", "rigid_damping": "Damping of the rigid twin"}],
+}
+
+
+def megawatt_hours(joules: float) -> str:
+    return f"{number(joules / 3.6e9)} MWh"
+
+
+def matrix_chapter(dataset: xr.Dataset, summary: dict[str, Any]) -> Chapter:
+    power = dataset["mean_power"].transpose("height", "period")
+    valid = dataset.get("valid", xr.ones_like(power)).astype(bool)
+    reasons = dataset.get("problems", xr.full_like(power, "outside the range", dtype=object))
+    problems = xr.where(valid, "", reasons).transpose(*power.dims)
+    damping = "its own best damping in each sea" if summary["best_damping"] else "the case's forces"
+    note = f"Sea: {summary['sea']}. Each buoy has {damping}."
+    if summary["sea"] != "regular":
+        note += " Heights are significant heights, and periods are peak periods."
+    if not valid.all():
+        note += " Hatched cells are outside the model's range."
+    sections: list[Section] = []
+    for title, groups in _MAPS.items():
+        maps = [each for group in groups for each in heat_maps(dataset, group, problems)]
+        if maps and (title != "Best damping" or summary["best_damping"]):
+            sections.append(Section(title, maps, "" if sections else note))
+    if not valid.all():
+        sections.insert(1, _outside(problems))
+    cards = [("Cells", str(power.size), f"{int((~valid).sum())} outside the model's range")]
+    if site := summary.get("site"):
+        cards = _site_cards(site) + cards
+        sections.insert(1, _site(site))
+    elif valid.any():
+        most = quantity(float(power.where(valid).max()), "W")
+        cards.insert(0, ("Greatest mean power", most, "within the model's range"))
+    return Chapter("Power matrix", cards, summary["warnings"], sections)
+
+
+def _outside(problems: xr.DataArray) -> Section:
+    rows = []
+    for height, texts in zip(problems["height"].values, problems.values, strict=True):
+        periods = defaultdict(list)
+        for index in np.flatnonzero(texts != ""):
+            periods[texts[index]].append(number(problems["period"].values[index], digits=3))
+        rows += [
+            [number(height), f"{text}: at {', '.join(cells)} s"] for text, cells in periods.items()
+        ]
+    caption = f"{int((problems != '').sum())} cells, by height"
+    table = Table(["Height (m)", "Reason, and periods"], rows, caption, numeric=False, folded=True)
+    return Section("Outside the model's range", [table])
+
+
+def _site_cards(site: dict[str, Any]) -> list[tuple[str, str, str]]:
+    gain, outside = site["annual_gain"], site["share_of_energy_outside_range"]
+    return [
+        ("Annual energy", megawatt_hours(site["annual_energy"]), ""),
+        (
+            "Rigid twin",
+            megawatt_hours(site["rigid_annual_energy"]),
+            verdict(gain),
+        ),
+        ("Energy from seas outside the range", percent(outside), ""),
+    ]
+
+
+def _site(site: dict[str, Any]) -> Section:
+    records = [["Records used", str(site["records"])]]
+    records += [[f"Dropped: {reason}", str(count)] for reason, count in site["dropped"].items()]
+    figures = [
+        ["Mean power", quantity(site["mean_power"], "W")],
+        ["Mean power of the rigid twin", quantity(site["rigid_mean_power"], "W")],
+        ["Time outside the model's range", percent(site["share_of_time_outside_range"])],
+    ]
+    if site.get("peak_stroke") is not None:
+        figures.append(["Peak stroke", f"{number(site['peak_stroke'])} m"])
+    if site.get("peak_strain") is not None:
+        figures.append(["Peak strain", percent(site["peak_strain"])])
+    return Section("Site", [Table([], figures), Table([], records)], f"From {site['source']}.")

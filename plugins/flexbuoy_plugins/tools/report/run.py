@@ -1,0 +1,214 @@
+"""The chapter on one run."""
+
+from functools import partial
+from math import tau
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from flexbuoy import Result
+from flexbuoy_plugins.tools.report.animation import animation_section, window
+from flexbuoy_plugins.tools.report.blocks import (
+    Chapter,
+    Chart,
+    Section,
+    comparison,
+    number,
+    percent,
+    prefixed,
+    quantity,
+    verdict,
+)
+from flexbuoy_plugins.tools.report.charts import BUOY, RIGID, WAVE, chart, thinned
+from flexbuoy_plugins.tools.report.inputs import inputs_section, stored_case
+from flexbuoy_plugins.tools.report.modes import modes_section
+
+_POWER = (
+    ("Mean power", "mean_power", 1, "W"),
+    ("Its sampling error", "mean_power_sampling_error", 1, "W"),
+    ("Expected power of the linear model", "expected_power", 1, "W"),
+    ("Complex-conjugate bound", "power_limit", 1, "W"),
+    ("Capture width", "capture_width", 1, "m"),
+    ("Its limit", "capture_width_limit", 1, "m"),
+)
+_MOTION = (
+    ("Heave from peak to peak", "heave_peak_to_peak", 1, "m"),
+    ("Velocity from peak to peak", "velocity_peak_to_peak", 1, "m/s"),
+    ("Settled from", "settled_from", 1, "s"),
+    ("Duration", "duration", 1, "s"),
+    ("Mass", "mass", 1, "kg"),
+    ("Draft", "draft", 1, "m"),
+)
+_STRESS = (
+    ("Peak von Mises stress", "peak_stress", 1e-6, "MPa"),
+    ("Peak strain", "peak_strain", 100, "%"),
+    ("Peak strain from motion alone", "peak_dynamic_strain", 100, "%"),
+    ("Compression over the buckling force", "buckling_ratio", 100, "%"),
+)
+_ENERGY = {
+    "excitation": "Put in by the waves",
+    "harvested": "Harvested",
+    "radiated": "Radiated",
+    "shell_damping": "Lost in the shell",
+    "other": "Other forces",
+    "stored": "Change in stored",
+}
+
+
+def run_chapter(result: Result) -> Chapter:
+    dataset, summary = result.dataset, result.summary
+    case = stored_case(dataset.attrs["case"])
+    rigid = (summary["rigid"] or {}) if dataset.sizes["coordinate"] > 1 else {}
+    warnings = summary["warnings"]
+    if not summary["complete"]:
+        stopped = f"The run stopped early: this is its first {number(summary['duration'])} s."
+        warnings = [stopped, *warnings]
+    sections = [
+        Section("Figures", [comparison(rows, summary, rigid) for rows in (_POWER, _MOTION)]),
+        animation_section(result),
+        _response(dataset, summary),
+        _histories(result),
+        modes_section(result, case),
+        _stress(dataset, summary),
+        _energy(summary, rigid),
+        inputs_section(dataset.attrs["case"], case),
+    ]
+    return Chapter("Run", _headlines(summary, rigid), warnings, sections)
+
+
+def _headlines(summary: dict[str, Any], rigid: dict[str, Any]) -> list[tuple[str, str, str]]:
+    power, error = summary["mean_power"], summary.get("mean_power_sampling_error")
+    remark = f"± {quantity(error, 'W')} between seeds" if error else "once settled"
+    cards = [("Mean power", quantity(power, "W"), remark)]
+    if rigid:
+        remark = verdict(summary["gain"])
+        cards.append(("Rigid twin", quantity(rigid["mean_power"], "W"), remark))
+    if limit := summary.get("power_limit"):
+        remark = f"the buoy takes {percent(power / limit)} of it"
+        cards.append(("Complex-conjugate bound", quantity(limit, "W"), remark))
+    if "peak_stress" in summary:
+        strain = summary.get("peak_strain")
+        remark = "" if strain is None else f"peak strain {number(strain, 100, 3)} %"
+        cards.append(("Peak stress", quantity(summary["peak_stress"], "Pa"), remark))
+    return cards
+
+
+def _pair(dataset: xr.Dataset, name: str, axes: Axes, bins: int = 0) -> None:
+    """The buoy's curve over its rigid twin's, or their ranges in each of `bins` stretches."""
+    own, twin = dataset[name], dataset.get(f"rigid_{name}")
+    along, unit, factor = str(own.dims[0]), own.attrs["units"], 1.0
+    if unit in ("W", "N", "J"):
+        factor, unit = prefixed(float(np.abs(own).max()), unit)
+    curves = [(own, BUOY, "buoy")]
+    if twin is not None and twin.dims == own.dims and dataset.sizes["coordinate"] > 1:
+        curves.insert(0, (twin, RIGID, "rigid twin"))
+    if name == "heave" and dataset["elevation"].values.any():
+        curves.insert(0, (dataset["elevation"], WAVE, "wave"))
+    for values, colour, label in curves:
+        x, y = dataset[along].values, values.values * factor
+        if bins:
+            starts = np.linspace(0, len(x), bins, endpoint=False).astype(int)
+            x, low, y = x[starts], np.minimum.reduceat(y, starts), np.maximum.reduceat(y, starts)
+            axes.plot(x, low, color=colour, linewidth=1.1)
+            if colour == BUOY:
+                axes.fill_between(x, low, y, color=colour, alpha=0.15, linewidth=0)
+        y = np.unwrap(y) if unit == "rad" else y
+        axes.plot(*thinned(x, y), color=colour, linewidth=1.1, label=label)
+    axes.set(xlabel="Time (s)" if along == "time" else "Frequency (rad/s)", ylabel=unit)
+    axes.margins(x=0)
+    axes.locator_params(axis="x", nbins=6)
+
+
+def _response(dataset: xr.Dataset, summary: dict[str, Any]) -> Section:
+    def draw(name: str, axes: Axes) -> None:
+        _pair(dataset, name, axes)
+        if name == "capture_width_response":
+            bottom, top = axes.get_ylim()
+            axes.set_ylim(bottom, 1.5 * top)
+            limit = dataset["capture_width_limit"]
+            axes.plot(dataset["frequency"], limit, ":", color="black", label="bound")
+        if period := summary["sea"].get("peak_period"):
+            axes.axvline(tau / period, color=WAVE, linewidth=1, label="sea's peak")
+
+    captions = {
+        "heave_response": "Heave per wave amplitude",
+        "heave_lag": "Lag of heave behind the wave",
+        "capture_width_response": "Capture width",
+    }
+    charts = [
+        chart(text, partial(draw, name)) for name, text in captions.items() if name in dataset
+    ]
+    note = "Of the linear model, in regular waves."
+    if not charts:
+        note = "This run stored no response curves: it needed no sweep of frequencies."
+    return Section("Response", charts, note)
+
+
+def _histories(result: Result) -> Section:
+    whole = result.dataset
+    close = whole.isel(time=window(result, 8))
+    plots = [
+        ("Heave", close, "heave"),
+        ("Force of the power take-off", close, "pto_force"),
+        ("Harvested power", close, "power"),
+        ("Energy harvested, whole run", whole, "energy"),
+    ]
+    charts = [chart(text, partial(_pair, data, name)) for text, data, name in plots]
+    if (ratio := whole.sizes["time"] / close.sizes["time"]) > 1:
+        # Many cycles would blur together: show their range over a period or more at a time.
+        bins = min(80, int(7 * ratio)) if ratio > 3 else 0
+        for name in ("heave", "power"):
+            caption = f"Range of {name}" if bins else name.capitalize()
+            charts.append(chart(f"{caption}, whole run", partial(_pair, whole, name, bins=bins)))
+    return Section("Histories", charts)
+
+
+def _stress(dataset: xr.Dataset, summary: dict[str, Any]) -> Section:
+    if "peak_stress" not in dataset:
+        return Section("Stress", [], "This body has no stress field.")
+    x, y, heights = dataset["station_position"].values.T
+    factor, unit = prefixed(summary["peak_stress"], "Pa")
+    peaks = dataset["peak_stress"].values * factor
+
+    def draw(places: Any, label: str, axes: Axes) -> None:
+        axes.plot(places, peaks, ".", color=BUOY, markersize=4, rasterized=len(peaks) > 1000)
+        axes.set(xlabel=label, ylabel=unit, ylim=(0, 1.1 * peaks.max() or 1))
+
+    charts: list[Chart] = [
+        chart("Peak stress by height", partial(draw, heights, "Height above still water (m)")),
+        chart("Peak stress by radius", partial(draw, np.hypot(x, y), "Distance from the axis (m)")),
+    ]
+    note = "Von Mises stress on the worse face, static part included, at its peak over the run."
+    return Section("Stress", [comparison(_STRESS, summary, {}), *charts], note)
+
+
+def _energy(summary: dict[str, Any], rigid: dict[str, Any]) -> Section:
+    own, twin = summary["energy_balance"], rigid.get("energy_balance", {})
+    largest = max(abs(own[key]) for key in _ENERGY)
+    factor, unit = prefixed(largest, "J")
+    own, twin = (
+        {
+            key: 0.0 if key in _ENERGY and abs(value) < 1e-12 * largest else value  # round-off
+            for key, value in terms.items()
+        }
+        for terms in (own, twin)
+    )
+
+    def draw(axes: Axes) -> None:
+        places = np.arange(len(_ENERGY))
+        bars = [(own, BUOY, "buoy"), (twin, RIGID, "rigid twin")][: 2 if twin else 1]
+        for index, (terms, colour, label) in enumerate(bars):
+            values = [terms[key] * factor for key in _ENERGY]
+            offset = 0.38 * (index - (len(bars) - 1) / 2)
+            axes.barh(places + offset, values, 0.38, color=colour, label=label)
+        axes.set_yticks(places, list(_ENERGY.values()))
+        axes.invert_yaxis()
+        axes.set_xlabel(unit)
+        axes.set_position((0.33, 0.17, 0.63, 0.71))
+
+    rows = [(label, key, factor, unit) for key, label in _ENERGY.items()]
+    table = comparison([*rows, ("Residual", "residual", 100, "%")], own, twin)
+    note = "Over the whole run. What the waves put in should equal the sum of the rest."
+    return Section("Energy balance", [table, chart("Where the energy went", draw)], note)

@@ -1,0 +1,176 @@
+"""The chapter on a power matrix, a sweep or an optimisation."""
+
+from functools import partial
+from typing import Any
+
+import attrs
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from flexbuoy import InputError
+from flexbuoy_plugins.tools.report.blocks import (
+    Chapter,
+    Chart,
+    Section,
+    Table,
+    comparison,
+    percent,
+    quantity,
+    verdict,
+)
+from flexbuoy_plugins.tools.report.charts import BUOY, RIGID, chart
+from flexbuoy_plugins.tools.report.inputs import inputs_section, stored_case
+from flexbuoy_plugins.tools.report.maps import heat_maps, label, scaled, titled
+from flexbuoy_plugins.tools.report.matrix import matrix_chapter, megawatt_hours
+from flexbuoy_plugins.tools.study import Study
+
+_MOST_FAILURES = 200
+_QUANTITIES = {
+    "mean_power": "Mean power",
+    "gain": "Gain over the rigid twin",
+    "peak_strain": "Peak strain",
+    "peak_stroke": "Peak stroke",
+}
+_BEST = (
+    ("Mean power", "mean_power", 1, "W"),
+    ("Complex-conjugate bound", "power_limit", 1, "W"),
+    ("Capture width", "capture_width", 1, "m"),
+    ("Peak stroke", "peak_stroke", 1, "m"),
+    ("Peak strain", "peak_strain", 100, "%"),
+    ("Peak stress", "peak_stress", 1e-6, "MPa"),
+)
+_LIMITS = (*_BEST, ("Compression over the buckling force", "buckling", 100, "%"))
+
+
+def study_chapter(study: Study) -> Chapter:
+    builders = {"matrix": matrix_chapter, "sweep": _sweep, "optimize": _optimisation}
+    if study.kind not in builders:
+        raise InputError(f"study = {study.kind!r}: this release cannot show it. Upgrade flexbuoy.")
+    chapter, text = builders[study.kind](study.dataset, study.summary), study.dataset.attrs["case"]
+    inputs = inputs_section(text, stored_case(text))
+    inputs = attrs.evolve(inputs, note="The stored case. What the study varies is given above.")
+    return attrs.evolve(chapter, sections=[*chapter.sections, inputs])
+
+
+def _sweep(dataset: xr.Dataset, summary: dict[str, Any]) -> Chapter:
+    cards = [("Points", str(summary["points"]), f"{summary['failed']} failed")]
+    sections = []
+    if best := summary["best"]:
+        gain = best.get("gain")
+        remark = "" if gain is None else f"{percent(gain, '+')} over its rigid twin"
+        cards.append(("Best mean power", quantity(best["mean_power"], "W"), remark))
+        twin = {"mean_power": best["rigid_mean_power"]} if best.get("rigid_mean_power") else {}
+        rows = [[titled(dataset[key]), label(value)] for key, value in best["point"].items()]
+        tables = [Table(["Key", "Value"], rows)] if rows else []
+        note = " ".join(f"Warning at this point: {text}" for text in best.get("warnings", []))
+        sections = [
+            Section("Best point", [*tables, comparison(_BEST, best, twin)], note),
+            *_slices(dataset),
+        ]
+    if summary["failed"]:
+        failed, errors = dataset["failed"], dataset["error"].values
+        axes = [dataset[key].values for key in failed.dims]
+        rows = [
+            [*(label(axis[at]) for axis, at in zip(axes, place, strict=True)), errors[tuple(place)]]
+            for place in np.argwhere(failed.values)[:_MOST_FAILURES]
+        ]
+        header = [*(titled(dataset[key]) for key in failed.dims), "Error"]
+        caption = f"{len(rows)} of {summary['failed']} failed points; study.csv has them all"
+        sections.append(Section("Failures", [Table(header, rows, caption, False, folded=True)]))
+    return Chapter("Sweep", cards, summary["warnings"], sections)
+
+
+def _slices(dataset: xr.Dataset) -> list[Section]:
+    """Curves along each key, and maps over the two longest, all through the best point."""
+    figures, errors = dataset.drop_vars(["failed", "error", "warnings"]), dataset["error"]
+    keys = [str(key) for key, size in errors.sizes.items() if size > 1]
+    note = ""
+    if "sea.seed" in keys and len(keys) > 1:
+        keys.remove("sea.seed")
+        figures = figures.mean("sea.seed", keep_attrs=True)
+        errors = errors.astype(object).max("sea.seed")
+        note = "Averaged over the seeds. "
+    power = figures["mean_power"]
+    place = np.unravel_index(np.nanargmax(power.values), power.shape)
+    best = dict(zip(power.dims, place, strict=True))
+    note += "Other keys are held at the best point." * (len(keys) > 1)
+
+    def others(*free: str) -> dict[Any, Any]:
+        return {key: index for key, index in best.items() if key not in free}
+
+    sections = []
+    if len(keys) > 1:
+        pair = sorted(keys, key=lambda key: -errors.sizes[key])[:2]
+        plane, problems = figures.isel(others(*pair)), errors.isel(others(*pair)).transpose(*pair)
+        groups = [{name: caption} for name, caption in _QUANTITIES.items()]
+        groups[0]["rigid_mean_power"] = "Mean power of the rigid twin"
+        maps = [each for group in groups for each in heat_maps(plane, group, problems)]
+        sections.append(Section("Maps", maps, f"{note} Hatched cells failed."))
+    for key in keys:
+        line = figures.isel(others(key))
+        charts = [
+            chart(caption, partial(_curve, line, key, name))
+            for name, caption in _QUANTITIES.items()
+            if name in line and line[name].notnull().any()
+        ]
+        sections.append(Section(f"Along {key}", charts, note))
+    return sections
+
+
+def _curve(line: xr.Dataset, key: str, name: str, axes: Axes) -> None:
+    factor, unit = scaled(line[name])
+    values = line[key].values
+    if values.dtype.kind in "if" and np.isfinite(values).all():
+        line = line.sortby(key)
+        places, style = line[key].values, "-" if len(values) > 40 else "o-"
+        if places[0] > 0 and places[-1] >= 100 * places[0]:
+            axes.set_xscale("log")
+            axes.xaxis.set_major_formatter("{x:g}")
+        axes.update_datalim([(places[0], 0), (places[-1], 0)], updatey=False)  # failed ends too
+    else:
+        places, style = np.arange(len(values)), "o"
+        ticks = places[:: 1 + len(places) // 7]
+        axes.set_xticks(ticks, [label(values[tick])[-60 // len(ticks) :] for tick in ticks])
+    if f"rigid_{name}" in line:
+        twin = line[f"rigid_{name}"] * factor
+        axes.plot(places, twin, style, color=RIGID, markersize=3, label="rigid twin")
+    axes.plot(places, line[name] * factor, style, color=BUOY, markersize=3, label="buoy")
+    axes.set(xlabel=titled(line[key]), ylabel=unit)
+
+
+def _optimisation(dataset: xr.Dataset, summary: dict[str, Any]) -> Chapter:
+    rigid, gain = summary.get("rigid") or {}, summary.get("gain")
+    cards = [("Best mean power", quantity(summary["mean_power"], "W"), "")]
+    if summary.get("annual_energy") is not None:
+        cards.append(("Annual energy", megawatt_hours(summary["annual_energy"]), ""))
+    if rigid:
+        remark = verdict(gain)
+        cards.append(("Best rigid twin", quantity(rigid["mean_power"], "W"), remark))
+    feasible = dataset["feasible"].values.astype(bool)
+    cards.append(("Designs tried", str(summary["evaluations"]), f"{feasible.sum()} within limits"))
+
+    keys = [(titled(dataset[key]), key, 1.0, "") for key in summary["best"]]
+    tables = [comparison(keys, summary["best"], rigid.get("best", {}))]
+    tables.append(comparison(_BEST, summary, rigid))
+    if limits := comparison(_LIMITS, summary.get("limits") or {}, {}).rows:
+        tables.append(Table(["Limit", "At most"], limits))
+
+    def draw(along: str, axes: Axes) -> None:
+        places, (factor, unit) = dataset[along].values, scaled(dataset["mean_power"])
+        power = dataset["mean_power"].values * factor
+        axes.plot(places[feasible], power[feasible], ".", color=BUOY, label="within limits")
+        if not feasible.all():
+            axes.plot(places[~feasible], power[~feasible], "x", color="#94a3b8", label="outside")
+        if along in summary["best"]:
+            top = summary["best"][along], summary["mean_power"] * factor
+            axes.plot(*top, "*", color=RIGID, markersize=11, label="best")
+        axes.set(xlabel=titled(dataset[along]), ylabel=unit)
+        axes.locator_params(axis="x", nbins=5)
+
+    charts: list[Chart] = [
+        chart(f"Mean power by {along}", partial(draw, along))
+        for along in ("evaluation", *summary["best"])
+    ]
+    sections = [Section("Best design", tables), Section("Search", charts)]
+    return Chapter("Optimisation", cards, summary["warnings"], sections)

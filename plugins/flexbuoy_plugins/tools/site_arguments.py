@@ -1,0 +1,53 @@
+"""The command-line options that name a site."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from flexbuoy import InputError
+from flexbuoy_plugins.formats.sites.columns import Answers
+from flexbuoy_plugins.formats.sites.dates import DATE_ORDERS
+from flexbuoy_plugins.formats.sites.labels import PERIOD_KINDS
+from flexbuoy_plugins.formats.sites.reading import read_site
+from flexbuoy_plugins.formats.sites.site import Site
+
+_ANSWERS = (*Answers._fields, "sheet", "place")
+
+
+def add_site_arguments(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group(
+        "site", "Only --site is needed, unless an error asks for more."
+    )
+    group.add_argument(
+        "--site",
+        type=Path,
+        metavar="FILE",
+        help="NDBC records, a hindcast (text or NetCDF), weighted sea states or a scatter table",
+    )
+    for name in ("height", "period", "weight"):
+        group.add_argument(
+            f"--{name}-column", metavar="NAME", help=f"heading of the {name}s, or number from 1"
+        )
+    group.add_argument(
+        "--period-kind", type=str.lower, choices=PERIOD_KINDS, help="which period the file gives"
+    )
+    group.add_argument(
+        "--date-order", type=str.lower, choices=DATE_ORDERS, help="how to read 01/02/03"
+    )
+    group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
+    group.add_argument(
+        "--place",
+        type=float,
+        nargs=2,
+        metavar=("LAT", "LON"),
+        help="the point of a NetCDF grid, in degrees north and east",
+    )
+
+
+def site_from(arguments: Namespace) -> Site | None:
+    answers = {name: value for name in _ANSWERS if (value := getattr(arguments, name))}
+    if arguments.site is not None:
+        return read_site(arguments.site, **answers)
+    if answers:
+        option = next(iter(answers)).replace("_", "-")
+        raise InputError(f"--{option} describes a site file. Give --site too.")
+    return None

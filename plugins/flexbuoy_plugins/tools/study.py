@@ -1,0 +1,113 @@
+"""The stored result of many runs."""
+
+from __future__ import annotations
+
+import json
+import os
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+import flexbuoy
+from flexbuoy import Case, InputError
+from flexbuoy.support import save_results
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+FORMAT_VERSION = 1
+
+
+@attrs.frozen(eq=False, repr=False)
+class Study:
+    """A power matrix, a sweep or an optimisation: one dataset, with its summary and its case."""
+
+    dataset: xr.Dataset
+
+    @classmethod
+    def of(cls, kind: str, case: Case, dataset: xr.Dataset, summary: dict[str, Any]) -> Study:
+        """`kind` is "matrix", "sweep" or "optimize". `summary` has a list of "warnings"."""
+        attributes = {
+            "format_version": FORMAT_VERSION,
+            "flexbuoy_version": flexbuoy.__version__,
+            "study": kind,
+            "case": case.to_toml(),
+            "summary": json.dumps(summary, allow_nan=False, indent=2),
+        }
+        return cls(dataset.assign_attrs(attributes))
+
+    @property
+    def kind(self) -> str:
+        return self.dataset.attrs["study"]
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return json.loads(self.dataset.attrs["summary"])
+
+    def noting(self, warnings: list[str]) -> Study:
+        """A copy with further warnings, such as those from reading its inputs."""
+        summary = self.summary | {"warnings": [*warnings, *self.summary["warnings"]]}
+        return Study(self.dataset.assign_attrs(summary=json.dumps(summary, indent=2)))
+
+    def __repr__(self) -> str:
+        return f"<Study: {self.kind} over {dict(self.dataset.sizes)}>"
+
+    def _repr_html_(self) -> str:
+        from flexbuoy_plugins.tools.report.notebook import study_html
+
+        return study_html(self)
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write study.nc, summary.json, and study.csv with a row for each point.
+
+        An optimisation also writes its best case, as best.toml. Different results in the folder
+        are moved to its subfolder `earlier-N`.
+        """
+        save_study(self, Path(folder))
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Study:
+        """Read a study.nc, or the one in a folder."""
+        import xarray as xr
+
+        path = Path(path) / "study.nc" if Path(path).is_dir() else Path(path)
+        try:
+            dataset = xr.load_dataset(path, engine="h5netcdf", decode_timedelta=False)
+        except (OSError, ValueError, KeyError, RuntimeError):
+            dataset = xr.Dataset()
+        if not {"study", "summary", "format_version"} <= set(dataset.attrs):
+            raise InputError(f"{path}: it is missing, damaged or not a study. Give a study.nc.")
+        if (found := dataset.attrs["format_version"]) != FORMAT_VERSION:
+            raise InputError(
+                f"{path}: format_version = {found}, and this release reads {FORMAT_VERSION}. "
+                "Upgrade flexbuoy."
+            )
+        return cls(dataset)
+
+
+def save_study(study: Study, folder: Path, *, continues: bool = False) -> None:
+    """`continues`: it is the sweep of the folder's journal, and replaces what that gave before."""
+    dataset = study.dataset
+    files: dict[str, Any] = {
+        "summary.json": dataset.attrs["summary"] + "\n",
+        "study.csv": partial(_write_points, dataset),
+    }
+    if study.kind == "optimize":
+        files["best.toml"] = dataset.attrs["case"]
+    save_results(folder, dataset, files, continues=continues)
+
+
+def _write_points(dataset: xr.Dataset, path: Path) -> None:
+    names = [name for name in dataset if dataset[name].dims == dataset["mean_power"].dims]
+    table = dataset[names].to_dataframe().reset_index()
+    table.map(_inert).to_csv(
+        path, index=False, header=list(map(_inert, table)), float_format="%.9g"
+    )
+
+
+def _inert(value: Any) -> Any:
+    """Text that a spreadsheet would run as a formula gets an apostrophe first."""
+    risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return "'" + value if risky else value

@@ -1,0 +1,1 @@
+"""A case run over a grid of values, in parallel and resumably."""
