@@ -13,15 +13,15 @@ from flexbuoy_plugins.forces.nonlinear import (
     Mooring,
     QuadraticDrag,
 )
-from flexbuoy_plugins.formats.capytaine.files import CapytaineFile
-from flexbuoy_plugins.formats.nemoh.files import Nemoh
 from flexbuoy_plugins.formats.sites.reading import read_site
 from flexbuoy_plugins.formats.sites.site import Site
-from flexbuoy_plugins.formats.wamit.files import Wamit
 from flexbuoy_plugins.formulations.consistent import Consistent
 from flexbuoy_plugins.formulations.published import Published
 from flexbuoy_plugins.hydro.capytaine import Capytaine
+from flexbuoy_plugins.hydro.capytaine_file import CapytaineFile
 from flexbuoy_plugins.hydro.nemoh.live import NemohRun
+from flexbuoy_plugins.hydro.nemoh.stored import Nemoh
+from flexbuoy_plugins.hydro.wamit import Wamit
 from flexbuoy_plugins.integrators.exponential import AutomaticIntegrator, Exponential
 from flexbuoy_plugins.integrators.generalized_alpha import GeneralizedAlpha
 from flexbuoy_plugins.integrators.runge_kutta import RungeKutta4, RungeKutta45

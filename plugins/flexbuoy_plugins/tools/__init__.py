@@ -1,1 +1,1 @@
-"""Many runs at once: power matrices, sweeps and optimisation."""
+"""What is built on components: studies, reports, exports and their commands."""

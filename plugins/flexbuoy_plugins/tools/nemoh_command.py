@@ -13,7 +13,8 @@ import numpy as np
 from flexbuoy import InputError, Water
 from flexbuoy.support import add_case_arguments, load_case, located
 from flexbuoy_plugins.formats.nemoh.modes import insert_modes
-from flexbuoy_plugins.formats.nemoh.writing import discretise, write_case
+from flexbuoy_plugins.formats.nemoh.writing import write_case
+from flexbuoy_plugins.hydro.nemoh.hull import discretise
 from flexbuoy_plugins.hydro.nemoh.live import NemohRun
 
 

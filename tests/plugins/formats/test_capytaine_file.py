@@ -7,9 +7,10 @@ from flexbuoy import InputError, Simulation
 from flexbuoy.coupling import respond
 from flexbuoy.support import collect_warnings
 from flexbuoy_plugins import RegularWave
-from flexbuoy_plugins.formats.capytaine.files import CapytaineFile, read_capytaine, write_capytaine
+from flexbuoy_plugins.formats.capytaine.files import read_capytaine, write_capytaine
 from flexbuoy_plugins.formats.wamit.export import write_wamit
 from flexbuoy_plugins.formats.wamit.files import read_wamit
+from flexbuoy_plugins.hydro.capytaine_file import CapytaineFile
 from flexbuoy_plugins.hydro.green import green_function, import_capytaine
 from helpers import outside_data, relative_error
 

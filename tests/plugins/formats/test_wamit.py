@@ -10,7 +10,8 @@ from flexbuoy.support import collect_warnings
 from flexbuoy_plugins.formats.capytaine.files import read_capytaine, write_capytaine
 from flexbuoy_plugins.formats.coefficients.data import RIGID_MOTIONS, Body, HydroData
 from flexbuoy_plugins.formats.wamit.export import write_wamit
-from flexbuoy_plugins.formats.wamit.files import Wamit, read_wamit
+from flexbuoy_plugins.formats.wamit.files import read_wamit
+from flexbuoy_plugins.hydro.wamit import Wamit
 from flexbuoy_plugins.tools.hydro.sources import read_any
 
 PERIODS = (8.0, 4.0, 2.0)

@@ -9,7 +9,8 @@ from flexbuoy import Simulation
 from flexbuoy.coupling import respond
 from flexbuoy.support import collect_warnings
 from flexbuoy_plugins import RegularWave
-from flexbuoy_plugins.formats.wamit.files import Wamit, read_wamit
+from flexbuoy_plugins.formats.wamit.files import read_wamit
+from flexbuoy_plugins.hydro.wamit import Wamit
 from helpers import outside_data, relative_error
 
 BARGE, SPHERE = "wamit/barge_generalized_modes", "wamit/sphere_r5_depth50"

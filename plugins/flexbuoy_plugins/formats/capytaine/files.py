@@ -12,19 +12,8 @@ from flexbuoy_plugins.formats.capytaine.dataset import FORCE, MATRICES, MATRIX, 
 from flexbuoy_plugins.formats.coefficients.data import RIGID_MOTIONS, HydroData
 from flexbuoy_plugins.formats.coefficients.phases import settled
 from flexbuoy_plugins.formats.nemoh.hydrostatics import read_stiffness, read_summary
-from flexbuoy_plugins.hydro.stored.solver import StoredHydro
 
 NETCDF_SUFFIXES = (".nc", ".nc4", ".cdf")
-
-
-@attrs.frozen(kw_only=True)
-class CapytaineFile(StoredHydro):
-    """Results that Capytaine 2 or 3 saved as NetCDF."""
-
-    type_name = "capytaine-file"
-
-    def read(self) -> HydroData:
-        return read_capytaine(self.path)
 
 
 def read_capytaine(path: Path) -> HydroData:

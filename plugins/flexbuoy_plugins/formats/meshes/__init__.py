@@ -1,1 +1,1 @@
-"""Shells from mesh files."""
+"""Mesh files, and the repair of the surfaces in them."""

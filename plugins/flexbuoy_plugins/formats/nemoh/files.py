@@ -3,7 +3,6 @@
 from functools import cache
 from pathlib import Path
 
-import attrs
 import numpy as np
 
 from flexbuoy import InputError, PanelPressures
@@ -17,19 +16,8 @@ from flexbuoy_plugins.formats.nemoh.edits import as_solved
 from flexbuoy_plugins.formats.nemoh.hydrostatics import body_hydrostatics
 from flexbuoy_plugins.formats.nemoh.panels import Panels, read_meshes, whole_panels
 from flexbuoy_plugins.formats.nemoh.text import find
-from flexbuoy_plugins.hydro.stored.solver import StoredHydro
 
 _REWRITE = "Run preProc, `flexbuoy nemoh modes`, solver and postProc, in that order."
-
-
-@attrs.frozen(kw_only=True)
-class Nemoh(StoredHydro):
-    """Reads a NEMOH case folder, of version 2 or 3."""
-
-    type_name = "nemoh"
-
-    def read(self) -> HydroData:
-        return read_nemoh(self.path)
 
 
 def read_nemoh(path: Path) -> HydroData:

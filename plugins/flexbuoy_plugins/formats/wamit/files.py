@@ -3,10 +3,9 @@
 import re
 from pathlib import Path
 
-import attrs
 import numpy as np
 
-from flexbuoy import InputError, fields
+from flexbuoy import InputError
 from flexbuoy.support import Array, read_text, warn
 from flexbuoy_plugins.formats.coefficients.data import NOMINAL_DENSITY, RIGID_MOTIONS, HydroData
 from flexbuoy_plugins.formats.coefficients.phases import settled
@@ -16,35 +15,9 @@ from flexbuoy_plugins.formats.wamit.report import Report, read_report, require_s
 from flexbuoy_plugins.formats.wamit.results import Grid
 from flexbuoy_plugins.formats.wamit.rows import Table, read_table
 from flexbuoy_plugins.formats.wamit.setting import Setting, read_setting, rigid_blocks
-from flexbuoy_plugins.hydro.stored.solver import StoredHydro
 
 # WAMIT's IPEROUT = 1 to 4, and one more of HAMS's
 COLUMNS = ("period", "frequency", "deep-wavenumber", "wavenumber", "wavelength")
-
-
-@attrs.frozen(kw_only=True)
-class Wamit(StoredHydro):
-    """Results of WAMIT: a .out file, or .1, .3 and .hst files, or their folder."""
-
-    type_name = "wamit"
-
-    length_scale: float | None = fields.number(
-        "WAMIT's ULEN, if no file gives it", "m", least=1e-6, most=1e6, default=None
-    )
-    gravity: float | None = fields.number(
-        "WAMIT's GRAV, if no file gives it", "m/s2", least=0.1, most=30, default=None
-    )
-    first_column: str | None = fields.choice(
-        "What the .1 and .3 files start with (IPEROUT), if no file says", *COLUMNS, default=None
-    )
-
-    def read(self) -> HydroData:
-        return read_wamit(
-            self.path,
-            length_scale=self.length_scale,
-            gravity=self.gravity,
-            first_column=self.first_column,
-        )
 
 
 def read_wamit(

@@ -1,1 +1,1 @@
-"""NEMOH: reading its cases, writing them, and running its executables."""
+"""NEMOH as a solver: from its stored results, or by running its executables."""

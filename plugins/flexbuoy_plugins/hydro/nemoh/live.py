@@ -22,8 +22,9 @@ from flexbuoy_plugins.formats.coefficients.data import HydroData
 from flexbuoy_plugins.formats.nemoh.files import read_nemoh
 from flexbuoy_plugins.formats.nemoh.modes import insert_modes
 from flexbuoy_plugins.formats.nemoh.text import read_numbers
-from flexbuoy_plugins.formats.nemoh.writing import Hull, discretise, write_case
+from flexbuoy_plugins.formats.nemoh.writing import Hull, write_case
 from flexbuoy_plugins.hydro.live import LiveSolver
+from flexbuoy_plugins.hydro.nemoh.hull import discretise
 from flexbuoy_plugins.hydro.nemoh.programs import Session, find_programs, session
 
 _METHOD_REVISION = 1  # raise it when a change here outdates cached solves

@@ -7,14 +7,15 @@ import numpy as np
 
 from flexbuoy import Case, InputError
 from flexbuoy.support import located
-from flexbuoy_plugins.formats.capytaine.files import NETCDF_SUFFIXES, CapytaineFile
+from flexbuoy_plugins.formats.capytaine.files import NETCDF_SUFFIXES
 from flexbuoy_plugins.formats.coefficients.data import Body, HydroData
 from flexbuoy_plugins.formats.coefficients.position import shell_position
-from flexbuoy_plugins.formats.nemoh.files import Nemoh
 from flexbuoy_plugins.formats.nemoh.text import find, listing
-from flexbuoy_plugins.formats.wamit.files import Wamit
 from flexbuoy_plugins.formats.wamit.inputs import HAMS_RESULTS, RESULT_SUFFIXES, SUFFIXES
+from flexbuoy_plugins.hydro.capytaine_file import CapytaineFile
+from flexbuoy_plugins.hydro.nemoh.stored import Nemoh
 from flexbuoy_plugins.hydro.stored.solver import StoredHydro
+from flexbuoy_plugins.hydro.wamit import Wamit
 
 _READERS: dict[str, type[StoredHydro]] = {
     ".cal": Nemoh,
