@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 import numpy as np
 import scipy.linalg
+import tomli_w
 
 from flexbuoy import InputError, Simulation, Structure
 from flexbuoy.support import Array, warn, write_files
@@ -15,7 +16,6 @@ from flexbuoy_plugins.tools.exports.surfaces import as_mesh, spread, write_vtu
 
 def write_modes(simulation: Simulation, path: Path, *, rings: int, sectors: int) -> Path:
     """Write the mesh, and beside it the [shell] table, whose path is returned."""
-    import tomli_w
 
     structure = simulation.model().structure
     if structure.surface is None or structure.size == 1:

@@ -8,9 +8,11 @@ from typing import Any
 
 from flexbuoy import InputError
 from flexbuoy.support import atomic_path, collect_warnings, warn
+from flexbuoy_plugins.formats.capytaine.files import write_capytaine
 from flexbuoy_plugins.formats.coefficients import checks
 from flexbuoy_plugins.formats.coefficients.data import NOMINAL_DENSITY, HydroData
 from flexbuoy_plugins.formats.coefficients.position import centred
+from flexbuoy_plugins.formats.wamit.export import write_wamit
 from flexbuoy_plugins.formats.wamit.files import COLUMNS
 from flexbuoy_plugins.tools.hydro.curves import Curves, differences, plot
 from flexbuoy_plugins.tools.hydro.sources import read_any
@@ -107,8 +109,6 @@ def _examine(
 
 
 def _export(sets: list[HydroData], path: Path) -> list[Path]:
-    from flexbuoy_plugins.formats.capytaine.files import write_capytaine
-    from flexbuoy_plugins.formats.wamit.export import write_wamit
 
     suffix = path.suffix.lower()
     if len(sets) > 1 or suffix not in (".nc", ".1"):

@@ -1,10 +1,9 @@
 """A study as Jupyter shows it."""
 
 from flexbuoy_plugins.tools.report.blocks import render
-from flexbuoy_plugins.tools.report.study import study_chapter
-from flexbuoy_plugins.tools.study import Study
+from flexbuoy_plugins.tools.report.study import Reportable, study_chapter
 
 
-def study_html(study: Study) -> str:
+def study_html(study: Reportable) -> str:
     """The study's part of a report, with no script, and with styles that reach only itself."""
     return render("notebook.html", chapter=study_chapter(study))

@@ -1,7 +1,7 @@
 """The chapter on a power matrix, a sweep or an optimisation."""
 
 from functools import partial
-from typing import Any
+from typing import Any, Protocol
 
 import attrs
 import numpy as np
@@ -23,7 +23,6 @@ from flexbuoy_plugins.tools.report.charts import BUOY, RIGID, chart
 from flexbuoy_plugins.tools.report.inputs import inputs_section, stored_case
 from flexbuoy_plugins.tools.report.maps import heat_maps, label, scaled, titled
 from flexbuoy_plugins.tools.report.matrix import matrix_chapter, megawatt_hours
-from flexbuoy_plugins.tools.study import Study
 
 _MOST_FAILURES = 200
 _QUANTITIES = {
@@ -43,7 +42,20 @@ _BEST = (
 _LIMITS = (*_BEST, ("Compression over the buckling force", "buckling", 100, "%"))
 
 
-def study_chapter(study: Study) -> Chapter:
+class Reportable(Protocol):
+    """What a chapter reads of a `Study`, which shows itself through this package."""
+
+    @property
+    def dataset(self) -> xr.Dataset: ...
+
+    @property
+    def kind(self) -> str: ...
+
+    @property
+    def summary(self) -> dict[str, Any]: ...
+
+
+def study_chapter(study: Reportable) -> Chapter:
     builders = {"matrix": matrix_chapter, "sweep": _sweep, "optimize": _optimisation}
     if study.kind not in builders:
         raise InputError(f"study = {study.kind!r}: this release cannot show it. Upgrade flexbuoy.")

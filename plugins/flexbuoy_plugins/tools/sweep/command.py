@@ -13,6 +13,7 @@ from flexbuoy import InputError, RunError
 from flexbuoy.support import add_case_arguments, load_case, located, parse_value
 from flexbuoy_plugins.tools.study import Study
 from flexbuoy_plugins.tools.sweep.grid import MOST_POINTS, Grid
+from flexbuoy_plugins.tools.sweep.run import sweeping
 
 
 def add_to(commands: Any) -> None:
@@ -39,7 +40,6 @@ def add_to(commands: Any) -> None:
 
 
 def _sweep(arguments: argparse.Namespace) -> Iterator[str]:
-    from flexbuoy_plugins.tools.sweep.run import sweeping
 
     axes = _axes(arguments)
     case = load_case(arguments)
