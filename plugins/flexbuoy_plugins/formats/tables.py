@@ -1,8 +1,6 @@
 """Tables in text files, however people and spreadsheets save them."""
 
-import contextlib
 import csv
-import math
 import re
 import unicodedata
 from collections import Counter
@@ -13,6 +11,7 @@ import numpy as np
 
 from flexbuoy import InputError
 from flexbuoy.support import Array, read_text, suggest
+from flexbuoy_plugins.formats.numerals import PLAIN_NUMBER, to_numbers
 
 _LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "feet": 0.3048, "in": 0.0254}
 _TIMES = {"s": 1.0, "sec": 1.0, "ms": 0.001, "min": 60.0, "h": 3600.0, "hr": 3600.0}
@@ -22,7 +21,6 @@ UNITS = {
     "Pa": {"pa": 1.0, "kpa": 1e3, "mpa": 1e6, "gpa": 1e9},
     "kg/m3": {"kg/m3": 1.0, "kg/m^3": 1.0, "g/cm3": 1e3},
 }
-_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([ed][-+]?\d+)?", re.IGNORECASE)
 _SPELLINGS = {
     "m": "met(re|er)s?",
     "cm": "centimet(re|er)s?",
@@ -106,22 +104,6 @@ def split_label(label: str) -> tuple[str, str]:
     return re.sub(r"\W+", "_", name).strip("_"), unit
 
 
-def to_number(cell: str) -> float:
-    """NaN for anything but a plain number. It may have a decimal comma or a Fortran exponent."""
-    if not _NUMBER.fullmatch(cell):
-        return math.nan
-    return float(cell.replace(",", ".").lower().replace("d", "e"))
-
-
-def to_numbers(cells: list[str]) -> Array:
-    """`to_number` of many cells. Measurements repeat, so each spelling is parsed once."""
-    if not re.search(r"[^-+.0-9e]", "".join(cells)):
-        with contextlib.suppress(ValueError):
-            return np.array(cells, float)
-    known = {cell: to_number(cell) for cell in set(cells)}
-    return np.array([known[cell] for cell in cells], float)
-
-
 def read_table(path: Path, *, megabytes: float = 100) -> Table:
     """Rows of cells under an optional heading; titles, comments and blank rows are passed over."""
     return as_table(path, split_rows(path, read_text(path, megabytes=megabytes)))
@@ -147,7 +129,7 @@ def as_table(path: Path, rows: Rows) -> Table:
         return (
             len(cells) > 1
             and 2 * sum(map(_has_value, cells)) >= len(cells) - 1
-            and any(map(_NUMBER.fullmatch, cells))
+            and any(map(PLAIN_NUMBER.fullmatch, cells))
             and not is_comment(cells)
         )
 
@@ -206,7 +188,7 @@ def _headings(above: Rows, width: int) -> tuple[list[str], tuple[list[str], ...]
     if len(near) == 2 and len(near[0]) == width >= len(near[1]) and are_units(near[1]):
         return with_units(*near), tuple(rows[:-2])
     for back, cells in enumerate(reversed(near), 1):
-        if len(cells) == width and not any(map(_NUMBER.fullmatch, cells)):
+        if len(cells) == width and not any(map(PLAIN_NUMBER.fullmatch, cells)):
             return cells, tuple(rows[:-back] + rows[len(rows) - back + 1 :])
     return [], tuple(rows)
 

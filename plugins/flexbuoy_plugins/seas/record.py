@@ -9,17 +9,11 @@ from scipy.interpolate import CubicSpline
 from flexbuoy import InputError, Sea, Waves, fields
 from flexbuoy.support import Array, warn
 from flexbuoy_plugins.formats.matlab import read_matlab
+from flexbuoy_plugins.formats.numerals import to_number, to_numbers
 from flexbuoy_plugins.formats.sites.dates import DAY, record_times
 from flexbuoy_plugins.formats.sites.files import read_rows
 from flexbuoy_plugins.formats.sites.labels import factor
-from flexbuoy_plugins.formats.tables import (
-    Table,
-    as_table,
-    split_label,
-    to_number,
-    to_numbers,
-    unit_factor,
-)
+from flexbuoy_plugins.formats.tables import Table, as_table, split_label, unit_factor
 from flexbuoy_plugins.seas.outliers import check_samples
 from flexbuoy_plugins.seas.spectra import MOST_COMPONENTS
 from flexbuoy_plugins.seas.variance import variances_and_drift

@@ -9,7 +9,8 @@ import numpy as np
 
 from flexbuoy import InputError, fields
 from flexbuoy.support import Array, located, read_text, suggest
-from flexbuoy_plugins.formats.tables import Table, as_table, split_label, split_rows, to_number
+from flexbuoy_plugins.formats.numerals import to_number
+from flexbuoy_plugins.formats.tables import Table, as_table, split_label, split_rows
 from flexbuoy_plugins.shells.revolution import RevolutionShell
 from flexbuoy_plugins.shells.sections import PROPERTIES, Section, check_chain
 

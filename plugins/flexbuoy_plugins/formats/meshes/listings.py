@@ -11,7 +11,7 @@ import numpy as np
 
 from flexbuoy import InputError
 from flexbuoy.support import Array, read_text
-from flexbuoy_plugins.formats.wamit.rows import leading_numbers
+from flexbuoy_plugins.formats.numerals import leading_numbers
 
 if TYPE_CHECKING:
     import meshio

@@ -9,7 +9,8 @@ import numpy as np
 
 from flexbuoy import InputError, Water
 from flexbuoy.support import Array, located, read_text
-from flexbuoy_plugins.formats.nemoh.text import find, listing, number
+from flexbuoy_plugins.formats.folders import find, listing
+from flexbuoy_plugins.formats.numerals import number
 
 
 class BodyEntry(NamedTuple):

@@ -9,13 +9,13 @@ from flexbuoy import InputError, PanelPressures
 from flexbuoy.support import Array
 from flexbuoy_plugins.formats.coefficients.data import RIGID_MOTIONS, HydroData, PanelModes
 from flexbuoy_plugins.formats.coefficients.phases import settled
+from flexbuoy_plugins.formats.folders import find
 from flexbuoy_plugins.formats.nemoh import results
 from flexbuoy_plugins.formats.nemoh.calculation import Calculation, read_calculation
 from flexbuoy_plugins.formats.nemoh.dofs import Dof, body_names, find_dofs
 from flexbuoy_plugins.formats.nemoh.edits import as_solved
 from flexbuoy_plugins.formats.nemoh.hydrostatics import body_hydrostatics
 from flexbuoy_plugins.formats.nemoh.panels import Panels, read_meshes, whole_panels
-from flexbuoy_plugins.formats.nemoh.text import find
 
 _REWRITE = "Run preProc, `flexbuoy nemoh modes`, solver and postProc, in that order."
 

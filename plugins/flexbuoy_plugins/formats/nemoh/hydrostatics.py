@@ -10,9 +10,11 @@ from flexbuoy import InputError
 from flexbuoy.support import Array, read_text, warn
 from flexbuoy_plugins.formats.coefficients.data import Body, Position
 from flexbuoy_plugins.formats.coefficients.position import buoyancy_centre
+from flexbuoy_plugins.formats.folders import find
 from flexbuoy_plugins.formats.nemoh.calculation import Calculation
 from flexbuoy_plugins.formats.nemoh.panels import Mesh, panels_of
-from flexbuoy_plugins.formats.nemoh.text import find, number, read_numbers
+from flexbuoy_plugins.formats.nemoh.text import read_numbers
+from flexbuoy_plugins.formats.numerals import number
 
 
 class Summary(NamedTuple):

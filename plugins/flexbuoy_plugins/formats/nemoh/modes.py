@@ -6,11 +6,12 @@ import numpy as np
 
 from flexbuoy import InputError
 from flexbuoy.support import Array
+from flexbuoy_plugins.formats.folders import find
 from flexbuoy_plugins.formats.nemoh.calculation import Calculation, read_calculation
 from flexbuoy_plugins.formats.nemoh.files import incident_force
 from flexbuoy_plugins.formats.nemoh.panels import Panels, read_meshes, whole_panels
 from flexbuoy_plugins.formats.nemoh.results import read_integration
-from flexbuoy_plugins.formats.nemoh.text import find, read_numbers
+from flexbuoy_plugins.formats.nemoh.text import read_numbers
 from flexbuoy_plugins.formats.nemoh.writing import MODES_FILE, row_text, write_lines
 
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from flexbuoy import InputError
 from flexbuoy.support import Array
+from flexbuoy_plugins.formats.folders import find
 from flexbuoy_plugins.formats.nemoh.calculation import BodyEntry, Calculation
-from flexbuoy_plugins.formats.nemoh.text import find, read_numbers
+from flexbuoy_plugins.formats.nemoh.text import read_numbers
 
 
 class Mesh(NamedTuple):

@@ -8,10 +8,11 @@ import numpy as np
 
 from flexbuoy import InputError, PanelPressures
 from flexbuoy.support import Array
+from flexbuoy_plugins.formats.folders import listing
 from flexbuoy_plugins.formats.nemoh.calculation import Calculation, to_angular
 from flexbuoy_plugins.formats.nemoh.dofs import Dof
 from flexbuoy_plugins.formats.nemoh.panels import Mesh, Panels, panels_of
-from flexbuoy_plugins.formats.nemoh.text import Block, listing, read_blocks, read_numbers
+from flexbuoy_plugins.formats.nemoh.text import Block, read_blocks, read_numbers
 
 STALE = "The file is stale or cut short; run NEMOH again."
 

@@ -1,4 +1,4 @@
-"""Finding NEMOH's files whatever system named them, and reading Fortran's numbers."""
+"""The blocks of numbers in NEMOH's files."""
 
 import re
 from pathlib import Path
@@ -8,40 +8,10 @@ import numpy as np
 
 from flexbuoy import InputError
 from flexbuoy.support import Array, read_text
+from flexbuoy_plugins.formats.numerals import number
 
 _STARTS_WITH_NUMBER = re.compile(r"\s*(?:[-+\u2212]?(?:[.,]?\d|nan\b|inf(?:inity)?\b)|\*{5})", re.I)
-_BARE_EXPONENT = re.compile(r"(?<=\d)(?=[-+]\d{3}$)")  # Fortran drops the E of 0.1E-100
 _FULL_EXPONENT = re.compile(r"[eE][-+]\d\d+$")
-
-
-def listing(folder: Path | None) -> dict[str, Path]:
-    """A folder's entries by their lower-case names; none if it cannot be read."""
-    try:
-        return {entry.name.lower(): entry for entry in sorted(folder.iterdir())} if folder else {}
-    except OSError:
-        return {}
-
-
-def find(folder: Path, *names: str) -> Path | None:
-    """The first of these relative paths that exists, in any letter case and with either slash."""
-    for name in names:
-        places = [folder]
-        for part in filter(None, re.split(r"[\\/]", name)):
-            # Linux may hold both Mesh/ and the mesh/ that NEMOH made beside it.
-            matches = [place / part for place in places if part in (".", "..")]
-            for place in places:
-                try:
-                    matches += [e for e in place.iterdir() if e.name.lower() == part.lower()]
-                except OSError:
-                    continue
-            places = sorted(matches, key=lambda entry: (entry.name != part, entry))
-        if places:
-            return places[0]
-    return None
-
-
-def number(word: str) -> float:
-    return float(_BARE_EXPONENT.sub("e", word.lower().replace("d", "e").replace("\u2212", "-")))
 
 
 class Block(NamedTuple):

@@ -7,8 +7,9 @@ import numpy as np
 
 from flexbuoy import InputError
 from flexbuoy.support import Array
+from flexbuoy_plugins.formats.numerals import to_numbers
 from flexbuoy_plugins.formats.sites.labels import says
-from flexbuoy_plugins.formats.tables import UNITS, Table, split_label, to_numbers
+from flexbuoy_plugins.formats.tables import UNITS, Table, split_label
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 DAY = 86400.0

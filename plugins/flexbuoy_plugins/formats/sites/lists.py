@@ -8,6 +8,7 @@ import numpy as np
 
 from flexbuoy import InputError
 from flexbuoy.support import Array
+from flexbuoy_plugins.formats.numerals import to_numbers
 from flexbuoy_plugins.formats.sites import labels
 from flexbuoy_plugins.formats.sites.columns import Answers, choose, matching, sea_columns
 from flexbuoy_plugins.formats.sites.dates import record_times
@@ -22,7 +23,6 @@ from flexbuoy_plugins.formats.tables import (
     is_rule,
     join_stamp,
     respaced,
-    to_numbers,
     with_units,
 )
 

@@ -7,9 +7,10 @@ import numpy as np
 
 from flexbuoy import InputError
 from flexbuoy.support import Array
+from flexbuoy_plugins.formats.numerals import to_numbers
 from flexbuoy_plugins.formats.sites.dates import record_times
 from flexbuoy_plugins.formats.sites.records import Records
-from flexbuoy_plugins.formats.tables import Rows, Table, is_comment, to_numbers
+from flexbuoy_plugins.formats.tables import Rows, Table, is_comment
 
 _DATE_PARTS = ("yy", "yyyy", "mm", "dd", "hh", "mn")
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from flexbuoy import InputError
 from flexbuoy.support import Array, warn
+from flexbuoy_plugins.formats.numerals import to_numbers
 from flexbuoy_plugins.formats.sites.site import Site
 from flexbuoy_plugins.formats.sites.times import annual_weights
-from flexbuoy_plugins.formats.tables import to_numbers
 
 _STEEPEST = 0.2  # height over deep-water length; real seas break at about half of this
 MISSING_CODES = (9.99, 9.999, 99, 99.9, 99.99, 99.999, 999, 999.9, 999.99, 9999, 99999, 32767)

@@ -8,9 +8,10 @@ import numpy as np
 
 from flexbuoy import InputError
 from flexbuoy.support import Array, warn
+from flexbuoy_plugins.formats.numerals import to_number, to_numbers
 from flexbuoy_plugins.formats.sites import labels
 from flexbuoy_plugins.formats.sites.records import Records, to_weights
-from flexbuoy_plugins.formats.tables import Rows, Spaced, to_number, to_numbers
+from flexbuoy_plugins.formats.tables import Rows, Spaced
 
 _VALUE = r"((?:\d+(?:[.,]\d+)?|[.,]\d+)(?:e[-+]?\d\d?)?) ?(?:m|s|sec|ft|cm)?"
 _RANGE = re.compile(rf"[(\[]?{_VALUE} ?(?:-+|\u2013|\u2014|to|\.\.|, |;) ?{_VALUE}[)\]]?")

@@ -8,8 +8,8 @@ import numpy as np
 
 from flexbuoy import InputError
 from flexbuoy.support import Array, read_text
-from flexbuoy_plugins.formats.nemoh.text import find
-from flexbuoy_plugins.formats.wamit.rows import leading_numbers
+from flexbuoy_plugins.formats.folders import find
+from flexbuoy_plugins.formats.numerals import leading_numbers
 
 GRAVITY = 9.80665  # fixed in HAMS, like its length scale of 1 m
 _COLUMNS = ("deep-wavenumber", "wavenumber", "frequency", "period", "wavelength")

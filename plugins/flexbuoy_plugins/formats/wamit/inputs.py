@@ -10,9 +10,9 @@ from flexbuoy import InputError
 from flexbuoy.support import Array, read_text, warn
 from flexbuoy_plugins.formats.coefficients.data import Position
 from flexbuoy_plugins.formats.coefficients.position import buoyancy_centre
-from flexbuoy_plugins.formats.nemoh.text import find
+from flexbuoy_plugins.formats.folders import find
+from flexbuoy_plugins.formats.numerals import leading_numbers
 from flexbuoy_plugins.formats.wamit import hams
-from flexbuoy_plugins.formats.wamit.rows import leading_numbers
 
 RESULT_SUFFIXES = (".out", ".1")
 _OTHER_RESULTS = (".2", ".3", ".3sc", ".3fk", ".4", ".hst", ".mmx")

@@ -8,14 +8,8 @@ import numpy as np
 
 from flexbuoy import InputError
 from flexbuoy.support import Array
-from flexbuoy_plugins.formats.wamit.rows import (
-    AGAIN,
-    Table,
-    leading_numbers,
-    make_table,
-    read_lines,
-    wrong_row,
-)
+from flexbuoy_plugins.formats.numerals import leading_numbers
+from flexbuoy_plugins.formats.wamit.rows import AGAIN, Table, make_table, read_lines, wrong_row
 
 _SECTIONS = {"added-mass": "radiation", "diffraction exciting": "total", "haskind exc": "haskind"}
 

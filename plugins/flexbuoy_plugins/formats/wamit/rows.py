@@ -8,29 +8,10 @@ import numpy as np
 
 from flexbuoy import InputError
 from flexbuoy.support import Array, read_text, warn
+from flexbuoy_plugins.formats.numerals import leading_numbers
 
 MOST_MODES = 600
 AGAIN = "Copy it again, or run WAMIT again."
-_NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[ed]([-+]?\d+)|([-+]\d{3}))?", re.IGNORECASE)
-
-
-def leading_numbers(line: str) -> list[float]:
-    """The numbers before the first word of a line."""
-    words = line.split()
-    try:
-        return list(map(float, words))
-    except ValueError:
-        pass
-    line = line.replace("\u2212", "-").replace('"', " ")
-    if not re.search(r"\d\.|\.\d|,\d+[eEdD][-+]?\d+,|,\d+,", line):
-        line = re.sub(r"(?<=\d),(?=\d)", ".", line)
-    numbers = []
-    for word in re.split(r"[\s,;]+", line.strip().strip(",;")):
-        # Fortran may write D for E, and drops the letter before an exponent of three digits.
-        if not (match := _NUMBER.fullmatch(word)):
-            break
-        numbers.append(float(f"{match[1]}e{match[2] or match[3] or 0}"))
-    return numbers
 
 
 def read_lines(path: Path) -> list[str]:

@@ -10,7 +10,7 @@ from flexbuoy.support import located
 from flexbuoy_plugins.formats.capytaine.files import NETCDF_SUFFIXES
 from flexbuoy_plugins.formats.coefficients.data import Body, HydroData
 from flexbuoy_plugins.formats.coefficients.position import shell_position
-from flexbuoy_plugins.formats.nemoh.text import find, listing
+from flexbuoy_plugins.formats.folders import find, listing
 from flexbuoy_plugins.formats.wamit.inputs import HAMS_RESULTS, RESULT_SUFFIXES, SUFFIXES
 from flexbuoy_plugins.hydro.capytaine_file import CapytaineFile
 from flexbuoy_plugins.hydro.nemoh.stored import Nemoh
