@@ -11,6 +11,7 @@ from flexbuoy import InputError
 from flexbuoy.support import Array, warn
 from flexbuoy_plugins.formats.meshes.listings import Line, filled_text, lines_of, mirrored
 from flexbuoy_plugins.formats.meshes.units import scale_from_gravity
+from flexbuoy_plugins.formats.wamit.xbody import mesh_name, placements
 
 if TYPE_CHECKING:
     import meshio
@@ -110,25 +111,19 @@ def _neighbour_text(path: Path) -> str:
         return ""
 
 
-def _file_name(text: str) -> PureWindowsPath:
-    """The mesh that a line names. Such paths compare in any letter case, with either slash."""
-    found = re.match(r"\s*[\"']?(.*?\.gdf)\b", text, re.IGNORECASE)
-    return PureWindowsPath(found[1] if found else "")
-
-
 def _from_inputs(path: Path) -> Iterator[_Origin]:
     folder = path.absolute().parent
     listed = " ".join(map(_neighbour_text, _beside(folder, "fnames.wam"))).lower().split()
     for pot in _beside(folder, ".pot") + _beside(folder.parent, ".pot"):
         lines = [line for line in lines_of(pot, _neighbour_text(pot)) if line.number > 1]
         lines = [line for line in lines if line.text.lstrip()[0] not in "#!"]
-        names = [_file_name(line.text) for line in lines]
+        names = [mesh_name(line.text) for line in lines]
         own = PureWindowsPath(path.absolute().relative_to(pot.parent))
-        for name, after in zip(names, lines[1:], strict=False):
-            if PureWindowsPath(*name.parts[-len(own.parts) :]) == own:
-                if len(after.numbers) < 4 or not np.isfinite(after.numbers).all():
-                    raise after.unlike(f"the four numbers of XBODY for {path.name}")
-                yield _Origin(pot, *after.numbers[2:4])
+        for index, at in placements([line.text for line in lines]):
+            if PureWindowsPath(*names[index].parts[-len(own.parts) :]) == own:
+                if at is None or not np.isfinite(at).all():
+                    raise lines[index + 1].unlike(f"the four numbers of XBODY for {path.name}")
+                yield _Origin(pot, at.z, at.turn)
         # Version 6 may name no mesh, and give XBODY after the depth.
         paired = pot.stem.lower() == path.stem.lower() or (
             {pot.name.lower(), path.name.lower()} <= set(listed)

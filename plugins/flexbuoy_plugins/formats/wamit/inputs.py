@@ -13,6 +13,7 @@ from flexbuoy_plugins.formats.coefficients.position import buoyancy_centre
 from flexbuoy_plugins.formats.folders import find
 from flexbuoy_plugins.formats.numerals import leading_numbers
 from flexbuoy_plugins.formats.wamit import hams
+from flexbuoy_plugins.formats.wamit.xbody import Origin, placements
 
 RESULT_SUFFIXES = (".out", ".1")
 _OTHER_RESULTS = (".2", ".3", ".3sc", ".3fk", ".4", ".hst", ".mmx")
@@ -102,15 +103,6 @@ def _lines(path: Path) -> list[str]:
     return filled[1:] if titled or (filled and not leading_numbers(filled[0])) else filled
 
 
-class Origin(NamedTuple):
-    """Of a body's axes, in the global ones: WAMIT's XBODY."""
-
-    x: float
-    y: float
-    z: float
-    turn: float  # degrees
-
-
 class Potential(NamedTuple):
     depth: float | None = None
     meshes: tuple[str, ...] = ()
@@ -125,11 +117,7 @@ def read_potential(path: Path) -> Potential:
     depth = None
     if switches and len(before := rows[switches - 1]) in (1, 5):
         depth = before[0] if before[0] > 0 else np.inf
-    bodies = [
-        (line.split()[0], Origin(*after))
-        for line, row, after in zip(lines, rows, rows[1:], strict=False)
-        if not row and len(after) == 4
-    ]
+    bodies = [(lines[index].split()[0], at) for index, at in placements(lines) if at]
     return Potential(depth, tuple(name for name, _ in bodies), tuple(at for _, at in bodies))
 
 

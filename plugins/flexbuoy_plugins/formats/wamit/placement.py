@@ -3,8 +3,9 @@
 import numpy as np
 
 from flexbuoy_plugins.formats.coefficients.data import Body, Position
-from flexbuoy_plugins.formats.wamit.inputs import Geometry, Origin, Potential
+from flexbuoy_plugins.formats.wamit.inputs import Geometry, Potential
 from flexbuoy_plugins.formats.wamit.report import Header
+from flexbuoy_plugins.formats.wamit.xbody import Origin
 
 
 def read_bodies(
