@@ -1,0 +1,1 @@
+"""Mesh files, and the repair of the surfaces in them."""

@@ -1,1 +1,0 @@
-"""Shells from mesh files."""

@@ -1,1 +1,0 @@
-"""Many runs at once: power matrices, sweeps and optimisation."""

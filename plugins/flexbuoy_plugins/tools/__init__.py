@@ -1,0 +1,1 @@
+"""What is built on components: studies, reports, exports and their commands."""
