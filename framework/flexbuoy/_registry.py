@@ -9,7 +9,7 @@ import pluggy
 
 from flexbuoy import _hooks
 from flexbuoy._base.component import Component
-from flexbuoy._base.errors import InputError, suggest
+from flexbuoy._base.errors import InputError, UnknownTypeError, suggest
 from flexbuoy._device.force import Force
 from flexbuoy._dynamics.methods import Coupler, Formulation, Integrator
 from flexbuoy._fluid.solver import HydroSolver
@@ -78,7 +78,7 @@ class Registry:
         known = self.components[table]
         if not isinstance(name, str) or name.strip().lower() not in map(str.lower, known):
             remedy = " ".join([suggest(name, known), *self.failures])
-            raise InputError(f"type = {name!r}: no such type is installed. {remedy}")
+            raise UnknownTypeError(f"type = {name!r}: no such type is installed. {remedy}")
         return known.get(name) or {key.lower(): known[key] for key in known}[name.strip().lower()]
 
 

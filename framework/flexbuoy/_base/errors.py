@@ -13,7 +13,16 @@ class InputError(ValueError):
 
 
 class UnknownKeyError(InputError):
-    """A key that names nothing in the case, and so fails whatever its value."""
+    """A key that names nothing in the case, and so fails whatever its value.
+
+    With `is_type`, it is a table's type that is unknown, which leaves its other keys in doubt.
+    """
+
+    is_type = False
+
+
+class UnknownTypeError(UnknownKeyError):
+    is_type = True
 
 
 class RunError(RuntimeError):
@@ -54,8 +63,8 @@ def located(prefix: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        kind = UnknownKeyError if isinstance(error, UnknownKeyError) else InputError
-        raise kind(f"{prefix}{error}") from None
+        error.args = (f"{prefix}{error}",)
+        raise
 
 
 def suggest(word: object, known: Iterable[str]) -> str:

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 import flexbuoy
-from flexbuoy import Case, InputError
-from flexbuoy.support import save_results
+from flexbuoy import Case
+from flexbuoy.support import load_results, save_results
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -70,21 +70,7 @@ class Study:
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Study:
         """Read a study.nc, or the one in a folder."""
-        import xarray as xr
-
-        path = Path(path) / "study.nc" if Path(path).is_dir() else Path(path)
-        try:
-            dataset = xr.load_dataset(path, engine="h5netcdf", decode_timedelta=False)
-        except (OSError, ValueError, KeyError, RuntimeError):
-            dataset = xr.Dataset()
-        if not {"study", "summary", "format_version"} <= set(dataset.attrs):
-            raise InputError(f"{path}: it is missing, damaged or not a study. Give a study.nc.")
-        if (found := dataset.attrs["format_version"]) != FORMAT_VERSION:
-            raise InputError(
-                f"{path}: format_version = {found}, and this release reads {FORMAT_VERSION}. "
-                "Upgrade flexbuoy."
-            )
-        return cls(dataset)
+        return cls(load_results(path, "study"))
 
 
 def save_study(study: Study, folder: Path, *, continues: bool = False) -> None:

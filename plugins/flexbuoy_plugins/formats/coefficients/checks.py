@@ -116,10 +116,7 @@ def _haskind(data: HydroData, dof: int) -> tuple[Array, str] | None:
         if len(data.bodies) > 1 or share.get(data.dofs[dof][1], 0) < 0.2:
             return None
         mean, assumption = squared[:, 0] / share[data.dofs[dof][1]], ", if the hull is axisymmetric"
-    water = data.water()
-    return mean * water.wavenumber(data.frequencies) / (
-        8 * water.energy_flux(data.frequencies)
-    ), assumption
+    return mean * data.water().haskind_factor(data.frequencies), assumption
 
 
 def ogilvie(frequencies: Array, added_mass: Array, damping: Array) -> Array:

@@ -94,7 +94,7 @@ def _heave(data: HydroData, body: str, heading: int) -> _Heave | None:
     if not long.any():
         return None
     wavenumbers = water.wavenumber(frequencies)
-    haskind = frequencies * wavenumbers * size / (8 * water.energy_flux(frequencies))
+    haskind = frequencies * size * water.haskind_factor(frequencies)
     if not 0.5 < np.median((lag / haskind)[long]) < 2:
         return None  # force and damping disagree, so neither can vouch for the other
     neighbours = frequencies * np.abs(data.damping[:, dof, others]).sum(axis=1) / size

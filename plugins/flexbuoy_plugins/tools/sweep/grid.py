@@ -13,14 +13,10 @@ import attrs
 import numpy as np
 
 from flexbuoy import Case, InputError
-from flexbuoy.support import collect_warnings
+from flexbuoy.support import UnknownKeyError, collect_warnings
 
 MOST_POINTS = 100_000
 _MOST_KEYS = 16
-# How `Case.changed` words a fault in a key, as against one in its value.
-_BAD_KEY = re.compile(
-    r": (unknown key\.|unknown table\.|write a key as|this names \d)|\.type: the key is missing"
-)
 
 
 @attrs.frozen
@@ -137,11 +133,10 @@ def _checked_unit(case: Case, axes: Mapping[str, list[Any]], key: str) -> str:
     for changes in _trials(case, axes, key):
         try:
             return _unit(case.changed(changes), address)
-        except InputError as error:
-            if _BAD_KEY.search(str(error)):
-                refusal = refusal or error
-            elif "no such type" not in str(error):
-                known = True
+        except UnknownKeyError as error:
+            refusal = refusal or (None if error.is_type else error)
+        except InputError:
+            known = True
     if refusal and not known:
         raise refusal
     return _unit(case, address)
