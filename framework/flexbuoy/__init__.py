@@ -17,6 +17,8 @@ from flexbuoy._dynamics.methods import Coupler, Formulation, Integrator
 from flexbuoy._dynamics.trajectory import Trajectory
 from flexbuoy._fluid.hydrodynamics import Coefficients, HydroProblem, PanelPressures
 from flexbuoy._fluid.solver import HydroSolver
+from flexbuoy._geometry.harmonics import Harmonics
+from flexbuoy._geometry.inertia import Inertia
 from flexbuoy._geometry.meridian import Meridian
 from flexbuoy._geometry.mesh import PanelMesh
 from flexbuoy._hooks import hookimpl
@@ -24,24 +26,32 @@ from flexbuoy._results.result import Result
 from flexbuoy._sea.sea import Sea
 from flexbuoy._sea.timing import Timing
 from flexbuoy._sea.waves import Waves
+from flexbuoy._structure.body import Body
+from flexbuoy._structure.coordinates import Coordinate
 from flexbuoy._structure.shell import Shell
-from flexbuoy._structure.structure import Fitting, Gas, StressField, Structure
+from flexbuoy._structure.stress import Buckling, StressField
+from flexbuoy._structure.structure import Fitting, Gas, Structure
 
 __version__ = _version("flexbuoy")
 
 __all__ = [
     "Action",
     "Ambient",
+    "Body",
+    "Buckling",
     "Case",
     "Coefficients",
+    "Coordinate",
     "Coupler",
     "Equation",
     "Fitting",
     "Force",
     "Formulation",
     "Gas",
+    "Harmonics",
     "HydroProblem",
     "HydroSolver",
+    "Inertia",
     "InputError",
     "Integrator",
     "LinearSystem",

@@ -1,6 +1,7 @@
 """Services for plugin authors: files, cache, progress, messages and commands."""
 
 from flexbuoy._base.arrays import Array
+from flexbuoy._base.blocks import independent_blocks
 from flexbuoy._base.cache import cache_folder, cached_array
 from flexbuoy._base.errors import UnknownKeyError, collect_warnings, located, suggest, warn
 from flexbuoy._base.files import atomic_path, read_text
@@ -9,9 +10,11 @@ from flexbuoy._base.progress import progress
 from flexbuoy._base.saving import write_files
 from flexbuoy._base.threads import one_thread
 from flexbuoy._cli.arguments import add_case_arguments, load_case, parse_value
+from flexbuoy._geometry.inertia import FREEDOMS
 from flexbuoy._results.folder import load_results, save_results
 
 __all__ = [
+    "FREEDOMS",
     "LIMITS",
     "Array",
     "UnknownKeyError",
@@ -20,6 +23,7 @@ __all__ = [
     "cache_folder",
     "cached_array",
     "collect_warnings",
+    "independent_blocks",
     "load_case",
     "load_results",
     "located",

@@ -4,6 +4,7 @@ from flexbuoy_plugins.couplers.frequency_domain import FrequencyDomain
 from flexbuoy_plugins.couplers.one_way import OneWay
 from flexbuoy_plugins.couplers.two_way import TwoWay
 from flexbuoy_plugins.forces.control import Latching, Reactive, ShapeControl
+from flexbuoy_plugins.forces.drag import QuadraticDrag
 from flexbuoy_plugins.forces.fittings import Ballast, Constraint
 from flexbuoy_plugins.forces.linear import Damper, Spring
 from flexbuoy_plugins.forces.nonlinear import (
@@ -11,7 +12,6 @@ from flexbuoy_plugins.forces.nonlinear import (
     CustomForce,
     EndStops,
     Mooring,
-    QuadraticDrag,
 )
 from flexbuoy_plugins.formats.sites.reading import read_site
 from flexbuoy_plugins.formats.sites.site import Site
@@ -29,6 +29,7 @@ from flexbuoy_plugins.seas.measured import SpectrumFile
 from flexbuoy_plugins.seas.record import ElevationFile
 from flexbuoy_plugins.seas.simple import RegularWave, StillWater
 from flexbuoy_plugins.seas.spectra import Bretschneider, Jonswap
+from flexbuoy_plugins.shells.disc import FloatingDisc
 from flexbuoy_plugins.shells.modal_mesh import ModalMesh
 from flexbuoy_plugins.shells.revolution import RevolutionShell
 from flexbuoy_plugins.shells.rigid_hull import RigidHull
@@ -58,6 +59,7 @@ __all__ = [
     "EndStops",
     "Exponential",
     "FlexibleBottomCan",
+    "FloatingDisc",
     "FrequencyDomain",
     "GeneralizedAlpha",
     "Jonswap",

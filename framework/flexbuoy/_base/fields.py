@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import Any
 
 import attrs
+import numpy as np
 
+from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError, suggest
 
 
@@ -61,6 +63,26 @@ def number(
         return float(value)
 
     return custom(description, convert, default=default, unit=unit)
+
+
+def numbers(value: Any, wanted: str, *shapes: tuple[int, ...]) -> Array:
+    """Finite numbers in one of the `shapes`, or a ValueError that asks for what is `wanted`."""
+    try:
+        array = np.asarray(value)
+    except ValueError:  # rows of unequal length
+        array = np.asarray(None)
+    if array.dtype.kind not in "fiu" or array.shape not in shapes or not np.isfinite(array).all():
+        raise ValueError(f"give {wanted}.")
+    return array.astype(float)
+
+
+def vector(description: str, unit: str = "") -> Any:
+    """An optional [x, y, z], which is kept as a tuple."""
+
+    def convert(value: Any) -> tuple[float, ...]:
+        return tuple(numbers(value, "three numbers, as [x, y, z]", (3,)).tolist())
+
+    return custom(description, convert, default=None, unit=unit)
 
 
 def integer(description: str, *, least: int, most: int, default: Any = attrs.NOTHING) -> Any:

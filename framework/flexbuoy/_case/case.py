@@ -14,9 +14,8 @@ import attrs
 from flexbuoy._base.component import type_name
 from flexbuoy._base.errors import InputError, UnknownKeyError, located, suggest
 from flexbuoy._base.files import read_text
-from flexbuoy._base.water import Water
 from flexbuoy._case.simulation import Simulation
-from flexbuoy._case.tables import TABLES, as_tables, as_toml
+from flexbuoy._case.tables import PLAIN_TABLES, TABLES, as_tables, as_toml
 from flexbuoy._registry import KINDS, registry
 from flexbuoy._results import stored_case
 from flexbuoy._results.result import Result
@@ -127,6 +126,10 @@ def _changed(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str,
         name, field = parts[0], parts[-1]
         if name not in TABLES:
             raise UnknownKeyError(f"{key}: unknown table. {suggest(name, TABLES)}")
+        if parts[:2] == ["body", "initial"] and len(parts) == 3:
+            earlier = result.get("body", {}).get("initial", {})
+            result["body"] = result.get("body", {}) | {"initial": {**earlier, field: changes[key]}}
+            continue
         if len(parts) != 2 and (name != "forces" or len(parts) != 3):
             raise UnknownKeyError(f"{key}: write a key as table.field, or as forces.0.field.")
         table = (
@@ -185,7 +188,7 @@ def _component(name: str, table: Any, label: str, folder: Path) -> Any:
 
 def _kind(name: str, values: dict[str, Any]) -> Any:
     if name not in KINDS:
-        return Water if name == "water" else Timing
+        return PLAIN_TABLES[name]
     if "type" in values:
         kind = values.pop("type")
         return kind if isinstance(kind, type) else registry().find(name, kind)

@@ -6,10 +6,10 @@ from collections.abc import Callable
 import attrs
 
 from flexbuoy._base.errors import InputError, RunError, collect_warnings, warn
+from flexbuoy._dynamics.conclusion import conclude
 from flexbuoy._dynamics.methods import Coupler
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.outcome import Outcome
-from flexbuoy._dynamics.response import conclude
 from flexbuoy._dynamics.trajectory import Trajectory
 from flexbuoy._results.assemble import assemble
 from flexbuoy._results.dataset import stored_trajectory
@@ -46,7 +46,7 @@ class Run:
             self.warnings = warnings
             try:
                 run = self._couple(self.model, 0)
-                twin = self._twin() if self.model.structure.size > 1 else run
+                twin = self._twin() if self.model.structure.flexible else run
                 return assemble(run, twin, self.case, warnings, complete=True)
             except SuddenStart:
                 raise

@@ -20,19 +20,20 @@ from flexbuoy._case.tables import as_tables, as_toml
 from flexbuoy._device.action import Action, Ambient
 from flexbuoy._device.action_check import ActionCheck
 from flexbuoy._device.force import Force
-from flexbuoy._dynamics.checks import check_sea, check_statics
+from flexbuoy._device.freeing import freed
+from flexbuoy._dynamics.checks import check_sea, check_stability, check_statics
 from flexbuoy._dynamics.convergence import Convergence, Measure
 from flexbuoy._dynamics.gauges import Gauge, check_assumed_damping
 from flexbuoy._dynamics.methods import Coupler, Formulation, Integrator
-from flexbuoy._dynamics.model import Model
-from flexbuoy._dynamics.response import wet_frequencies
-from flexbuoy._fluid.hydrodynamics import HydroProblem
+from flexbuoy._dynamics.model import Model, posed
+from flexbuoy._dynamics.natural import wet_frequencies
 from flexbuoy._fluid.solver import HydroSolver
 from flexbuoy._registry import KINDS, registry
 from flexbuoy._results.result import Result
 from flexbuoy._sea.sea import Sea
 from flexbuoy._sea.timing import Timing
 from flexbuoy._sea.waves import Waves
+from flexbuoy._structure.body import Body
 from flexbuoy._structure.shell import Shell
 from flexbuoy._structure.structure import Structure
 
@@ -51,6 +52,7 @@ class Simulation:
 
     shell: Shell | None = None  # None: the body that `hydro`'s files describe
     sea: Sea
+    body: Body | None = None  # None: it moves in heave alone
     forces: tuple[Force, ...] = attrs.field(default=(), converter=_as_tuple)
     water: Water | None = None  # None: that of `hydro`'s files, or else deep sea water
     hydro: HydroSolver = _default("hydro", "capytaine")
@@ -59,10 +61,10 @@ class Simulation:
     integrator: Integrator = _default("integrator", "auto")
 
     def __attrs_post_init__(self) -> None:
-        for table, kind in {**KINDS, "water": Water}.items():
+        for table, kind in {**KINDS, "water": Water, "body": Body}.items():
             value = getattr(self, table)
             for component in value if table == "forces" else [value]:
-                optional = component is None and table in ("shell", "water")
+                optional = component is None and table in ("shell", "water", "body")
                 if not optional and not isinstance(component, kind):
                     raise InputError(
                         f"{table} = {component!r}: give an instance of {kind.__name__}."
@@ -122,6 +124,7 @@ class Simulation:
                 warnings = warnings * same_shell + later
             for warning in dict.fromkeys(warnings):
                 warn(warning)
+            check_stability(model)
             if harvesting:
                 check_assumed_damping(model, measure, figures)
         return attrs.evolve(self, **parts), model
@@ -136,23 +139,32 @@ class Simulation:
 
     def _plan(self, structure: Structure, water: Water, waves: Waves) -> tuple[HydroSolver, Array]:
         band = [] if waves.still else [waves.frequency_below(1e-6), waves.frequency_below(0.99)]
-        return self.hydro.plan(
-            HydroProblem(
-                names=structure.names,
-                surface=structure.surface,
-                water=water,
-                frequencies=np.unique(band),
+        problem = posed(self.hydro, structure, structure.surface, water, waves, np.unique(band))
+        return self.hydro.plan(problem)
+
+    def _structure(self, water: Water) -> Structure:
+        fittings = [fitting for force in self.forces if (fitting := force.fitting())]
+        body = self.body or Body()
+        if self.shell is not None:
+            with located("shell: "):
+                structure = self.shell.build(water, fittings)
+        elif attrs.evolve(body, initial=None) == Body():
+            structure = self.hydro.structure(water, fittings)
+        else:
+            structure = self.hydro.free_structure(water, fittings, body)
+        if structure.surface is not None:
+            structure = freed(structure, body, fittings, water)
+        wavy = any(coordinate.harmonic for coordinate in structure.coordinates)
+        if not self.formulation.conservative and (wavy or body.freedoms != ("heave",)):
+            raise InputError(
+                f"formulation: '{type_name(self.formulation)}' is for heave and axisymmetric modes. "
+                "Use 'consistent', or leave out body.freedoms and shell.harmonics."
             )
-        )
+        return structure
 
     def _built(self, timing: Timing | None) -> Model:
         water = self.water or self.hydro.water() or Water()
-        fittings = [fitting for force in self.forces if (fitting := force.fitting())]
-        if self.shell is None:
-            structure = self.hydro.structure(water, fittings)
-        else:
-            with located("shell: "):
-                structure = self.shell.build(water, fittings)
+        structure = self._structure(water)
         if structure.surface is not None and structure.surface.draft >= water.depth:
             raise InputError(
                 f"water.depth = {water.depth:g}: the buoy draws {structure.surface.draft:.4g} m "
@@ -160,6 +172,8 @@ class Simulation:
             )
         with located("sea: "):
             waves = self.sea.waves()
+        if self.sea.heading_degrees:
+            waves = attrs.evolve(waves, heading=np.radians(self.sea.heading_degrees))
         solver, frequencies = self._plan(structure, water, waves)
         timing = timing or Timing(duration=_record_length(waves.record))
         ambient = Ambient(water=water, waves=waves, timing=timing)
@@ -175,13 +189,14 @@ class Simulation:
             integrator=self.integrator,
             timing=timing,
             planned=frequencies,
+            initial=(self.body and self.body.initial) or {},
         )
         check_statics(model)
         check_sea(model)
         return model
 
     def rigid_twin(self, model: Model) -> Model:
-        """The model of the same buoy and forces, free in heave alone."""
+        """The model of the same buoy, freedoms and forces, with a wall that does not flex."""
         structure = model.structure.rigid()
         actions = [force.action(structure, model.ambient) for force in self.forces]
         return model.rigid(self._checked(actions, structure.size))
@@ -192,11 +207,22 @@ class Simulation:
             for index, (force, action) in enumerate(zip(self.forces, actions, strict=True))
         )
 
-    def natural_frequencies(self) -> dict[str, Array]:
-        """In rad/s: "dry" in vacuum, and "wet" afloat, heave included."""
+    def natural_frequencies(self) -> dict[str, Any]:
+        """In rad/s, ascending: "dry" in vacuum, and "wet" afloat with the rigid freedoms.
+
+        On a body of revolution, "dry_by_harmonic" is a list of arrays, indexed by m.
+        """
         with one_thread():
             model = self.model()
-            return {"dry": model.structure.dry_frequencies(), "wet": wet_frequencies(model)}
+            structure = model.structure
+            found: dict[str, Any] = {
+                "dry": structure.dry_frequencies(),
+                "wet": wet_frequencies(model),
+            }
+            orders = {one.harmonic for one in structure.coordinates if one.kind == "elastic"}
+            if structure.surface and structure.surface.is_round:
+                found["dry_by_harmonic"] = list(map(structure.dry_frequencies, range(len(orders))))
+            return found
 
     def run(
         self,
@@ -248,7 +274,7 @@ class Simulation:
             stored = resume.dataset.attrs["case"]
             estimated = "discretisation_error" in resume.summary  # and so had its keys refined
             require_same_case(stored, text(simulation if estimated else self))
-        sudden = not (resume or timing.ramp or timing.initial_heave or model.waves.still)
+        sudden = not (resume or timing.ramp or model.dropped or model.waves.still)
         easing = min(model.waves.gentle_ramp, timing.duration / 4) if sudden else 0.0
         return Run(
             coupler=self.coupler,

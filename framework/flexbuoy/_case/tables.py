@@ -6,10 +6,13 @@ import attrs
 import tomli_w
 
 from flexbuoy._base.component import Component, type_name
+from flexbuoy._base.water import Water
 from flexbuoy._registry import KINDS
 from flexbuoy._sea.timing import Timing
+from flexbuoy._structure.body import Body
 
-TABLES = ("water", *KINDS, "time")
+PLAIN_TABLES = {"water": Water, "body": Body, "time": Timing}  # those that have no type
+TABLES = ("water", "body", *KINDS, "time")
 
 
 def as_tables(simulation: Any, timing: Timing) -> dict[str, Any]:

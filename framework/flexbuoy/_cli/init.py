@@ -9,13 +9,13 @@ import attrs
 
 from flexbuoy._base.errors import InputError
 from flexbuoy._base.files import atomic_path
-from flexbuoy._base.water import Water
+from flexbuoy._case.tables import PLAIN_TABLES
 from flexbuoy._cli.plugins import describe_field
 from flexbuoy._registry import registry
-from flexbuoy._sea.timing import Timing
 
 _START: dict[str, dict[str, Any]] = {
     "water": {},
+    "body": {"freedoms": ["surge", "heave", "pitch"]},
     "shell": {
         "type": "legendre-sphere",
         "radius": 2.0,
@@ -23,6 +23,7 @@ _START: dict[str, dict[str, Any]] = {
         "youngs_modulus": 2e6,
         "poisson_ratio": 0.3,
         "gauge_pressure": 2e4,
+        "harmonics": 2,
     },
     "sea": {"type": "regular", "height": 0.278, "period": 3.0},
     "forces": {"type": "damper", "damping": 8000.0},
@@ -47,7 +48,7 @@ def _init(arguments: argparse.Namespace) -> str:
     lines = ["# SI units. Commented keys show their defaults. `flexbuoy plugins` lists every type."]
     for name, values in _START.items():
         lines += ["", "[[forces]]" if name == "forces" else f"[{name}]"]
-        kind = Water if name == "water" else Timing
+        kind: Any = PLAIN_TABLES.get(name)
         if "type" in values:
             kind = registry().find(name, values["type"])
             others = ", ".join(sorted(set(registry().components[name]) - {values["type"]}))

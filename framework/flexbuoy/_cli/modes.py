@@ -6,6 +6,8 @@ from itertools import zip_longest
 from math import tau
 from typing import Any
 
+import numpy as np
+
 from flexbuoy._base.errors import located
 from flexbuoy._cli.arguments import add_case_arguments, load_case
 
@@ -21,10 +23,9 @@ def _modes(arguments: argparse.Namespace) -> str:
     with located(f"{arguments.case}: "):
         frequencies = case.simulation.natural_frequencies()
     if arguments.json:
-        lists = {name: values.tolist() for name, values in frequencies.items()}
-        return json.dumps(lists | {"units": "rad/s"}, indent=2)
+        return json.dumps(frequencies | {"units": "rad/s"}, indent=2, default=np.ndarray.tolist)
     lines = [
-        "Dry: the shell in vacuum. Wet: afloat, with heave, gas, prestress and springs.",
+        "Dry: the shell in vacuum. Wet: afloat, with its freedoms, gas, prestress and springs.",
         "Each column ascends by itself.",
         f"{'':>4}{'dry rad/s':>12}{'dry Hz':>12}{'wet rad/s':>12}{'wet Hz':>12}",
     ]
@@ -33,4 +34,8 @@ def _modes(arguments: argparse.Namespace) -> str:
             " " * 24 if value is None else f"{value:12.5g}{value / tau:12.5g}" for value in pair
         ]
         lines.append(f"{number:>4}{''.join(cells)}")
+    if len(by_harmonic := frequencies.get("dry_by_harmonic", [])) > 1:
+        lines.append("The lowest dry frequencies of each harmonic, in rad/s:")
+        for order, values in enumerate(by_harmonic):
+            lines.append(f"{order:>4}{''.join(f'{value:12.5g}' for value in values[:5])}")
     return "\n".join(lines)

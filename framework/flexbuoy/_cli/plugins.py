@@ -7,9 +7,8 @@ from typing import Any
 import attrs
 
 from flexbuoy._base.errors import InputError, suggest
-from flexbuoy._base.water import Water
+from flexbuoy._case.tables import PLAIN_TABLES, TABLES
 from flexbuoy._registry import registry
-from flexbuoy._sea.timing import Timing
 
 
 def add_to(commands: Any) -> None:
@@ -24,11 +23,8 @@ def describe_field(field: Any) -> str:
 
 
 def _list(arguments: argparse.Namespace) -> str:
-    # [water] and [time] have no types.
     components: dict[str, Any] = {
-        "water": {"": Water},
-        **registry().components,
-        "time": {"": Timing},
+        name: registry().components.get(name) or {"": PLAIN_TABLES[name]} for name in TABLES
     }
     lines, wanted = [], arguments.name and arguments.name.strip("[]").lower()
     for table, known in components.items():
@@ -37,7 +33,7 @@ def _list(arguments: argparse.Namespace) -> str:
                 continue
             lines.append(f"[{table}]" + (name and f' type = "{name}"'))
             lines.append("  " + (inspect.getdoc(component) or "").split("\n")[0])
-            for field in attrs.fields(component):
+            for field in (field for field in attrs.fields(component) if field.init):
                 default = f" = {field.default!r}".replace("True", "true").replace("False", "false")
                 states = {id(attrs.NOTHING): " (required)", id(None): " (optional)"}
                 setting = field.name + states.get(id(field.default), default)

@@ -14,7 +14,6 @@ from flexbuoy._conformance.common import (
 from flexbuoy._dynamics.methods import Formulation
 from flexbuoy._fluid.hydrodynamics import Coefficients, HydroProblem
 from flexbuoy._fluid.solver import HydroSolver
-from flexbuoy._geometry.meridian import Meridian
 from flexbuoy._structure.shell import Shell
 
 
@@ -64,7 +63,7 @@ def check_hydro_solver(
         np.all(force[:, 0].imag < 0),
         "excitation must be for exp(-i w t), in which it leads the wave",
     )
-    if isinstance(surface, Meridian):
+    if surface.is_round:
         factor = water.haskind_factor(frequencies)
         haskind = factor[:, None, None] * (force[:, :, None] * force[:, None].conj()).real
         require_close(

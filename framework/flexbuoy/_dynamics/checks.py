@@ -5,36 +5,63 @@ import math
 import numpy as np
 import scipy.linalg
 
+from flexbuoy._base.arrays import Array
+from flexbuoy._base.blocks import part
 from flexbuoy._base.errors import InputError, warn
 from flexbuoy._base.limits import LIMITS
 from flexbuoy._dynamics.model import Model, add
 from flexbuoy._dynamics.response import in_band
+from flexbuoy._structure.structure import Structure
 
 _STIFFEN = (
     "Raise shell.gauge_pressure, shell.thickness or shell.youngs_modulus (which is in Pa, not MPa)."
 )
 
 
+_BALLAST = 'Add a force of type "ballast" low down, widen the hull, or lower body.centre_of_mass'
+
+
 def check_statics(model: Model) -> None:
-    """Refuse a buoy that cannot stand, or warn if its formulation ignores the static load."""
+    """Refuse a buoy that cannot stand in the coordinates that it has."""
     structure = model.structure
     springs = [action.stiffness for action in model.actions if action.reciprocal]
-    stiffness = model.reduced(add(structure.stiffness, springs))
-    if structure.surface is None:  # files may have motions with no stiffness, such as surge
-        squares = scipy.linalg.eigvals(stiffness, model.reduced(structure.mass)).real
+    stiffness = add(structure.stiffness, springs)
+    if structure.surface is None:  # the files' matrices need not be symmetric
+        reduced = [model.reduced(matrix) for matrix in (stiffness, structure.mass)]
+        squares = scipy.linalg.eigvals(*reduced).real if reduced[0].size else np.ones(1)
         if squares.min() < -1e-6 * np.abs(squares).max():
             raise InputError(
                 f"hydro.dofs: the body is statically unstable in {', '.join(structure.names)}. "
                 "Leave out the unstable motion, or check the springs and the centre of gravity."
             )
+        _check_upright(model)
         return
-    if (heave := add(structure.stiffness, springs)[0, 0]) <= 0:
+    if "heave" in structure.freedoms and (heave := stiffness[0, 0]) <= 0:
         raise InputError(
             f"forces: the buoy is statically unstable in heave, with a stiffness of {heave:.4g} "
             f"N/m. Keep the springs' sum above {-structure.stiffness[0, 0]:.4g} N/m."
         )
+    # No stiffness, as in surge, is no instability.
+    slack = 1e-7 * model.water.gravity / structure.surface.radius * structure.mass
+    stiffness = (stiffness + stiffness.T) / 2 + slack
+    others = structure.rigid_coordinates[1:]
+    if not _is_positive(part(stiffness, others)):
+        height, names = structure.metacentric_height or 0, ", ".join(structure.freedoms)
+        raise InputError(
+            f"body: it would capsize, since its metacentric height is {height:.3g} m. {_BALLAST}; "
+            "or hold it, by taking roll and pitch out of body.freedoms."
+            if height < 0
+            else f"forces: the springs make the buoy statically unstable in one of {names}. Check them."
+        )
+    _check_upright(model)
     problem = None
-    if scipy.linalg.eigvalsh((stiffness + stiffness.T) / 2, model.reduced(structure.mass))[0] <= 0:
+    if not _is_positive(model.reduced(stiffness)):
+        upright = stiffness.copy()
+        upright[others, others] += (
+            1e9 * np.abs(upright[others, others]) + 1e9 * slack[others, others]
+        )
+        if len(others) and _is_positive(model.reduced(upright)):
+            raise InputError(f"body: {_bends_over(structure)} {_STIFFEN}")
         problem = "is statically unstable: the water would crush it"
     elif structure.stress and structure.stress.strain is not None:
         strain = np.abs(structure.stress.strain[0]).max()
@@ -44,6 +71,47 @@ def check_statics(model: Model) -> None:
         raise InputError(f"shell: this shell {problem}. {_STIFFEN}")
     if problem:
         warn(f"This shell {problem}. This formulation ignores the static load. {_STIFFEN}")
+
+
+def _is_positive(matrix: Array) -> bool:
+    try:
+        np.linalg.cholesky(matrix)
+    except np.linalg.LinAlgError:
+        return False
+    return True
+
+
+def _check_upright(model: Model) -> None:
+    structure = model.structure
+    held = [name for name in ("roll", "pitch") if name not in structure.freedoms]
+    if held and (height := structure.metacentric_height or 0) < 0:
+        warn(
+            f"The buoy would capsize without a guide that holds it in {' and '.join(held)}: its "
+            f"metacentric height is {height:.3g} m. {_BALLAST}."
+        )
+
+
+def _bends_over(structure: Structure) -> str:
+    return (
+        "The buoy would bend over and topple, although held rigid it has a metacentric height of "
+        f"{structure.metacentric_height:.3g} m."
+    )
+
+
+def check_stability(model: Model) -> None:
+    """Look for toppling in shapes that the model may lack. It takes a larger solve."""
+    structure, water = model.structure, model.water
+    height, stability = structure.metacentric_height or 0, structure.stability
+    if not (stability and structure.surface and model.formulation.conservative) or height <= 0:
+        return
+    buoyancy = water.density * water.gravity * structure.surface.wetted().volume()
+    if height * buoyancy > (softening := stability.softening()):
+        return
+    free = [i for i, one in enumerate(structure.coordinates) if one.name in ("roll", "pitch")]
+    if np.any(np.diag(model.stiffness)[free] < softening):  # springs may hold it up
+        raise InputError(f"body: {_bends_over(structure)} {_STIFFEN}")
+    if len(free) < 2:
+        warn(f"{_bends_over(structure)} It needs a guide. {_STIFFEN}")
 
 
 def check_sea(model: Model) -> None:

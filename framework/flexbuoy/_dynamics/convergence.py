@@ -59,7 +59,7 @@ class Convergence:
         self._costly_steps = costly_steps if model.solver.costly else None
         self._planned: dict[str, Discretised] = {**given, "hydro": model.solver}
         # A formulation that is not conservative is a paper's, whose basis is part of its model.
-        flexible = model.structure.size > 1 and model.formulation.conservative
+        flexible = model.structure.flexible and model.formulation.conservative
         tables = ["hydro", *["shell"] * flexible]
         self._levels = {table: 0 for table in tables if self._planned[table].resolution()}
         self._trials: dict[Levels, Trial | None] = {}

@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from flexbuoy._base.arrays import Array
+from flexbuoy._base.blocks import independent_blocks, part
 
 
 class State(NamedTuple):
@@ -71,7 +72,8 @@ class LinearSystem:
 
     @cached_property
     def eigenvalues(self) -> Array:
-        return np.linalg.eigvals(self.matrix)
+        blocks = independent_blocks(self.matrix)
+        return np.concatenate([np.linalg.eigvals(part(self.matrix, block)) for block in blocks])
 
 
 @attrs.frozen(kw_only=True, eq=False)

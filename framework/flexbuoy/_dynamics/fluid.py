@@ -14,6 +14,7 @@ from flexbuoy._dynamics.equation import LinearSystem, StateSpace
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.state_space import fit_state_space
 from flexbuoy._fluid.hydrodynamics import Coefficients, interpolation_matrix
+from flexbuoy._geometry.surface import Surface
 
 
 class Fluid(NamedTuple):
@@ -66,7 +67,7 @@ class FluidSolver:
                 "coupler.radiation = 'peak-frequency': still water has no peak, and a free decay "
                 "needs memory. Use 'auto'."
             )
-        harmonic = waves.regular and model.linear and not model.timing.initial_heave
+        harmonic = waves.regular and model.linear and not model.dropped
         if radiation == "auto" and harmonic and not memory_duration and self._stable_at_peak():
             radiation = "peak-frequency"
         single = radiation == "peak-frequency" and waves.regular
@@ -103,7 +104,7 @@ class FluidSolver:
         coefficients = model.solve(self.frequencies, shape)
         moved = surface and surface.displaced(shape)
         if moved and model.formulation.follows_wave:
-            change = moved.incident_force(model.water, self.frequencies) - self._incident_force
+            change = self._incident_on(moved) - self._incident_force
             coefficients = attrs.evolve(coefficients, excitation=coefficients.excitation - change)
         self.solves += 1
         return self._terms(
@@ -113,7 +114,11 @@ class FluidSolver:
     @cached_property
     def _incident_force(self) -> Array:
         assert self.model.structure.surface is not None
-        return self.model.structure.surface.incident_force(self.model.water, self.frequencies)
+        return self._incident_on(self.model.structure.surface)
+
+    def _incident_on(self, surface: Surface) -> Array:
+        facing = surface.turned(-self.model.waves.heading)
+        return facing.incident_force(self.model.water, self.frequencies)
 
     def _terms(self, coefficients: Coefficients, stiffness: Array) -> Fluid:
         damping = coefficients.damping

@@ -19,7 +19,7 @@ _DECISIVE = 0.02  # a shift in gain, if it is also a fifth of the gain
 
 
 class Gauge:
-    """Power, heave and peak stress of the linear part of a model, each as an array of one sea."""
+    """Power, motion and peak stress of the linear part of a model, each as an array of one sea."""
 
     def __init__(self, twin: Callable[[Model], Model]) -> None:
         self._twin = twin
@@ -42,14 +42,16 @@ def _figures(
     floor = _NEGLIGIBLE**2 * variances.sum()
     figures = {
         "mean_power": _power(model, response) @ variances,
-        "motion": np.sqrt(max(np.abs(response.motion[:, 0]) ** 2 @ variances, floor)),
+        "motion": np.sqrt(max(variances @ np.abs(response.motion) ** 2 @ _weights(model), floor)),
     }
-    if model.structure.size > 1:
+    if model.structure.flexible:
         rigid = twin(model)
         figures["rigid_mean_power"] = _power(rigid, respond(rigid, frequencies)) @ variances
-    if (field := model.structure.stress) is not None:
-        modal = (response.motion.conj().T * variances @ response.motion).real
-        rows = field.stress[1:].reshape(len(modal), -1)
+    if (field := model.stress) is not None:
+        moving = np.flatnonzero(response.motion.any(axis=0))
+        motion = response.motion[:, moving]
+        modal = (motion.conj().T * variances @ motion).real
+        rows = field.stress[1 + moving].reshape(len(modal), field.stress[0].size)
         deviation = np.sqrt(np.abs((modal @ rows * rows).sum(axis=0)))
         crest = 2**0.5 if len(frequencies) == 1 else 3.0  # a sinusoid's, or a short storm's
         swing = np.copysign(crest * deviation.reshape(field.stress[0].shape), field.stress[0])
@@ -57,11 +59,18 @@ def _figures(
     return {name: np.array([value]) for name, value in figures.items()}
 
 
+def _weights(model: Model) -> Array:
+    """By inertia, of the rigid coordinates; or of the wall's, on a body that is held still."""
+    structure = model.structure
+    rigid = np.isin(np.arange(structure.size), structure.rigid_coordinates)
+    return np.diag(structure.mass) / structure.mass[0, 0] * (rigid if structure.freedoms else 1)
+
+
 def _sea(model: Model, count: int) -> tuple[Array, Array]:
     """Frequencies and their variances. A decay is judged by waves round its natural frequency."""
     if model.waves.still:
         band = model.heave_frequency * np.linspace(0.4, 1.1, count)
-        variance = (model.timing.initial_heave or 1e-3) ** 2 / 2 / len(band)
+        variance = (np.abs(model.start).max() or 1e-3) ** 2 / 2 / len(band)
         return np.clip(band, *model.planned[[0, -1]]), np.full(len(band), variance)
     covered = in_band(model, model.waves.frequencies)
     frequencies = model.waves.frequencies[covered]

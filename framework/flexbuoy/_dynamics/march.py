@@ -98,7 +98,7 @@ class March:
 
     def _start(self) -> _Progress:
         values = np.zeros(self._stepper.state_size)
-        values[0] = self._displacement[0, 0] = self.model.timing.initial_heave
+        values[: len(self.model.start)] = self._displacement[0] = self.model.start
         return _Progress(0, State(0.0, values), self.model.actions, ())
 
     def _resume(self, previous: Trajectory) -> _Progress:
@@ -188,7 +188,8 @@ class March:
             change = 1.5 * change - 0.5 * (recent[1] - recent[0])
         half_rate = change / (2 * self._samples * self._times[1])
         level, interval = self.model.waterline_level, self.interval
-        rise = (level(self.time + interval) - level(self.time)) / interval
+        before, after = self.displacement, self.displacement + self.velocity * interval
+        rise = (level(self.time + interval, after) - level(self.time, before)) / interval
         return fluid._replace(
             damping=fluid.damping + half_rate, force=fluid.force + half_rate[:, 0] * rise
         )

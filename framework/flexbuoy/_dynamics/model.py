@@ -1,7 +1,7 @@
 """Everything that a Coupler is given."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 
 import attrs
@@ -10,6 +10,7 @@ import scipy.linalg
 from scipy.special import j0
 
 from flexbuoy._base.arrays import Array
+from flexbuoy._base.blocks import independent_blocks
 from flexbuoy._base.errors import InputError, collect_warnings
 from flexbuoy._base.water import Water
 from flexbuoy._device.action import Action, Ambient
@@ -19,8 +20,12 @@ from flexbuoy._dynamics.refinement import refined
 from flexbuoy._dynamics.trajectory import Trajectory
 from flexbuoy._fluid.hydrodynamics import Coefficients, HydroProblem
 from flexbuoy._fluid.solver import HydroSolver
+from flexbuoy._geometry.inertia import FREEDOMS
+from flexbuoy._geometry.meridian import Meridian
+from flexbuoy._geometry.mesh import PanelMesh
 from flexbuoy._sea.timing import Timing
 from flexbuoy._sea.waves import Waves
+from flexbuoy._structure.stress import StressField
 from flexbuoy._structure.structure import Structure
 
 _MEMORY_LIMIT = 4e9  # bytes, for the histories and the copies made while saving them
@@ -41,6 +46,7 @@ class Model:
     planned: Array  # the frequencies of a sweep (rad/s), before any are added between them
     previous: Trajectory | None = None  # a run to go on from
     is_twin: bool = False  # only a reference for another buoy
+    initial: Mapping[str, float] = attrs.field(factory=dict)  # displacements, by freedom
     discretisation: Discretisation = attrs.field(factory=Discretisation)
     # After each accepted stretch, a March hands this a function that gives the run so far.
     keep: Callable[[Callable[[], Trajectory]], None] | None = None
@@ -53,13 +59,9 @@ class Model:
         if shape is None and key in self._solved:
             return self._solved[key]
         surface = self.structure.surface
-        problem = HydroProblem(
-            names=self.structure.names,
-            surface=surface if shape is None or surface is None else surface.displaced(shape),
-            water=self.water,
-            frequencies=frequencies,
-            transient=shape is not None,
-        )
+        surface = surface if shape is None or surface is None else surface.displaced(shape)
+        problem = posed(self.solver, self.structure, surface, self.water, self.waves, frequencies)
+        problem = attrs.evolve(problem, transient=shape is not None)
         coefficients = self.formulation.coefficients(self.solver, problem)
         if shape is None:
             self._solved[key] = coefficients
@@ -72,8 +74,11 @@ class Model:
             return self.planned
         solve = None if self.solver.costly else self._solve_between
         highest = math.inf if self.waves.still else self.waves.frequency_below(0.99)
-        mass, stiffness = self.structure.mass[0, 0], self.fluid_stiffness[0, 0]
-        sweep = refined(self.solve(self.planned), solve, mass, stiffness, highest)
+        rigid = {
+            int(index): (self.structure.mass[index, index], self.fluid_stiffness[index, index])
+            for index in self.structure.rigid_coordinates
+        }
+        sweep = refined(self.solve(self.planned), solve, rigid, highest)
         self._solved[sweep.frequencies.tobytes()] = sweep
         return sweep.frequencies
 
@@ -87,10 +92,61 @@ class Model:
         return Ambient(water=self.water, waves=self.waves, timing=self.timing)
 
     @cached_property
-    def waterline_level(self) -> Callable[[float], float]:
-        """Time -> the incident wave's mean height round the hull, which ripples do not change."""
+    def waterline_level(self) -> Callable[..., float]:
+        """(time, displacement=None) -> the incident wave's mean height round the hull.
+
+        Ripples do not change it. Given a displacement, it is taken where the buoy has drifted to.
+        """
         radius = self.structure.surface.wetted().radius if self.structure.surface else 0
-        return self.ambient.history(j0(self.water.wavenumber(self.waves.frequencies) * radius))
+        wavenumbers = self.water.wavenumber(self.waves.frequencies)
+        transfer = j0(wavenumbers * radius)
+        at_origin = self.ambient.history(transfer)
+
+        def level(time: float, displacement: Array | None = None) -> float:
+            if displacement is None or not (drift := self.down_wave @ displacement):
+                return at_origin(time)
+            return self.ambient.history(transfer * np.exp(1j * wavenumbers * drift))(time)
+
+        return level
+
+    @cached_property
+    def down_wave(self) -> Array:
+        """How far each coordinate carries the buoy the way that the waves travel."""
+        heading = self.waves.heading
+        return self.structure.motion()[:, :2] @ [math.cos(heading), math.sin(heading)]
+
+    @cached_property
+    def tilts(self) -> Array:
+        """Roll and pitch per unit of each coordinate: (coordinate, 2)."""
+        return self.structure.motion()[:, 3:5]
+
+    @cached_property
+    def start(self) -> Array:
+        """The displacement (coordinate,) at time zero."""
+        own = self.structure.motion()
+        if self.timing.initial_heave and "heave" not in self.structure.freedoms:
+            raise InputError("time.initial_heave: heave is held. Add it to body.freedoms.")
+        amounts = np.array([self.initial.get(name, 0.0) for name in FREEDOMS])
+        amounts[2] += self.timing.initial_heave
+        return own @ amounts
+
+    @property
+    def dropped(self) -> bool:
+        """Whether it starts away from where it floats."""
+        return bool(self.start.any())
+
+    @cached_property
+    def drifting(self) -> Array:
+        """Which coordinates nothing restores: (coordinate,), boolean."""
+        scale = np.diag(self.structure.mass) * self.water.gravity / (self.structure.draft or 1)
+        rigid = np.isin(np.arange(self.structure.size), self.structure.rigid_coordinates)
+        stiffness = self.stiffness - self.structure.static_stiffness.get("neutral", 0)
+        return rigid & (np.abs(np.diag(stiffness)) < 1e-4 * scale)
+
+    @cached_property
+    def stress(self) -> StressField | None:
+        """At stations all round the wall, of which some lie straight down-wave of the axis."""
+        return self.structure.stress and self.structure.stress.spun(self.waves.heading)
 
     @property
     def swept(self) -> bool:
@@ -99,10 +155,13 @@ class Model:
 
     def coefficients(self, frequencies: Array) -> Coefficients:
         """Coefficients of the floating shape: solved at one frequency, or else interpolated."""
+        return self.solved_for(frequencies).at(frequencies)
+
+    def solved_for(self, frequencies: Array) -> Coefficients:
+        """The solve from which those at some frequencies are taken."""
         quick = "new-shapes" in self.solver.capabilities and not self.solver.costly
-        if len(frequencies) == 1 and (quick or not self.swept):
-            return self.solve(frequencies)
-        return self.solve(self.frequencies).at(frequencies)
+        alone = len(frequencies) == 1 and (quick or not self.swept)
+        return self.solve(frequencies if alone else self.frequencies)
 
     @cached_property
     def fluid_stiffness(self) -> Array:
@@ -140,7 +199,8 @@ class Model:
     def constraints(self) -> dict[str, Array]:
         """Constraint rows, by the name of their reaction."""
         held = [action.constraints for action in self.actions if action.constraints]
-        return {
+        guide = {"reaction_heave": np.eye(self.structure.size)[0]}
+        return ({} if "heave" in self.structure.freedoms else guide) | {
             f"reaction_{number}_{name}": row
             for number, rows in enumerate(held, 1)
             for name, row in rows.items()
@@ -150,7 +210,23 @@ class Model:
     def freedom(self) -> Array | None:
         """Orthonormal columns that span the motion that the constraints allow."""
         rows = np.array(list(self.constraints.values()))
-        return scipy.linalg.null_space(rows, rcond=1e-13) if rows.any() else None
+        if not rows.any():
+            return None
+        columns = []
+        for block in independent_blocks(rows.T @ rows):  # so that harmonics stay apart
+            own = rows[:, block][rows[:, block].any(axis=1)]
+            free = scipy.linalg.null_space(own, rcond=1e-13) if len(own) else np.eye(len(block))
+            columns.append(np.eye(self.structure.size)[:, block] @ free)
+        return np.hstack(columns)
+
+    def blocks(self, fluid: Coefficients) -> list[tuple[Array, Array | None]]:
+        """Each set of coordinates that moves by itself, and the motion that is allowed in it."""
+        free = self.freedom
+        matrices = [self.structure.mass, self.stiffness, self.damping, fluid.added_mass[-1]]
+        if free is None:
+            return [(block, None) for block in independent_blocks(*matrices, fluid.damping)]
+        blocks = independent_blocks(*matrices, fluid.damping, np.abs(free) @ np.abs(free).T)
+        return [(block, free[block][:, free[block].any(axis=0)]) for block in blocks]
 
     def reduced(self, matrix: Array) -> Array:
         """`matrix`, or a stack of them, on the motion that the constraints allow."""
@@ -189,14 +265,40 @@ class Model:
         return decade * max(step for step in (1, 2, 2.5, 4, 5) if step * decade <= longest * 1.001)
 
     def rigid(self, actions: Sequence[Action]) -> "Model":
-        """The rigid twin, with `actions` made for its one coordinate."""
+        """The rigid twin, with `actions` made for its coordinates."""
+        kept = self.structure.rigid_coordinates
         return attrs.evolve(
             self,
             structure=self.structure.rigid(),
             actions=tuple(actions),
             is_twin=True,
-            solved={key: solved.select([0]) for key, solved in self._solved.items()},
+            solved={key: solved.select(kept) for key, solved in self._solved.items()},
         )
+
+
+def posed(
+    solver: HydroSolver,
+    structure: Structure,
+    surface: Meridian | PanelMesh | None,
+    water: Water,
+    waves: Waves,
+    frequencies: Array,
+) -> HydroProblem:
+    """The problem of a structure in the shape `surface`, in a form that the solver can take."""
+    heading = waves.heading
+    if surface and heading and "headings" not in solver.capabilities:
+        surface, heading = surface.turned(-heading), 0.0
+    waviness = surface and surface.harmonics
+    if surface and waviness and waviness.orders.any() and "harmonics" not in solver.capabilities:
+        surface = surface.as_panels()
+    return HydroProblem(
+        names=structure.names,
+        surface=surface,
+        water=water,
+        frequencies=frequencies,
+        heading=heading,
+        centre=structure.inertia.centre if structure.inertia else None,
+    )
 
 
 def add(matrix: Array, others: Sequence[Array | None]) -> Array:

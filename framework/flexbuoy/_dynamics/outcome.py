@@ -11,6 +11,7 @@ from flexbuoy._base.water import Water
 from flexbuoy._dynamics.trajectory import Trajectory
 from flexbuoy._sea.timing import Timing
 from flexbuoy._sea.waves import Waves
+from flexbuoy._structure.stress import Buckling
 from flexbuoy._structure.structure import Structure
 
 
@@ -46,6 +47,14 @@ class Discretisation:
 
 
 @attrs.frozen(kw_only=True, eq=False)
+class WallPeaks:
+    figures: Mapping[str, float]  # by their keys in the summary
+    points: Array  # (station, 3)
+    envelope: Array  # (station,), the peak von Mises stress
+    time: float  # s, of the greatest
+
+
+@attrs.frozen(kw_only=True, eq=False)
 class Outcome:
     """A run of one buoy, with what is known of its model."""
 
@@ -56,8 +65,14 @@ class Outcome:
     timing: Timing
     linear: bool
     conservative: bool
-    heave_frequency: float  # rad/s, without added mass
+    dropped: bool  # it started away from where it floats
+    drifting: Array  # (coordinate,): whether nothing restores it
+    settled_from: float  # s
+    peaks_from: float  # s
     reactions: tuple[str, ...]  # the names of those series
     discretisation: Discretisation
     response: Response | None  # to the sea's components; None in still water
     curves: Response | None  # across the sweep, if there is one
+    natural_periods: Mapping[int, float | None]  # s, by rigid coordinate
+    wall: WallPeaks | None
+    buckling: Buckling | None  # of the static state

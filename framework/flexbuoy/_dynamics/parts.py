@@ -27,10 +27,9 @@ class ShapeTolerance:
 
     def __init__(self, model: Model, tolerance: float) -> None:
         surface = _surface(model)
-        modes = surface.modes.reshape(len(surface.modes), -1)
         size = (surface.draft + surface.freeboard) / 2
         # The mean square distance between two shapes, over the hull's size squared
-        self.metric = modes @ modes.T / (len(surface.points) * size**2)
+        self.metric = surface.mode_products() / size**2
         self.tolerance = tolerance
 
     def distance(self, first: Array, second: Array) -> float:
@@ -58,16 +57,20 @@ class UpdateWhenMoved:
 def wetted_shape(model: Model, shape: Array, time: float, *, follow_heave: bool = True) -> Array:
     """The shape for the fluid solver, with heave measured from the surface that cuts the hull.
 
-    It raises RunError for a buoy that has left the water, submerged, grounded or folded.
+    It raises RunError for a buoy that has left the water, submerged, grounded capsized or folded.
     """
-    cut = shape.copy()
+    structure = model.structure
+    cut = shape * _surface(model).reshaping
+    cut[structure.rigid_coordinates[1:]] = 0  # radiation follows only heave and flexing
     if model.formulation.follows_wave:
-        cut[0] -= model.waterline_level(time)
+        cut[0] -= model.waterline_level(time, shape)
     surface, level = _surface(model).displaced(cut), cut[0]
     draft, freeboard = surface.draft, surface.freeboard
     margin = _GRAZING * (draft + freeboard)
     cause = None
-    if surface.folded():
+    if np.hypot(*shape @ model.tilts) > np.pi / 2 and structure.metacentric_height:
+        cause = "capsized"
+    elif surface.folded():
         cause = "folded through itself"
     elif draft < -margin:
         cause = "left the water"
@@ -79,10 +82,8 @@ def wetted_shape(model: Model, shape: Array, time: float, *, follow_heave: bool 
         cut[0] += min(draft - margin, 0) - min(freeboard - margin, 0)
         cut[0] += max(draft + margin - model.water.depth, 0)  # under a crest, the water is deeper
         cut[0] *= follow_heave
-        if isinstance(surface, Meridian):  # ring sums need one connected wetted surface
-            wet = surface.points[:, 1] + cut[0] - level < 0
-            if np.count_nonzero(wet[1:] != wet[:-1]) > 2 or (wet[-1] and not surface.points[-1, 0]):
-                cause = "took water over part of its top"
+        if surface.splits_its_waterline(cut[0] - level):
+            cause = "took water over part of its top"
     if cause:
         raise RunError(
             f"The buoy {cause} at t = {time:.4g} s. Lower the waves or the drop, damp it more, or "

@@ -2,17 +2,16 @@
 
 import attrs
 import numpy as np
-import scipy.linalg
 
 from flexbuoy._base.arrays import Array
+from flexbuoy._base.blocks import part
 from flexbuoy._base.errors import InputError
 from flexbuoy._dynamics.ledger import Loads, account
 from flexbuoy._dynamics.march import March
 from flexbuoy._dynamics.model import Model, add
-from flexbuoy._dynamics.outcome import Outcome, Response
+from flexbuoy._dynamics.outcome import Response
 from flexbuoy._dynamics.trajectory import Trajectory
 from flexbuoy._fluid.hydrodynamics import Coefficients
-from flexbuoy._geometry.mesh import PanelMesh
 
 _BLOCK = 50_000  # matrix entries at once, which then stay in the processor's cache
 
@@ -30,28 +29,30 @@ def respond(model: Model, frequencies: Array, force: Array | None = None) -> Res
     """
     shape = (len(frequencies), model.structure.size)
     motion, excitation, radiation = (np.zeros(shape, complex) for _ in range(3))
-    limit = model.water.energy_flux(frequencies) / model.water.wavenumber(frequencies)
-    structure = model.structure
+    limit = (
+        _crests(model) * model.water.energy_flux(frequencies) / model.water.wavenumber(frequencies)
+    )
+    structure, covered = model.structure, np.flatnonzero(in_band(model, frequencies))
     stiffness = model.stiffness - 1j * structure.loss_factor * structure.elastic_stiffness
     damping = add(structure.damping, [action.damping for action in model.actions])
-    covered = np.flatnonzero(in_band(model, frequencies))
-    count = max(2, _BLOCK // structure.size**2)
-    for block in np.array_split(covered, len(covered) // count + 1) if len(covered) else ():
-        fluid = model.coefficients(frequencies[block])
-        if force is not None:
-            fluid = attrs.evolve(fluid, excitation=force + 0 * fluid.excitation)
-        rate = -1j * fluid.frequencies[:, None, None]
-        radiated = rate * (rate * fluid.added_mass + fluid.damping)
-        own = stiffness + rate * (damping + rate * structure.mass)
-        free = np.eye(shape[1]) if model.freedom is None else model.freedom
-        solved = np.linalg.solve(
-            model.reduced(own + radiated), (fluid.excitation @ free)[..., None]
-        )
-        motion[block] = solved[..., 0] @ free.T
-        excitation[block] = fluid.excitation
-        radiation[block] = -np.einsum("fij,fj->fi", radiated, motion[block])
-        if model.structure.surface is None or isinstance(model.structure.surface, PanelMesh):
-            limit[block] = np.maximum(limit[block], _general_limit(fluid))
+    solved = model.solved_for(frequencies[covered]) if len(covered) else None
+    general = np.zeros(len(frequencies))
+    for own, free in model.blocks(solved) if solved else ():
+        assert solved is not None
+        sweep = solved.select(own)
+        if not (sweep.excitation if force is None else force[own]).any():
+            continue
+        matrices = part(stiffness, own), part(damping, own), part(structure.mass, own)
+        for rows in np.array_split(covered, len(covered) // max(2, _BLOCK // len(own) ** 2) + 1):
+            fluid = sweep.at(frequencies[rows])
+            if force is not None:
+                fluid = attrs.evolve(fluid, excitation=force[own] + 0 * fluid.excitation)
+            place = np.ix_(rows, own)
+            excitation[place] = fluid.excitation
+            motion[place], radiation[place] = _solved(fluid, *matrices, free)
+            if not (structure.surface and structure.surface.is_round):
+                general[rows] += _general_limit(fluid)
+    limit = np.maximum(limit, general)
     harvest = _harvesting_force(model, frequencies, motion)
     power = (harvest.conj() * 1j * frequencies[:, None] * motion).sum(axis=1).real / 2
     return Response(
@@ -62,6 +63,35 @@ def respond(model: Model, frequencies: Array, force: Array | None = None) -> Res
         power=power,
         limit=limit,
     )
+
+
+def _solved(
+    fluid: Coefficients, stiffness: Array, damping: Array, mass: Array, free: Array | None
+) -> tuple[Array, Array]:
+    """The motion, and the force of the waves that it radiates."""
+    rate = -1j * fluid.frequencies[:, None, None]
+    radiated = rate * (rate * fluid.added_mass + fluid.damping)
+    impedance, force = (
+        stiffness + rate * (damping + rate * mass) + radiated,
+        fluid.excitation[..., None],
+    )
+    if free is None:
+        motion = np.linalg.solve(impedance, force)
+    else:
+        motion = free @ np.linalg.solve(free.T @ impedance @ free, free.T @ force)
+    return motion[..., 0], -(radiated @ motion)[..., 0]
+
+
+def _crests(model: Model) -> float:
+    """The capture limit in wavelengths over 2 pi: 1 for harmonic 0, and up to 2 for any other."""
+    structure = model.structure
+    if not (structure.surface and (waviness := structure.surface.harmonics)):
+        return 1.0
+    radiates = np.array([coordinate.name != "yaw" for coordinate in structure.coordinates])
+    radiates[0] = "heave" in structure.freedoms
+    shares = np.abs(waviness.turned(-model.waves.heading).in_waves()) ** 2
+    families = [own[0] for own in waviness.families() if radiates[own].any()]
+    return float(sum(shares[index] * (2 if waviness.orders[index] else 1) for index in families))
 
 
 def _general_limit(fluid: Coefficients) -> Array:
@@ -125,47 +155,4 @@ def steady_state(model: Model) -> Trajectory:
         velocity=velocity,
         series={name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]},
         steady=True,
-    )
-
-
-def wet_frequencies(model: Model) -> Array:
-    """Undamped natural frequencies afloat (rad/s), each with the added mass at that frequency."""
-    sweep = model.solve(model.frequencies)
-    stiffness = model.reduced(model.stiffness)
-
-    def natural(added_mass: Array) -> Array:
-        squares = scipy.linalg.eigvals(stiffness, model.reduced(model.structure.mass + added_mass))
-        return np.sqrt(np.maximum(np.sort(squares.real), 0))
-
-    grid = np.linspace(sweep.frequencies[0], sweep.frequencies[-1], 120)
-    curves = np.array([natural(added_mass) for added_mass in sweep.at(grid).added_mass])
-    infinite = sweep.infinite_added_mass
-    result = curves[-1] if infinite is None else np.maximum(natural(infinite), grid[-1])
-    for mode, curve in enumerate(curves.T):
-        excess = grid - curve
-        if excess.max() >= 0:
-            last = int(np.argmax(excess >= 0)) + 1
-            crossing = slice(max(last - 2, 0), last)
-            result[mode] = np.interp(0, excess[crossing], curve[crossing])
-    return np.sort(result)
-
-
-def conclude(model: Model, trajectory: Trajectory) -> Outcome:
-    """Solve whatever else a result needs."""
-    curves = None
-    if model.swept and len(sweep := model.frequencies) > 1:
-        curves = respond(model, np.linspace(sweep[0], sweep[-1], 240))
-    return Outcome(
-        trajectory=trajectory,
-        structure=model.structure,
-        water=model.water,
-        waves=model.waves,
-        timing=model.timing,
-        linear=model.linear,
-        conservative=model.formulation.conservative,
-        heave_frequency=model.heave_frequency,
-        reactions=tuple(model.constraints),
-        discretisation=model.discretisation,
-        response=None if model.waves.still else respond(model, model.waves.frequencies),
-        curves=curves,
     )

@@ -7,21 +7,42 @@ of revolution has one column in R, so a few dozen states serve any number of mod
 """
 
 import numpy as np
+import scipy.linalg
 
 from flexbuoy._base.arrays import Array
+from flexbuoy._base.blocks import independent_blocks, part
 from flexbuoy._dynamics.convolution import extension_matrix
 from flexbuoy._dynamics.equation import StateSpace
 
 _ORDERS = (16, 24, 32, 48, 64, 96)
 _MOST_STATES = 400
 _AIM = 1e-3
+_WEAK = 0.3  # of the strongest damping: a weaker harmonic's error is a share of this
 
 
 def fit_state_space(frequencies: Array, damping: Array, inertia: Array) -> tuple[StateSpace, float]:
     """The model, and its largest error in B as a share of B's peak.
 
-    Modes are weighed by `inertia`, so the fit does not depend on how they are scaled.
+    Modes are weighed by `inertia`, so the fit does not depend on how they are scaled. Harmonics
+    are fitted one by one, and one that hardly radiates is judged against those that do.
     """
+    strengths = np.einsum("fii->fi", damping) / inertia
+    fits, outputs, error = [], [], 0.0
+    for own in independent_blocks(damping):
+        if (share := strengths[:, own].max() / max(strengths.max(), 1e-300)) > _AIM / 100:
+            allowance = max(1, _WEAK / share)
+            fit, miss = _fit(frequencies, part(damping, own), inertia[own], _AIM * allowance)
+            fits.append(fit.dynamics)
+            outputs.append(np.eye(len(inertia))[:, own] @ fit.output)
+            error = max(error, miss / allowance)
+    if not fits:
+        return StateSpace(-np.eye(1), np.zeros((len(inertia), 1))), 0.0
+    return StateSpace(scipy.linalg.block_diag(*fits), np.hstack(outputs)), error
+
+
+def _fit(
+    frequencies: Array, damping: Array, inertia: Array, aim: float
+) -> tuple[StateSpace, float]:
     top, scale = frequencies[-1], np.sqrt(inertia)
     grid = np.concatenate([np.linspace(0, top, 241)[1:], top / np.linspace(1, 0, 61)[1:-1]])
     target = np.tensordot(extension_matrix(frequencies, grid), damping, 1) / np.outer(scale, scale)
@@ -39,7 +60,7 @@ def fit_state_space(frequencies: Array, damping: Array, inertia: Array) -> tuple
 
     best: tuple[float, int, Array] | None = None
     for order in _ORDERS:
-        if best and (best[0] < _AIM or order * columns > _MOST_STATES):
+        if best and (best[0] < aim or order * columns > _MOST_STATES):
             break
         basis, combinations = _real_basis(order, pole, grid)
         root = np.sqrt(weights)[:, None]

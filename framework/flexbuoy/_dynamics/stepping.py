@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from flexbuoy._base.arrays import Array
+from flexbuoy._base.blocks import part
 from flexbuoy._base.errors import InputError, RunError
 from flexbuoy._device.action import Action
 from flexbuoy._dynamics.equation import Equation, LinearSystem, State
@@ -46,9 +47,10 @@ class Stepper:
         self._longest_step = self._feedback_step()
         # Far beyond any real motion, in units of each mode's largest displacement
         surface = model.structure.surface
-        reach = 1.0 if surface is None else np.abs(surface.modes).max(axis=(1, 2))
+        reach = 1.0 if surface is None else surface.reach
         length = 100.0 if surface is None else surface.draft + surface.radius
-        self._bounds = 100 * (length + model.waves.height + abs(model.timing.initial_heave)) / reach
+        self._bounds = 100 * (length + model.waves.height + np.abs(model.start).max()) / reach
+        self._bounds = np.where(model.drifting, np.inf, self._bounds)
 
     def _assemble(self, fluid: Fluid, actions: tuple[Action, ...]) -> None:
         if fluid is not self._fluid:
@@ -89,8 +91,11 @@ class Stepper:
         """Steps in a second. A dent under a force settles at once, so need only stay stable."""
         size = self._system.size
         mobility = self._system.input_matrix[size : 2 * size]
-        whole, heave = abs(np.trace(mobility @ damping)), abs(mobility[0, 0] * damping[0, 0])
-        return max(1.5 * heave, 0.6 * whole) + 3 * abs(np.trace(mobility @ stiffness)) ** 0.5
+        rigid = self._model.structure.rigid_coordinates
+        whole, bodily = (
+            abs(np.sum(part(mobility * damping.T, own))) for own in (np.arange(size), rigid)
+        )
+        return max(1.5 * bodily, 0.6 * whole) + 3 * abs(np.trace(mobility @ stiffness)) ** 0.5
 
     def _secants(self, force: Callable[[float, Array, Array], Array]) -> tuple[Array, Array]:
         """The slopes of a force that declares none, over a small motion from rest."""

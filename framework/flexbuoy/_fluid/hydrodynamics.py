@@ -1,5 +1,7 @@
 """The question put to a HydroSolver, and its answers. The time factor is exp(-i w t)."""
 
+from collections.abc import Sequence
+
 import attrs
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -20,6 +22,9 @@ class HydroProblem:
     water: Water
     frequencies: Array  # rad/s, ascending
     transient: bool = False  # one of many passing shapes: not worth caching or checking
+    # These are for a solver of stored results. Any other gets its surface turned to face the waves.
+    heading: float = 0.0  # rad, the way that the waves travel
+    centre: Array | None = None  # (3,), m: the centre of mass, about which the body turns
 
 
 def interpolation_matrix(nodes: Array, targets: Array) -> Array:
@@ -64,9 +69,12 @@ class Coefficients:
             excitation=weights @ self.excitation,
         )
 
-    def select(self, coordinates: list[int]) -> "Coefficients":
+    def select(self, coordinates: Sequence[int] | Array) -> "Coefficients":
         """The coefficients of some coordinates, with the rest held still."""
-        rows, columns = np.ix_(coordinates, coordinates)
+        coordinates = np.asarray(coordinates)
+        if np.array_equal(coordinates, np.arange(self.excitation.shape[1])):
+            return self
+        rows, columns = coordinates[:, None], coordinates
         infinite = self.infinite_added_mass
         return attrs.evolve(
             self,

@@ -13,6 +13,7 @@ from flexbuoy._base.component import Discretised
 from flexbuoy._base.errors import InputError
 from flexbuoy._base.water import Water
 from flexbuoy._fluid.hydrodynamics import Coefficients, HydroProblem, PanelPressures
+from flexbuoy._structure.body import Body
 from flexbuoy._structure.structure import Fitting, Structure
 
 
@@ -21,6 +22,8 @@ class HydroSolver(Discretised, ABC):
 
     table = "hydro"
     # "new-shapes": it solves any surface that it is given, as two-way coupling needs
+    # "harmonics": it takes a Meridian whose modes are not axisymmetric; others get a PanelMesh
+    # "headings": it reads `problem.heading`; others get the surface turned
     capabilities: ClassVar[frozenset[str]] = frozenset()
 
     @abstractmethod
@@ -59,6 +62,13 @@ class HydroSolver(Discretised, ABC):
     def water(self) -> Water | None:
         """The water of stored results, for a case that names none."""
         return None
+
+    def free_structure(self, water: Water, fittings: Sequence[Fitting], body: Body) -> Structure:
+        """The body of stored results, with heave first and then the other freedoms of `body`."""
+        raise InputError(
+            f"body: hydro '{self.type_name}' cannot free a body by itself. Add a [shell] table, or "
+            "leave out [body]."
+        )
 
     def structure(self, water: Water, fittings: Sequence[Fitting] = ()) -> Structure:
         """The body of stored results, for a case with no shell."""

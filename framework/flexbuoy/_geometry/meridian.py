@@ -1,35 +1,129 @@
-"""A surface of revolution that deforms axisymmetrically."""
+"""A surface of revolution, whose modes vary round it as harmonics."""
 
 import attrs
 import numpy as np
-from scipy.special import j0
+from scipy.special import j0, jv
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError
 from flexbuoy._base.water import Water
+from flexbuoy._geometry.harmonics import Harmonics
+from flexbuoy._geometry.inertia import Inertia
 from flexbuoy._geometry.mesh import PanelMesh
 from flexbuoy._geometry.surface import Quadrature, Surface
 
 _GAUSS = 0.5 + np.array([-1.0, 1.0]) / np.sqrt(12)
+_PANEL_RINGS = 24  # on the wetted part, when a solver takes only panels
 
 
 @attrs.frozen(kw_only=True, eq=False)
 class Meridian(Surface):
-    """A fine polyline of (r, z) from the keel to the top, or anticlockwise round a torus."""
+    """A fine polyline of (r, z) from the keel to the top, or anticlockwise round a torus.
+
+    `modes` are radial and vertical. If they are not all axisymmetric, `waviness` says how each
+    varies with azimuth, and `around` (coordinate, point) holds the displacement round the axis.
+    """
+
+    is_round = True
+    around: Array | None = None
+    waviness: Harmonics | None = None
+
+    @property
+    def harmonics(self) -> Harmonics:
+        return self.waviness or Harmonics.none(len(self.modes))
+
+    def _with(self, points: Array, vectors: Array, waviness: Harmonics | None) -> "Meridian":
+        """From modes as `_vectors` gives them."""
+        if waviness is None or not (waviness.orders.any() or waviness.phases.any()):
+            return Meridian(points=points, modes=vectors[..., :2])
+        return Meridian(
+            points=points, modes=vectors[..., :2], around=vectors[..., 2], waviness=waviness
+        )
+
+    def _vectors(self, whole: bool = False) -> Array:
+        """Radial, vertical and, if there is any or if `whole`, circumferential displacement."""
+        if self.around is None:
+            return np.pad(self.modes, ((0, 0), (0, 0), (0, 1))) if whole else self.modes
+        return np.concatenate([self.modes, self.around[..., None]], axis=-1)
+
+    def stored(self) -> dict[str, tuple[str, Array, str, str]]:
+        if self.waviness is None or self.around is None:
+            return super().stored()
+        return super().stored() | {
+            "mode_around": ("coordinate point", self.around, "m/m", "times sin(m theta - phase)"),
+            "harmonic": ("coordinate", self.waviness.orders, "1", "m, in cos(m theta - phase)"),
+            "harmonic_phase": ("coordinate", self.waviness.phases, "rad", "phase, likewise"),
+        }
+
+    def selected(self, chosen: Array | slice) -> "Meridian":
+        return self._with(
+            self.points, self._vectors()[chosen], self.waviness and self.waviness[chosen]
+        )
+
+    def joined(self, other: "Meridian") -> "Meridian":
+        vectors = np.concatenate([self._vectors(True), other._vectors(True)])
+        return self._with(self.points, vectors, self.harmonics + other.harmonics)
+
+    def thinned(self, kept: Array) -> "Meridian":
+        """With only the points whose indices are `kept`."""
+        return self._with(self.points[kept], self._vectors()[:, kept], self.waviness)
+
+    def turned(self, angle: float) -> "Meridian":
+        return attrs.evolve(self, waviness=self.waviness and self.waviness.turned(angle))
+
+    def rigid_motions(self, centre: Array) -> "Meridian":
+        radius, above = (self.points - [0, centre[2]]).T
+        zero, one = 0 * radius, 1 + 0 * radius
+        shift, tilt = np.stack([one, zero, -one], -1), np.stack([above, -radius, -above], -1)
+        lift, spin = np.stack([zero, one, zero], -1), np.stack([zero, zero, -radius], -1)
+        waviness = Harmonics(np.array([1, 1, 0, 1, 1, 0]), np.pi / 2 * np.array([0, 1, 0, 1, 0, 1]))
+        return self._with(self.points, np.array([shift, shift, lift, -tilt, tilt, spin]), waviness)
+
+    @property
+    def reach(self) -> Array:
+        return np.abs(self._vectors()).max(axis=(1, 2))
+
+    @property
+    def reshaping(self) -> Array:
+        return self.harmonics.orders == 0
+
+    def displaced(self, displacement: Array) -> "Meridian":
+        """By the axisymmetric part of `displacement`, which alone leaves it a meridian."""
+        return super().displaced(displacement * self.reshaping if self.waviness else displacement)
+
+    def mode_products(self) -> Array:
+        modes = self._vectors().reshape(len(self.modes), -1)
+        return modes @ modes.T / len(self.points) * self.harmonics.overlaps()
 
     def quadrature(self) -> Quadrature:
-        steps, mode_steps = np.diff(self.points, axis=0), np.diff(self.modes, axis=1)
+        vectors = self._vectors()
+        steps, mode_steps = np.diff(self.points, axis=0), np.diff(vectors, axis=1)
         points = np.concatenate([self.points[:-1] + share * steps for share in _GAUSS])
-        modes = np.concatenate([self.modes[:, :-1] + share * mode_steps for share in _GAUSS], 1)
+        modes = np.concatenate([vectors[:, :-1] + share * mode_steps for share in _GAUSS], 1)
         turn = np.array([np.pi, -np.pi])  # a right angle, times 2 pi and the weight of 1/2
         normals = np.tile(steps[:, ::-1] * turn, (2, 1))
-        normal_rates = np.tile(mode_steps[..., ::-1] * turn, (1, 2, 1))
+        normal_rates = np.tile(mode_steps[..., 1::-1] * turn, (1, 2, 1))
         radii = points[:, :1]
         rates = modes[..., :1] * normals + radii * normal_rates
-        return Quadrature(points[:, 1], modes, radii * normals, rates)
+        if self.waviness is None:
+            return Quadrature(points[:, 1], modes, radii * normals, rates)
+        orders, (radial, vertical, around) = (
+            self.waviness.orders[:, None],
+            np.moveaxis(modes, -1, 0),
+        )
+        rates += (orders * around)[..., None] * normals
+        sideways = (orders * radial + around) * normals[:, 0] + orders * vertical * normals[:, 1]
+        return Quadrature(  # the vertical component stays last
+            points[:, 1],
+            np.roll(modes, 1, axis=-1),
+            np.pad(radii * normals, ((0, 0), (1, 0))),
+            np.concatenate([sideways[..., None], rates], axis=-1),
+            self.reshaping,
+            self.waviness.overlaps(),
+        )
 
     def wetted(self) -> "Meridian":
-        points, modes = self.points, self.modes
+        points, modes = self.points, self._vectors()
         if np.array_equal(points[0], points[-1]):  # start a torus at its dry top
             order = (np.arange(len(points)) + np.argmax(points[:, 1])) % (len(points) - 1)
             points, modes = points[order], modes[:, order]
@@ -48,29 +142,56 @@ class Meridian(Surface):
             points[end] = points[inner] + share * (points[end] - points[inner])
             modes[:, end] = modes[:, inner] + share * (modes[:, end] - modes[:, inner])
             points[end, 1] = 0.0
-        return Meridian(points=points, modes=modes)
+        return self._with(points, modes, self.waviness)
+
+    def splits_its_waterline(self, rise: float) -> bool:
+        wet = self.points[:, 1] + rise < 0
+        return bool(
+            np.count_nonzero(wet[1:] != wet[:-1]) > 2 or (wet[-1] and not self.points[-1, 0])
+        )
 
     def incident_force(self, water: Water, frequencies: Array) -> Array:
-        wetted = self.wetted()
+        wetted, harmonics = self.wetted(), self.harmonics
         radii, heights = (wetted.points[1:] + wetted.points[:-1]).T / 2
         outward, upward = np.diff(wetted.points, axis=0).T
         modes = wetted.modes[:, 1:] + wetted.modes[:, :-1]
         flux = np.pi * radii * (modes[..., 0] * upward - modes[..., 1] * outward)
         wavenumbers = water.wavenumber(frequencies)[:, None]
-        pressure = water.pressure_profile(wavenumbers, heights)[0] * j0(wavenumbers * radii)
-        return -water.density * water.gravity * pressure @ flux.T
+        profile = -water.density * water.gravity * water.pressure_profile(wavenumbers, heights)[0]
+        force = np.empty((len(frequencies), len(flux)))
+        for order in np.unique(harmonics.orders):
+            wave = jv(order, wavenumbers * radii) if order else j0(wavenumbers * radii)
+            force[:, harmonics.orders == order] = profile * wave @ flux[harmonics.orders == order].T
+        return force * harmonics.in_waves() if self.waviness else force
 
-    def modes_at(self, points: Array) -> Array:
-        """Displacements (coordinate, point, 3) at the places nearest to some (x, y, z)."""
-        azimuth = np.arctan2(points[:, 1], points[:, 0])
+    def even_inertia(self) -> Inertia:
+        steps = np.diff(self.points, axis=0)
+        radii, heights = np.concatenate([self.points[:-1] + share * steps for share in _GAUSS]).T
+        return Inertia.of_rings(np.pi * radii * np.tile(np.hypot(*steps.T), 2), radii, heights)
+
+    def _nearest(self, points: Array) -> tuple[Array, Array, Array]:
+        """For each (x, y, z): the nearest segment, how far along it, and the distance to there."""
         flat = np.column_stack([np.hypot(points[:, 0], points[:, 1]), points[:, 2]])
         steps = np.diff(self.points, axis=0)
         offsets = flat[:, None] - self.points[:-1]
         shares = np.clip((offsets * steps).sum(-1) / (steps**2).sum(-1), 0, 1)
-        nearest = ((offsets - shares[..., None] * steps) ** 2).sum(-1).argmin(axis=1)
-        share = shares[np.arange(len(points)), nearest][:, None]
-        modes = (1 - share) * self.modes[:, nearest] + share * self.modes[:, nearest + 1]
-        return _spin(modes, azimuth)
+        squares = ((offsets - shares[..., None] * steps) ** 2).sum(-1)
+        rows, nearest = np.arange(len(points)), squares.argmin(axis=1)
+        return nearest, shares[rows, nearest][:, None], np.sqrt(squares[rows, nearest])
+
+    def distance_to(self, point: Array) -> float:
+        return float(self._nearest(point[None])[2][0])
+
+    def modes_at(self, points: Array) -> Array:
+        """Displacements (coordinate, point, 3) at the places nearest to some (x, y, z)."""
+        (nearest, share, _), vectors = self._nearest(points), self._vectors(True)
+        vectors = (1 - share) * vectors[:, nearest] + share * vectors[:, nearest + 1]
+        return self._spun(vectors, np.arctan2(points[:, 1], points[:, 0]))
+
+    def _spun(self, vectors: Array, azimuth: Array) -> Array:
+        cosine, sine = self.harmonics.factors(azimuth)
+        flat = (vectors[..., 0] * cosine + 1j * vectors[..., 2] * sine) * np.exp(1j * azimuth)
+        return np.stack([flat.real, flat.imag, vectors[..., 1] * cosine], -1)
 
     def position_at(self, angle: float) -> float:
         """The fractional index of the ring `angle` rad from the top, seen from mid-height."""
@@ -82,12 +203,37 @@ class Meridian(Surface):
             )
         return float(np.interp(-angle, -angles, np.arange(len(angles))))
 
-    def motion_at(self, angle: float) -> Array:
-        """Radial and vertical displacement of that ring, as (coordinate, 2)."""
-        position = self.position_at(angle)
+    def _at(self, values: Array, position: float) -> Array:
         below = min(int(position), len(self.points) - 2)
         share = position - below
-        return (1 - share) * self.modes[:, below] + share * self.modes[:, below + 1]
+        return (1 - share) * values[..., below, :] + share * values[..., below + 1, :]
+
+    def ring_at(self, angle: float) -> tuple[float, float]:
+        radius, height = self._at(self.points, self.position_at(angle))
+        return float(radius), float(height)
+
+    def amplitudes_at(self, angle: float) -> Array:
+        """That ring's radial, vertical and circumferential amplitudes, as (coordinate, 3)."""
+        return self._at(self._vectors(True), self.position_at(angle))
+
+    def motion_at(self, angle: float) -> Array:
+        """Its mean radial and vertical displacement, as (coordinate, 2)."""
+        return self.amplitudes_at(angle)[:, :2] * self.reshaping[:, None]
+
+    def ring_motion(self, angle: float) -> Array:
+        position, vectors, harmonics = self.position_at(angle), self._vectors(True), self.harmonics
+        radial, vertical, around = self._at(vectors, position).T
+        # A pole turns as the smallest ring round it does.
+        position = np.clip(position, 1, len(self.points) - 2)
+        _, slope, twist = self._at(vectors, position).T / self._at(self.points, position)[0]
+        along, across = (
+            part[:, 0] * (harmonics.orders == 1) for part in harmonics.factors(np.zeros(1))
+        )
+        shift, even = (radial - around) / 2, harmonics.orders == 0
+        turn = -twist * np.sin(harmonics.phases) * even
+        return np.column_stack(
+            [shift * along, -shift * across, vertical * even, -slope * across, -slope * along, turn]
+        )
 
     def revolved(self, sectors: int) -> PanelMesh:
         """A panel mesh: `sectors` panels for each segment, and points ring by ring."""
@@ -95,11 +241,23 @@ class Meridian(Surface):
         azimuth = np.tile(2 * np.pi * (np.arange(sectors) - 0.5) / sectors, rings)
         here = np.arange((rings - 1) * sectors)
         beside = here - here % sectors + (here + 1) % sectors
+        radii, heights = np.repeat(self.points, sectors, axis=0).T
         return PanelMesh(
-            points=_spin(np.repeat(self.points, sectors, axis=0), azimuth),
-            modes=_spin(np.repeat(self.modes, sectors, axis=1), azimuth),
+            points=np.column_stack([radii * np.cos(azimuth), radii * np.sin(azimuth), heights]),
+            modes=self._spun(np.repeat(self._vectors(True), sectors, axis=1), azimuth),
             faces=np.column_stack([here, beside, beside + sectors, here + sectors]),
         )
+
+    def as_panels(self) -> PanelMesh:
+        steps = np.diff(self.points, axis=0) @ [1, 1j]
+        wet = self.points[:-1, 1] + self.points[1:, 1] < 0
+        marks = np.cumsum(np.abs(steps) * np.where(wet, 1, 0.4)) / (np.abs(steps) @ wet)
+        corners = np.flatnonzero(np.abs(np.angle(steps[1:] / steps[:-1])) > 0.2) + 1
+        even = np.flatnonzero(np.diff((marks * _PANEL_RINGS).astype(int))) + 1
+        coarse = self.thinned(np.unique([0, *even, *corners, len(steps)]))
+        sectors = max(36, 8 * int(self.harmonics.orders.max()))
+        widen = [(2 * np.pi / sectors / np.sin(2 * np.pi / sectors)) ** 0.5, 1]  # to keep the area
+        return attrs.evolve(coarse, points=coarse.points * widen).revolved(sectors)
 
     def folded(self) -> bool:
         """Whether the meridian crosses the axis or itself."""
@@ -111,8 +269,3 @@ class Meridian(Surface):
         sides = ((nodes - nodes[:-1, None]) * np.diff(nodes).conj()[:, None]).imag
         straddles = sides[:, :-1] * sides[:, 1:] < -1e-14 * radius**4
         return bool((straddles & straddles.T).any())
-
-
-def _spin(vectors: Array, azimuth: Array) -> Array:
-    radial = vectors[..., 0]
-    return np.stack([radial * np.cos(azimuth), radial * np.sin(azimuth), vectors[..., 1]], -1)

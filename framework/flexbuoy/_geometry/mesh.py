@@ -6,6 +6,7 @@ import numpy as np
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError
 from flexbuoy._base.water import Water
+from flexbuoy._geometry.inertia import Inertia, rigid_motion
 from flexbuoy._geometry.surface import Quadrature, Surface
 
 
@@ -13,6 +14,7 @@ from flexbuoy._geometry.surface import Quadrature, Surface
 class PanelMesh(Surface):
     """Points (x, y, z) and panels, anticlockwise seen from the water."""
 
+    is_round = False
     faces: Array  # (panel, 4) point indices; a triangle repeats a corner
 
     @property
@@ -94,13 +96,59 @@ class PanelMesh(Surface):
         nearest = KDTree(self.panel_means(self.points)).query(points)[1]
         return self.panel_means(self.modes)[:, nearest]
 
-    def motion_at(self, angle: float) -> Array:
-        """Mean radial and vertical displacement, (coordinate, 2), `angle` rad from the top."""
+    def stored(self) -> dict[str, tuple[str, Array, str, str]]:
+        return super().stored() | {
+            "faces": ("face corner", self.faces, "1", "points of each panel")
+        }
+
+    def as_panels(self) -> "PanelMesh":
+        return self
+
+    def turned(self, angle: float) -> "PanelMesh":
+        cosine, sine = np.cos(angle), np.sin(angle)
+        turn = np.array([[cosine, sine, 0], [-sine, cosine, 0], [0, 0, 1]])
+        return attrs.evolve(self, points=self.points @ turn, modes=self.modes @ turn)
+
+    def rigid_motions(self, centre: Array) -> "PanelMesh":
+        return attrs.evolve(self, modes=rigid_motion(self.points - centre))
+
+    def even_inertia(self) -> Inertia:
+        corners = self.points[self.triangles]
+        areas = np.repeat(np.linalg.norm(_area_vectors(corners), axis=1) / 3, 3)
+        return Inertia.of_points(areas, (corners + np.roll(corners, 1, axis=1)).reshape(-1, 3) / 2)
+
+    def distance_to(self, point: Array) -> float:
+        centres, normals = self.panel_means(self.points), self.area_vectors()
+        nearest = np.linalg.norm(centres - point, axis=1).argmin()
+        area, offset = np.linalg.norm(normals[nearest]), point - centres[nearest]
+        return float(max(abs(offset @ normals[nearest]) / area, np.linalg.norm(offset) - area**0.5))
+
+    def splits_its_waterline(self, rise: float) -> bool:
+        return False
+
+    def _near(self, angle: float) -> Array:
         radii = np.hypot(self.points[:, 0], self.points[:, 1])
         middle = (self.freeboard - self.draft) / 2
         misses = np.abs(np.arctan2(radii, self.points[:, 2] - middle) - angle)
-        near = misses <= misses.min() + np.radians(1)
-        outward = self.points[near, :2] / np.maximum(radii[near], 1e-9 * self.radius)[:, None]
+        return misses <= misses.min() + np.radians(1)
+
+    def ring_at(self, angle: float) -> tuple[float, float]:
+        x, y, z = self.points[self._near(angle)].T
+        return float(np.hypot(x, y).mean()), float(z.mean())
+
+    def ring_motion(self, angle: float) -> Array:
+        near = self._near(angle)
+        modes, arms = self.modes[:, near], self.points[near] - self.points[near].mean(axis=0)
+        turns = np.linalg.lstsq(
+            rigid_motion(arms)[3:].reshape(3, -1).T, modes.reshape(len(modes), -1).T
+        )
+        return np.hstack([modes.mean(axis=1), turns[0].T])
+
+    def motion_at(self, angle: float) -> Array:
+        """Mean radial and vertical displacement, (coordinate, 2), `angle` rad from the top."""
+        near = self._near(angle)
+        radii = np.hypot(self.points[near, 0], self.points[near, 1])
+        outward = self.points[near, :2] / np.maximum(radii, 1e-9 * self.radius)[:, None]
         radial = (self.modes[:, near, :2] * outward).sum(-1)
         return np.column_stack([radial.mean(axis=1), self.modes[:, near, 2].mean(axis=1)])
 

@@ -11,10 +11,10 @@ from flexbuoy._dynamics.outcome import Outcome
 from flexbuoy._results import validity
 from flexbuoy._results.dataset import build_dataset
 from flexbuoy._results.figures import (
+    afloat_figures,
     discretisation_figures,
-    motion_for_peaks,
     run_figures,
-    stress_figures,
+    wall_figures,
 )
 from flexbuoy._results.folder import FORMAT_VERSION
 from flexbuoy._results.result import Result
@@ -34,17 +34,13 @@ def assemble(
     elevation = waves.elevation(trajectory.times)
     if not trajectory.steady:
         elevation *= run.timing.envelope(trajectory.times)
-    summary = run_figures(run) | discretisation_figures(run)
-    envelope = None
-    if structure.stress is not None:
-        peaks, envelope = stress_figures(structure.stress, motion_for_peaks(run))
-        summary |= peaks
+    summary = run_figures(run) | discretisation_figures(run) | wall_figures(run)
     validity.check_figures(run, summary)
     validity.check_motion(run, summary, elevation)
 
     rigid = run_figures(twin) if twin and complete else None
     comparable = rigid is not None and rigid["mean_power"] > 0
-    sea: dict[str, Any] = {"height": waves.height}
+    sea: dict[str, Any] = {"height": waves.height, "heading_degrees": np.degrees(waves.heading)}
     if not waves.still:
         sea |= {
             "peak_period": 2 * np.pi / waves.peak_frequency,
@@ -53,8 +49,7 @@ def assemble(
     summary |= {
         "gain": summary["mean_power"] / rigid["mean_power"] - 1 if rigid and comparable else None,
         "rigid": rigid,
-        "mass": float(structure.mass[0, 0]),
-        "draft": structure.draft,
+        **afloat_figures(structure),
         "sea": sea,
         "duration": float(trajectory.times[-1]),
         "ramp": run.timing.ramp,
@@ -69,4 +64,4 @@ def assemble(
             "The run gave values that are not finite. Check the inputs' sizes."
         ) from None
     attributes = {"flexbuoy_version": version("flexbuoy"), "case": case, "summary": text}
-    return Result(build_dataset(run, twin, elevation, envelope, attributes))
+    return Result(build_dataset(run, twin, elevation, attributes))

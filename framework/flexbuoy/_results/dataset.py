@@ -11,7 +11,7 @@ from flexbuoy._base.arrays import Array
 from flexbuoy._dynamics.equation import State
 from flexbuoy._dynamics.outcome import Outcome
 from flexbuoy._dynamics.trajectory import SERIES, Trajectory
-from flexbuoy._geometry.mesh import PanelMesh
+from flexbuoy._results.figures import free_coordinates
 from flexbuoy._results.folder import FORMAT_VERSION
 
 if TYPE_CHECKING:
@@ -22,10 +22,11 @@ def _variable(dimensions: str, values: Any, units: str, meaning: str) -> tuple[A
     return dimensions.split(), values, {"units": units, "long_name": meaning}
 
 
-def _history(trajectory: Trajectory, prefix: str, count: int) -> dict[str, Any]:
+def _history(run: Outcome, prefix: str, count: int) -> dict[str, Any]:
     """One buoy's histories. A twin that was cut short has a time axis of its own."""
     from scipy.integrate import cumulative_trapezoid
 
+    trajectory, coordinates = run.trajectory, run.structure.coordinates
     axis = "time" if len(trajectory.times) == count else f"{prefix}time"
     energy = cumulative_trapezoid(trajectory.series["power"], trajectory.times, initial=0)
     variables = {
@@ -33,6 +34,13 @@ def _history(trajectory: Trajectory, prefix: str, count: int) -> dict[str, Any]:
         "heave_velocity": _variable(axis, trajectory.velocity[:, 0], "m/s", "heave velocity"),
         "energy": _variable(axis, energy, "J", "energy harvested so far"),
     }
+    for index in free_coordinates(run.structure):
+        one, values = coordinates[index], trajectory.displacement[:, index]
+        variables[one.label] = _variable(axis, values, one.unit, f"{one.name} from rest")
+    if prefix and len(coordinates) > 1:
+        for name, unit in (("displacement", "m"), ("velocity", "m/s")):
+            values = getattr(trajectory, name)
+            variables[name] = _variable(f"{axis} {prefix}coordinate", values, unit, "for resuming")
     for name, values in trajectory.series.items():
         variables[name] = _variable(axis, values, *SERIES.get(name, ("N", "constraint force")))
     if trajectory.state is not None:
@@ -53,6 +61,9 @@ def _curves(run: Outcome, prefix: str) -> dict[str, Any]:
         "heave_lag": (np.angle(heave), "rad", "lag of heave behind the wave"),
         "capture_width_response": (response.power / flux, "m", "linear capture width"),
     }
+    for index in free_coordinates(run.structure):
+        one, size = run.structure.coordinates[index], np.abs(response.motion[:, index])
+        curves[f"{one.label}_response"] = size, f"{one.unit}/m", f"linear {one.name} per amplitude"
     variables = {prefix + name: _variable("frequency", *curve) for name, curve in curves.items()}
     if not prefix:
         variables["frequency"] = _variable("frequency", frequencies, "rad/s", "wave frequency")
@@ -62,19 +73,19 @@ def _curves(run: Outcome, prefix: str) -> dict[str, Any]:
     return variables
 
 
-def _geometry(run: Outcome, envelope: Array | None) -> dict[str, Any]:
-    surface, stress = run.structure.surface, run.structure.stress
-    variables = {}
-    if surface is not None:
-        variables["surface"] = _variable("point axis", surface.points, "m", "(r, z) or (x, y, z)")
-        variables["mode_shape"] = _variable(
-            "coordinate point axis", surface.modes, "m/m", "displacement per unit coordinate"
+def _geometry(run: Outcome) -> dict[str, Any]:
+    structure = run.structure
+    variables: dict[str, Any] = {
+        f"coordinate_{key}": ("coordinate", [getattr(one, key) for one in structure.coordinates])
+        for key in ("body", "kind", "unit")
+    }
+    for name, stored in structure.surface.stored().items() if structure.surface else ():
+        variables[name] = _variable(*stored)
+    if run.wall is not None:
+        variables["station_position"] = _variable("station xyz", run.wall.points, "m", "position")
+        variables["peak_stress"] = _variable(
+            "station", run.wall.envelope, "Pa", "peak von Mises stress"
         )
-    if isinstance(surface, PanelMesh):
-        variables["faces"] = _variable("face corner", surface.faces, "1", "points of each panel")
-    if stress is not None and envelope is not None:
-        variables["station_position"] = _variable("station xyz", stress.points, "m", "position")
-        variables["peak_stress"] = _variable("station", envelope, "Pa", "peak von Mises stress")
     return variables
 
 
@@ -82,7 +93,6 @@ def build_dataset(
     run: Outcome,
     twin: Outcome | None,
     elevation: Array,
-    envelope: Array | None,
     attributes: dict[str, Any],
 ) -> xr.Dataset:
     import xarray as xr
@@ -93,13 +103,13 @@ def build_dataset(
         "time": _variable("time", trajectory.times, "s", "time"),
         "coordinate": ("coordinate", list(run.structure.names)),
         "elevation": _variable("time", elevation, "m", "incident wave on the buoy's axis"),
-        **_history(trajectory, "", count),
+        **_history(run, "", count),
         "displacement": _variable("time coordinate", trajectory.displacement, "m", "coordinates"),
         "velocity": _variable("time coordinate", trajectory.velocity, "m/s", "their rates"),
-        **_geometry(run, envelope),
+        **_geometry(run),
     }
     if twin:
-        variables |= _history(twin.trajectory, "rigid_", count)
+        variables |= _history(twin, "rigid_", count)
     variables |= _curves(run, "") | (_curves(twin, "rigid_") if twin else {})
     return xr.Dataset(variables, attrs={"format_version": FORMAT_VERSION, **attributes})
 
@@ -111,6 +121,11 @@ def stored_trajectory(dataset: xr.Dataset, prefix: str = "") -> Trajectory | Non
     count = dataset[f"{prefix}heave"].size
     times = dataset["time"].values[:count]
     names = ("rigid_heave", "rigid_heave_velocity") if prefix else ("displacement", "velocity")
+    names = (
+        ("rigid_displacement", "rigid_velocity")
+        if prefix and "rigid_velocity" in dataset
+        else names
+    )
     displacement, velocity = (dataset[name].values.reshape(count, -1) for name in names)
     series = [*SERIES, *(str(name) for name in dataset if str(name).startswith("reaction_"))]
     names_kept = [name for name in ("carry", "history", "added_masses") if prefix + name in dataset]

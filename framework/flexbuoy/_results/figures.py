@@ -1,6 +1,7 @@
 """The figures of a run: power, motion, capture width, energy balance and stress."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,67 +11,7 @@ from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import warn
 from flexbuoy._dynamics.outcome import Outcome, Response
 from flexbuoy._dynamics.trajectory import Trajectory
-from flexbuoy._structure.structure import StressField
-
-
-def settled_from(run: Outcome) -> float:
-    """The start of the window over which a run counts as settled."""
-    trajectory = run.trajectory
-    waves, end = run.waves, float(trajectory.times[-1])
-    ramp = run.timing.ramp if run.timing.ramp < end else 0.0
-    if waves.regular:
-        period = 2 * math.pi / waves.peak_frequency
-        available = end if trajectory.steady else (end - ramp) / 2
-        return end - (period * math.floor(available / period + 1e-9) or available)
-    if waves.still or trajectory.steady:
-        return 0.0
-    if waves.record is not None:  # it need not be stationary, so none of it is left out
-        return ramp
-    return _after_transient(run, end)
-
-
-def peaks_from(run: Outcome) -> float:
-    """The time from which peaks count. A drop is a load case, but a sudden start is not."""
-    trajectory = run.trajectory
-    waves, timing, end = run.waves, run.timing, float(trajectory.times[-1])
-    if waves.still or trajectory.steady or timing.initial_heave:
-        return 0.0
-    if waves.regular:
-        return settled_from(run)
-    if timing.ramp >= waves.gentle_ramp:
-        return 0.0
-    if waves.record is not None:
-        times, heights = waves.record[0], np.abs(waves.record[1])
-        if heights[times <= waves.gentle_ramp / 8].max() < 0.1 * heights.max():  # it begins calm
-            return 0.0
-    return _after_transient(run, end)
-
-
-def has_fixed_shape(trajectory: Trajectory) -> bool:
-    """Whether the run kept the floating shape's coefficients."""
-    return not {"fluid_solves", "averaging_iterations"} & set(trajectory.figures)
-
-
-def motion_for_peaks(run: Outcome) -> Array:
-    """The displacements (time, coordinate) of a run, without the transient of its start.
-
-    A lightly damped shell rings on for ever, so where the steady state is known, that is used.
-    """
-    trajectory = run.trajectory
-    start, waves = peaks_from(run), run.waves
-    remembers = trajectory.figures.get("radiation") in ("state-space", "convolution")
-    exact = waves.regular or (remembers and run.conservative and waves.record is None)
-    if run.response and start and exact and run.linear and has_fixed_shape(trajectory):
-        motion = waves.synthesize(run.response.motion, trajectory.times)
-        motion *= run.timing.envelope(trajectory.times)[:, None]
-        return motion
-    return trajectory.displacement[np.searchsorted(trajectory.times, start) :]
-
-
-def _after_transient(run: Outcome, end: float) -> float:
-    """Eight heave periods after the ramp, but no more than a quarter of what follows it."""
-    ramp = run.timing.ramp if run.timing.ramp < end else 0.0
-    return ramp + min((end - ramp) / 4, 16 * math.pi / max(run.heave_frequency, 1e-9))
+from flexbuoy._structure.structure import Structure
 
 
 def mean_between(times: Array, values: Array, start: float, end: float) -> float:
@@ -89,6 +30,35 @@ def _peak_to_peak(values: Array) -> float:
         )
 
     return crest(values) + crest(-values)
+
+
+def swing(run: Outcome, index: int) -> Array:
+    """A coordinate's history, less any steady drift, which the start of the run gave it."""
+    times, values = run.trajectory.times, run.trajectory.displacement[:, index]
+    if not run.drifting[index] or run.trajectory.steady or run.waves.still:
+        return values
+    start = min(run.settled_from, times[-2])
+    if run.waves.regular:  # over whole periods
+        rate = (values[-1] - np.interp(start, times, values)) / (times[-1] - start)
+    else:
+        rate = np.polyfit(times[times >= start], values[times >= start], 1)[0]
+    values = values - rate * times
+    return values - values[times >= start].mean()
+
+
+def free_coordinates(structure: Structure) -> list[int]:
+    """The rigid ones, without heave if that is held."""
+    rigid = [index for index, one in enumerate(structure.coordinates) if one.kind == "rigid"]
+    return [index for index in rigid if index or "heave" in structure.freedoms]
+
+
+def by_body(run: Outcome, figure: Callable[[int], Any]) -> dict[str, dict[str, Any]]:
+    """A figure of each free coordinate, by body and freedom."""
+    coordinates = run.structure.coordinates
+    found: dict[str, dict[str, Any]] = {one.body: {} for one in coordinates}
+    for index in free_coordinates(run.structure):
+        found[coordinates[index].body][coordinates[index].name] = figure(index)
+    return found
 
 
 def spectral_figures(run: Outcome, response: Response) -> dict[str, float]:
@@ -134,14 +104,16 @@ def run_figures(run: Outcome) -> dict[str, Any]:
     """Everything that is reported for a buoy and for its rigid twin alike."""
     trajectory = run.trajectory
     times, power, waves = trajectory.times, trajectory.series["power"], run.waves
-    start, end = settled_from(run), float(times[-1])
-    counted = min(peaks_from(run), float(times[-2]))
+    start, end = run.settled_from, float(times[-1])
+    counted = run.peaks_from
     settled = times >= min(max(start, counted), times[-2])
     figures: dict[str, Any] = {
         "mean_power": mean_between(times, power, start, end),
         "energy": float(np.trapezoid(power, times)),
         "heave_peak_to_peak": _peak_to_peak(trajectory.displacement[settled, 0]),
         "velocity_peak_to_peak": _peak_to_peak(trajectory.velocity[settled, 0]),
+        "peak_to_peak": by_body(run, lambda index: _peak_to_peak(swing(run, index)[settled])),
+        "natural_periods": by_body(run, run.natural_periods.get),
         "settled_from": start,
         "peaks_from": counted,
         "energy_balance": energy_balance(trajectory),
@@ -166,7 +138,7 @@ def run_figures(run: Outcome) -> dict[str, Any]:
         name: float(np.abs(trajectory.series[name][times >= counted]).max())
         for name in run.reactions
     }
-    if reactions and run.structure.size > 1:
+    if reactions and (run.structure.flexible or "reaction_heave" in reactions):
         figures["peak_reactions"] = reactions
     return figures | trajectory.figures
 
@@ -191,24 +163,27 @@ def discretisation_figures(run: Outcome) -> dict[str, Any]:
     }
 
 
-def stress_figures(field: StressField, displacement: Array) -> tuple[dict[str, float], Array]:
-    """Peak figures over some displacements, and each station's peak von Mises stress."""
-    envelope = np.zeros(len(field.points))
-    figures: dict[str, float] = {}
+def wall_figures(run: Outcome) -> dict[str, Any]:
+    """Stress and strain, and the stability of the static state."""
+    figures: dict[str, Any] = {"metacentric_height": run.structure.metacentric_height}
+    finite = run.buckling and math.isfinite(run.buckling.load_factor)
+    figures["buckling"] = run.buckling._asdict() if run.buckling and finite else None
+    if wall := run.wall:
+        position = wall.points[wall.envelope.argmax()].tolist()
+        figures |= {**wall.figures, "peak_stress_at": {"position": position, "time": wall.time}}
+    return figures
 
-    def record(name: str, value: float) -> None:
-        figures[name] = max(figures.get(name, 0.0), float(value))
 
-    count = max(1, 200_000 // field.stress[0].size)
-    for start in range(0, len(displacement), count):
-        block = displacement[start : start + count]
-        envelope = np.maximum(envelope, field.von_mises(block).max(axis=0))
-        if field.strain is not None:
-            dynamic = np.tensordot(block, field.strain[1:], 1)
-            extremes = np.stack([dynamic.min(axis=0), dynamic.max(axis=0)])
-            record("peak_dynamic_strain", np.abs(extremes).max())
-            record("peak_strain", np.abs(extremes + field.strain[0]).max())
-        if field.buckling is not None:
-            least = np.tensordot(block, field.buckling[1:], 1).min(axis=0)
-            record("buckling_ratio", -(field.buckling[0] + least).min())
-    return figures | {"peak_stress": float(envelope.max())}, envelope
+def afloat_figures(structure: Structure) -> dict[str, Any]:
+    figures: dict[str, Any] = {"mass": float(structure.mass[0, 0]), "draft": structure.draft}
+    if structure.inertia:
+        figures["centre_of_mass"] = structure.inertia.centre.tolist()
+        figures["inertia"] = structure.inertia.tensor.tolist()
+    if surface := structure.surface:
+        figures["afloat"] = {
+            "draft": surface.draft,
+            "freeboard": surface.freeboard,
+            "largest_radius": surface.radius,
+            "volume": surface.volume(),
+        }
+    return figures

@@ -2,6 +2,10 @@
 
 from typing import Any
 
+import numpy as np
+
+from flexbuoy._geometry.inertia import FREEDOMS
+
 # label, key, factor, unit
 _ROWS = (
     ("Mean power", "mean_power", 1, "W"),
@@ -19,6 +23,12 @@ _ROWS = (
     ("  from motion", "peak_dynamic_strain", 100, "%"),
     ("Peak stress", "peak_stress", 1e-6, "MPa"),
     ("  discretisation error", "stress_error", 100, "%"),
+    ("  from motion", "peak_dynamic_stress", 1e-6, "MPa"),
+    ("Buckling load factor", "load_factor", 1, ""),
+    ("  in harmonic", "harmonic", 1, ""),
+    ("Mass", "mass", 1, "kg"),
+    ("Draft", "draft", 1, "m"),
+    ("Metacentric height", "metacentric_height", 1, "m"),
     ("Waves ramped up over", "ramp", 1, "s"),
     ("Sea repeats after", "repeat_period", 1, "s"),
     ("Fluid solves", "fluid_solves", 1, ""),
@@ -34,6 +44,7 @@ def summary_rows(summary: dict[str, Any]) -> list[tuple[str, str, str, str]]:
             **figures,
             **figures.get("energy_balance", {}),
             **figures.get("sea", {}),
+            **(figures.get("buckling") or {}),
             **figures.get("discretisation", {}),
             "ramp": figures.get("ramp") or None,
             **(figures.get("learned") or {}),
@@ -46,10 +57,36 @@ def summary_rows(summary: dict[str, Any]) -> list[tuple[str, str, str, str]]:
         own, rigid = (_number(column.get(key), factor, digits) for column in columns)
         if own:
             rows.append((label, own, rigid, unit))
+        if key == "motion_error":
+            rows += _by_freedom(columns, "peak_to_peak", "{}, peak to peak")
+        elif key == "metacentric_height":
+            rows += _by_freedom(columns, "natural_periods", "{}, natural period")
+        elif key == "peak_dynamic_stress" and (peak := summary.get("peak_stress_at")):
+            place = ", ".join(f"{value:z.3g}" for value in np.round(peak["position"], 4))
+            rows.append((f"  at ({place}) m, after", _number(peak["time"], 1), "", "s"))
     for name, value in summary.get("averaged_over_undeformed", {}).items():
         rows.append((f"Averaging shifts {name.replace('_', ' ')}", _number(value, 100), "", "%"))
     for name, value in summary.get("peak_reactions", {}).items():
         rows.append((f"Peak {name.replace('_', ' ')}", _number(value, 1), "", "N"))
+    return rows
+
+
+def _by_freedom(
+    columns: list[dict[str, Any]], key: str, label: str
+) -> list[tuple[str, str, str, str]]:
+    rows, bodies = [], columns[0].get(key, {})
+    for body, values in bodies.items():
+        for freedom, value in values.items():
+            name = f"{body} {freedom}" if len(bodies) > 1 else freedom.capitalize()
+            turns = key == "peak_to_peak" and freedom in FREEDOMS[3:]
+            factor, unit = (
+                (180 / np.pi, "deg") if turns else (1, "m" if key == "peak_to_peak" else "s")
+            )
+            rigid = columns[1].get(key, {}).get(body, {}).get(freedom)
+            if value is not None and (key, name) != ("peak_to_peak", "Heave"):
+                rows.append(
+                    (label.format(name), _number(value, factor), _number(rigid, factor), unit)
+                )
     return rows
 
 

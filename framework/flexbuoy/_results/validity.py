@@ -3,11 +3,13 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import warn
 from flexbuoy._base.limits import LIMITS
 from flexbuoy._dynamics.outcome import Outcome
-from flexbuoy._results.figures import energy_balance, has_fixed_shape, mean_between
+from flexbuoy._results.figures import energy_balance, mean_between, swing
 
 
 def check_figures(run: Outcome, figures: dict[str, Any]) -> None:
@@ -26,12 +28,17 @@ def check_figures(run: Outcome, figures: dict[str, Any]) -> None:
             "Use a thicker or stiffer shell."
         )
     if (ratio := figures.get("buckling_ratio", 0)) > LIMITS.buckling:
-        warn(
-            f"Compression in the shell reaches {ratio:.0%} of the classical buckling force, and "
-            f"real shells buckle from {LIMITS.buckling:.0%}, in shapes that this model lacks. "
-            "Raise shell.gauge_pressure or shell.thickness."
+        shape = (
+            f", in harmonic {run.buckling.harmonic}"
+            if run.buckling and run.buckling.load_factor * ratio < 2
+            else ""
         )
-    if "capture_width" in figures:
+        warn(
+            f"Compression in the shell reaches {ratio:.0%} of its buckling load{shape}, and real "
+            f"shells, which are never perfect, buckle from {LIMITS.buckling:.0%}. Raise "
+            "shell.gauge_pressure or shell.thickness."
+        )
+    if figures.get("capture_width_limit"):
         error = figures.get("mean_power_sampling_error", 0) / (figures["mean_power"] or 1)
         ratio = figures["capture_width"] / figures["capture_width_limit"]
         if ratio > 1.01 + 3 * abs(error):
@@ -58,6 +65,14 @@ def check_motion(run: Outcome, figures: dict[str, Any], elevation: Array) -> Non
                 "above 50%. Linear hydrodynamics is doubtful; use the 'two-way' coupler with "
                 "the 'consistent' formulation."
             )
+    for index, one in enumerate(run.structure.coordinates):
+        turn = np.abs(swing(run, index)[counted]).max() if one.unit == "rad" else 0
+        if turn > LIMITS.rotation and not figures.get("large_motion"):
+            warn(
+                f"The buoy turns by {math.degrees(turn):.0f} degrees in {one.name}, and a linear "
+                f"run holds to {math.degrees(LIMITS.rotation):.0f}. Damp it, or use the 'two-way' "
+                "coupler."
+            )
     if draft and draft - heave.min() > run.water.depth:
         warn("The keel reaches the bottom, which this model does not feel. Check water.depth.")
     if not waves.still and times[1] * waves.frequency_below(0.5) > 2 * math.pi / 10:
@@ -66,8 +81,8 @@ def check_motion(run: Outcome, figures: dict[str, Any], elevation: Array) -> Non
             "rough. Shorten time.sample_interval or integrator.step."
         )
     if trajectory.steady:
-        if run.timing.ramp or run.timing.initial_heave:
-            warn("A steady state has no start: time.ramp and time.initial_heave are ignored.")
+        if run.timing.ramp or run.dropped:
+            warn("A steady state has no start: time.ramp and initial displacements are ignored.")
         return
     # A sudden start rings faster than the samples can follow, which spoils only its own share.
     balance, later = figures["energy_balance"], energy_balance(trajectory, figures["peaks_from"])
@@ -90,7 +105,7 @@ def check_motion(run: Outcome, figures: dict[str, Any], elevation: Array) -> Non
         power, span = trajectory.series["power"], max(cycles, 0.01) * period
         change = mean_between(times, power, start, start + span)
         change -= mean_between(times, power, times[-1] - span, times[-1])
-        if has_fixed_shape(trajectory) and figures.get("expected_power"):
+        if trajectory.has_fixed_shape and figures.get("expected_power"):
             change = max(abs(change), abs(figures["mean_power"] - figures["expected_power"]))
         if not cycles or abs(change) > 0.02 * abs(figures["mean_power"]):
             warn("The motion has not settled, so mean power is uncertain. Lengthen time.duration.")

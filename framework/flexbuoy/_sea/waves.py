@@ -14,6 +14,7 @@ class Waves:
     amplitudes: Array  # m, complex
     repeat_period: float | None = None  # s, for a random sea on an even grid
     record: tuple[Array, Array] | None = None  # measured times and elevations, if any
+    heading: float = 0.0  # rad, the way that the waves travel, from +x towards +y
     record_variances: Array | None = None  # m2 at `frequencies`, free of drift and of leakage
 
     @property

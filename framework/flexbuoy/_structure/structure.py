@@ -1,15 +1,20 @@
 """What a Shell builds: matrices, a surface with mode shapes, and stresses."""
 
 from collections.abc import Callable, Mapping
+from functools import cached_property
 
 import attrs
 import numpy as np
 import scipy.linalg
 
 from flexbuoy._base.arrays import Array
+from flexbuoy._base.blocks import independent_blocks, part
 from flexbuoy._base.errors import InputError
+from flexbuoy._geometry.inertia import FREEDOMS, Inertia, rigid_motion
 from flexbuoy._geometry.meridian import Meridian
 from flexbuoy._geometry.mesh import PanelMesh
+from flexbuoy._structure.coordinates import LONE_BODY, Coordinate
+from flexbuoy._structure.stress import Stability, StressField
 
 
 @attrs.frozen(kw_only=True)
@@ -19,6 +24,7 @@ class Fitting:
     angle: float | None = None  # rad from the top pole; None is the centre of mass
     mass: float = 0.0  # kg
     pull: float = 0.0  # N, steady and downwards
+    point: tuple[float, ...] | None = None  # m, as the buoy floats, in place of the centre of mass
 
 
 @attrs.frozen(kw_only=True)
@@ -38,38 +44,12 @@ class Gas:
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class StressField:
-    """Linear maps to strain and stress. Row 0 is the static state; row 1 + i is coordinate i.
-
-    The last axis holds two principal values, or (xx, yy, zz, xy, yz, xz).
-    """
-
-    points: Array  # (station, 3)
-    stress: Array  # (1 + coordinate, station, face, component), Pa
-    strain: Array | None = None  # the same shape
-    # Membrane force over the classical buckling force, (1 + coordinate, station, 2)
-    buckling: Array | None = None
-    point_loads: tuple[str, ...] = ()  # places, in words, at which the stress has no finite value
-
-    def von_mises(self, displacement: Array) -> Array:
-        """Static plus dynamic stress on the worse face, as (time, station)."""
-        return self.equivalent(self.stress[0] + np.tensordot(displacement, self.stress[1:], 1))
-
-    @staticmethod
-    def equivalent(stress: Array) -> Array:
-        """The von Mises stress on the worse face, from (..., face, component)."""
-        if stress.shape[-1] == 2:
-            first, second = stress[..., 0], stress[..., 1]
-            squared = first * (first - second) + second**2
-        else:
-            normal = stress[..., :3] - stress[..., [1, 2, 0]]
-            squared = (normal**2).sum(-1) / 2 + 3 * (stress[..., 3:] ** 2).sum(-1)
-        return np.sqrt(squared.max(-1))
-
-
-@attrs.frozen(kw_only=True, eq=False)
 class Structure:
-    """A floating buoy in generalized coordinates. The first is heave of the centre of mass."""
+    """A floating buoy in generalized coordinates. The first is heave of the centre of mass.
+
+    A shell gives heave and its elastic modes. The framework adds the other `freedoms` that the
+    case asks for, which come directly after heave. Matrices are (coordinate, coordinate).
+    """
 
     names: tuple[str, ...]
     mass: Array
@@ -85,6 +65,40 @@ class Structure:
     nonlinear_force: Callable[[Array], Array] | None = None
     loss_factor: float = 0.0  # besides `damping`, the elastic stiffness is times (1 - i this)
     damping_assumed: bool = False  # `damping` is a default that the user did not choose
+    inertia: Inertia | None = None  # from a shell, its wall's; by default that is an even one
+    stability: Stability | None = None
+    # Set by the framework, or by a solver that describes a body
+    freedoms: tuple[str, ...] = ("heave",)  # heave keeps its coordinate even when it is held
+    metacentric_height: float | None = None  # m, the least
+
+    @cached_property
+    def coordinates(self) -> tuple[Coordinate, ...]:
+        """What each of `names` is. Stored files may name one as "body.freedom"."""
+        waviness = self.surface and self.surface.harmonics
+        found = []
+        for index, label in enumerate(self.names):
+            body, _, name = label.rpartition(".") if self.surface is None else ("", "", label)
+            given = self.surface is None or index == 0 or name in self.freedoms
+            found.append(
+                Coordinate(
+                    name=name,
+                    body=body or LONE_BODY,
+                    kind="rigid" if given and name in FREEDOMS else "elastic",
+                    harmonic=int(waviness.orders[index]) if waviness else None,
+                )
+            )
+        return tuple(found)
+
+    @cached_property
+    def rigid_coordinates(self) -> Array:
+        """The indices of the first coordinate and of all the rigid ones."""
+        return np.flatnonzero(
+            [not i or one.kind == "rigid" for i, one in enumerate(self.coordinates)]
+        )
+
+    @property
+    def flexible(self) -> bool:
+        return len(self.rigid_coordinates) < self.size
 
     @property
     def size(self) -> int:
@@ -98,27 +112,97 @@ class Structure:
     def draft(self) -> float | None:
         return self.surface.draft if self.surface else self.stated_draft
 
-    def dry_frequencies(self) -> Array:
-        """Elastic natural frequencies in vacuum and without prestress (rad/s), ascending."""
-        squares = scipy.linalg.eigvalsh(self.elastic_stiffness, self.mass)
-        return np.sqrt(np.maximum(squares[1:], 0))
+    def dry_frequencies(self, harmonic: int | None = None) -> Array:
+        """Elastic natural frequencies in vacuum and without prestress (rad/s), ascending.
+
+        Given a `harmonic`, they are those of its modes, with each pair counted once.
+        """
+        chosen = np.arange(self.size)
+        if harmonic is not None and (waviness := self.surface and self.surface.harmonics):
+            chosen = np.flatnonzero((waviness.orders == harmonic) & (waviness.phases == 0))
+        stiffness, mass = part(self.elastic_stiffness, chosen), part(self.mass, chosen)
+        squares = [
+            scipy.linalg.eigvalsh(part(stiffness, block), part(mass, block))
+            for block in independent_blocks(stiffness, mass)
+        ]
+        rigid = np.isin(chosen, self.rigid_coordinates).sum()
+        return np.sqrt(np.maximum(np.sort(np.concatenate(squares))[rigid:], 0))
+
+    def buckling_ratio(self, added: Array) -> float:
+        """The load over the buckling load, with more membrane force than the static one.
+
+        `added` is (station, 2), in the units of `stress.buckling`. Its stations may go round the
+        wall several times over, and the worst meridian then stands for all.
+        """
+        assert self.stress is not None and self.stress.buckling is not None
+        static = self.stress.buckling[0]
+        added = added.reshape(-1, *static.shape).min(axis=0)
+        local = max(0.0, float(-(static + added).min()))
+        if self.stability is None or local < 1e-9:
+            return local
+        return 1 / self.stability.buckling(added).load_factor
 
     def motion_at(self, angle: float | None) -> Array:
-        """Radial and vertical displacement of a pole or ring, as (coordinate, 2)."""
-        if angle is None or self.size == 1:
+        """Mean radial and vertical displacement of a pole or ring, as (coordinate, 2)."""
+        if angle is None or not self.flexible:
             return np.outer(np.eye(self.size)[0], [0.0, 1.0])
+        return self._hull().motion_at(angle)
+
+    def _hull(self) -> Meridian | PanelMesh:
         if self.surface is None:
             raise InputError('at: a body with no surface has no pole or ring. Use "centre".')
-        return self.surface.motion_at(angle)
+        return self.surface
+
+    def motion(self, place: float | tuple[float, ...] | None = None) -> Array:
+        """Translation (m) and rotation (rad) of a place per unit coordinate: (coordinate, 6).
+
+        The place is the centre of mass, the ring at an angle (rad) from the top, or a point
+        (x, y, z). A point off the wall moves with the body as a whole. A stroke along or about
+        any direction is this times six direction cosines.
+        """
+        motion, own = np.zeros((self.size, 6)), self.coordinates[0].body
+        for index, one in enumerate(self.coordinates):
+            if one.freedom is not None and one.body == own:
+                motion[index, one.freedom] = 1
+        if not motion[:, 2].any():  # stored files may put another motion in the place of heave
+            motion[0, 2] = 1
+        if place is None or self.size == 1:
+            return motion
+        elastic = np.delete(np.arange(self.size), self.rigid_coordinates)
+        if not isinstance(place, tuple | list | np.ndarray):
+            point = (
+                np.array([0, 0, self._hull().ring_at(place)[1]]) if motion[:, 3:].any() else None
+            )
+            bent = self._hull().ring_motion(place)[elastic] if len(elastic) else 0
+        else:
+            point, bent = np.array(place), 0
+            if len(elastic) and self.surface and self.on_wall(point):
+                bent = np.pad(self.surface.modes_at(point[None])[elastic, 0], ((0, 0), (0, 3)))
+        if point is not None and motion[:, 3:].any():
+            if self.inertia is None:
+                raise InputError("point: the centre of mass is unknown. Give body.centre_of_mass.")
+            motion[:, :3] = motion @ rigid_motion(point - self.inertia.centre)
+        motion[elastic] = bent
+        return motion
+
+    def on_wall(self, point: Array) -> bool:
+        """Whether a point (3,) lies on the surface, to within a hundredth of its radius."""
+        return bool(self.surface and self.surface.distance_to(point) <= 0.01 * self.surface.radius)
 
     def rigid(self) -> "Structure":
-        """The same buoy, free in heave alone."""
+        """The same buoy, with its rigid freedoms alone."""
+        kept = self.rigid_coordinates
+        terms = {name: part(term, kept) for name, term in self.static_stiffness.items()}
+        terms.pop("neutral", None)  # it makes up for bending
         return Structure(
-            names=self.names[:1],
-            mass=self.mass[:1, :1],
-            damping=self.damping[:1, :1],
-            elastic_stiffness=self.elastic_stiffness[:1, :1],
-            static_stiffness={name: term[:1, :1] for name, term in self.static_stiffness.items()},
-            surface=self.surface and self.surface.rigid(),
+            names=tuple(self.names[index] for index in kept),
+            mass=part(self.mass, kept),
+            damping=part(self.damping, kept),
+            elastic_stiffness=part(self.elastic_stiffness, kept),
+            static_stiffness=terms,
+            surface=self.surface and self.surface.selected(kept),
             stated_draft=self.stated_draft,
+            inertia=self.inertia,
+            freedoms=self.freedoms,
+            metacentric_height=self.metacentric_height,
         )

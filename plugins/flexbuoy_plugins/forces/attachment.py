@@ -1,18 +1,19 @@
-"""Where on the buoy a force acts."""
+"""Where on the buoy a force acts, and along what. A force is a law on the stroke that this gives."""
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import attrs
 import numpy as np
 
 from flexbuoy import Action, Fitting, Force, InputError, Structure, fields
-from flexbuoy.support import Array
+from flexbuoy.support import FREEDOMS, Array, suggest, warn
 
 
 @attrs.frozen(kw_only=True)
-class AttachedForce(Force):
-    """A force at the centre of mass, a pole or a ring."""
+class PlacedForce(Force):
+    """A force at the centre of mass, a pole, a ring or any point. Its stroke is vertical."""
 
     at: str = fields.choice("Where it acts", "centre", "top", "keel", "ring", default="centre")
     ring_degrees: float | None = fields.number(
@@ -22,25 +23,43 @@ class AttachedForce(Force):
         most=180,
         default=None,
     )
+    point: tuple[float, ...] | None = fields.vector(
+        "Where it acts as the buoy floats, in place of at", "m"
+    )
 
     def __attrs_post_init__(self) -> None:
         if self.at == "ring" and self.ring_degrees is None:
             raise InputError("ring_degrees: the key is missing. Add it; 90 is the equator.")
         if self.at != "ring" and self.ring_degrees is not None:
             raise InputError(f'ring_degrees = {self.ring_degrees:g}: add at = "ring", or drop it.')
+        if self.at != "centre" and self.point is not None:
+            raise InputError(
+                f"point = {list(self.point)}: at = '{self.at}' is given too. Keep one."
+            )
 
     @property
     def _angle(self) -> float | None:
         degrees = {"top": 0.0, "keel": 180.0}.get(self.at, self.ring_degrees)
         return None if degrees is None else math.radians(degrees)
 
+    @property
+    def _axis(self) -> Array:
+        """The stroke's share of each of the six freedoms."""
+        return np.eye(6)[2]
+
     def fitting(self) -> Fitting | None:
         # Even with no mass, the shell should keep the shapes that a load there gives it.
         return None if self._angle is None else Fitting(angle=self._angle)
 
     def _stroke(self, structure: Structure) -> Array:
-        """The attachment's vertical motion per unit of each coordinate."""
-        return structure.motion_at(self._angle)[:, 1]
+        """The attachment's motion along its axis, per unit of each coordinate."""
+        if self.point and structure.flexible and structure.on_wall(np.array(self.point)):
+            warn(
+                f"The force at {list(self.point)} is a point load on the wall, whose dent and "
+                'stress the modes do not resolve. At a pole or a ring they do: use at = "ring".'
+            )
+        stroke = structure.motion(self.point or self._angle) @ self._axis
+        return np.where(np.abs(stroke) < 1e-12, 0.0, stroke)
 
     def _acting(
         self,
@@ -51,7 +70,7 @@ class AttachedForce(Force):
         peak_stiffness: float = 0.0,
         harvests: bool = False,
     ) -> Action:
-        """The action of an upward force `law(time, stroke, velocity)` at the attachment."""
+        """The action of a force `law(time, stroke, velocity)` along the stroke."""
         direction = self._stroke(structure)
         along = np.outer(direction, direction)
         return Action(
@@ -62,3 +81,51 @@ class AttachedForce(Force):
             peak_stiffness=peak_stiffness * along,
             harvests=harvests,
         )
+
+
+def _direction(value: Any) -> str | tuple[float, ...]:
+    if isinstance(value, str):
+        if value.strip().lower() not in FREEDOMS:
+            raise ValueError(f"give a freedom, or a vector [x, y, z]. {suggest(value, FREEDOMS)}")
+        return value.strip().lower()
+    vector = np.asarray(value, object)
+    if vector.shape != (3,) or not all(
+        isinstance(x, int | float) and math.isfinite(x) for x in vector
+    ):
+        raise ValueError('give a freedom such as "pitch", or a vector [x, y, z].')
+    return tuple(map(float, vector))
+
+
+@attrs.frozen(kw_only=True)
+class AttachedForce(PlacedForce):
+    """A force along, or a moment about, any direction. For a moment, read N m for N and rad for m."""
+
+    direction: str | tuple[float, ...] = fields.custom(
+        "Any of the six freedoms, or a vector to act along", _direction, default="heave"
+    )
+    about: tuple[float, ...] | None = fields.vector("An axis to turn about, in place of direction")
+
+    def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
+        if self.about is not None and self.direction != "heave":
+            raise InputError(f"about = {list(self.about)}: direction is given too. Keep one.")
+        for name in ("direction", "about"):
+            if isinstance(vector := getattr(self, name), tuple) and not any(vector):
+                raise InputError(f"{name} = {list(vector)}: give a vector that is not zero.")
+
+    @property
+    def _axis(self) -> Array:
+        if self.about is not None:
+            return np.append(np.zeros(3), self.about) / np.linalg.norm(self.about)
+        if isinstance(self.direction, str):
+            return np.eye(6)[FREEDOMS.index(self.direction)]
+        return np.append(self.direction, np.zeros(3)) / np.linalg.norm(self.direction)
+
+    def _stroke(self, structure: Structure) -> Array:
+        stroke = super()._stroke(structure)
+        if not stroke.any() and self._angle is None and self.point is None:
+            needed = ", ".join(np.array(FREEDOMS)[self._axis != 0])
+            raise InputError(
+                f"this force acts in {needed}, which is held. Add it to body.freedoms."
+            )
+        return stroke

@@ -50,11 +50,11 @@ class Latching(AttachedForce):
     )
 
     def action(self, structure: Structure, ambient: Ambient) -> Action:
-        direction, mass = self._stroke(structure), structure.mass[0, 0]
+        direction, rigid = self._stroke(structure), structure.rigid_coordinates
+        mobility = direction[rigid] ** 2 @ (1 / np.diag(structure.mass)[rigid]) or np.inf
         # A damper so strong that the stroke creeps by about 0.1 % in a hold
-        brake = (
-            2000 * math.sqrt(abs(structure.stiffness[0, 0]) * mass) * np.outer(direction, direction)
-        )
+        frequency = math.sqrt(abs(structure.stiffness[0, 0]) / structure.mass[0, 0])
+        brake = 2000 * frequency / mobility * np.outer(direction, direction)
 
         def free(before: float, armed: bool) -> Action:
             def switch(time: float, displacement: Array, velocity: Array) -> Action:
@@ -93,12 +93,12 @@ class ShapeControl(Force):
     efficiency: float = fields.number(_EFFICIENCY, least=0.01, most=1, default=1.0)
 
     def action(self, structure: Structure, ambient: Ambient) -> Action:
-        if structure.size == 1:
+        if not structure.flexible:
             return Action()
         if structure.surface is None:
             raise InputError("shape-control needs a closed hull to pump. Add a [shell] table.")
         swelling = structure.surface.volume_derivatives()[0]
-        swelling[0] = 0
+        swelling[structure.rigid_coordinates] = 0
         feedback, limit = np.outer(swelling, np.eye(structure.size)[0]), self.max_pressure
 
         def saturation(time: float, displacement: Array, velocity: Array) -> Array:

@@ -3,12 +3,13 @@
 import attrs
 import numpy as np
 
-from flexbuoy import Action, Ambient, Fitting, InputError, Structure, fields
-from flexbuoy_plugins.forces.attachment import AttachedForce
+from flexbuoy import Action, Ambient, Fitting, InputError, Meridian, Structure, fields
+from flexbuoy.support import Array
+from flexbuoy_plugins.forces.attachment import PlacedForce
 
 
 @attrs.frozen(kw_only=True)
-class Ballast(AttachedForce):
+class Ballast(PlacedForce):
     """A mass that adds to the shell's inertia, its static load and its draft."""
 
     type_name = "ballast"
@@ -16,15 +17,15 @@ class Ballast(AttachedForce):
     mass: float = fields.number("Mass", "kg", least=0, most=1e12)
 
     def fitting(self) -> Fitting:
-        return Fitting(angle=self._angle, mass=self.mass)
+        return Fitting(angle=self._angle, mass=self.mass, point=self.point)
 
     def action(self, structure: Structure, ambient: Ambient) -> Action:
         return Action()  # the shell has taken it in
 
 
 @attrs.frozen(kw_only=True)
-class Constraint(AttachedForce):
-    """Holds a pole or a ring undeformed, so that it only heaves, and reports the reaction."""
+class Constraint(PlacedForce):
+    """Holds a pole or a ring undeformed, so that it only moves with the body, and reports the reaction."""
 
     type_name = "constraint"
 
@@ -32,10 +33,29 @@ class Constraint(AttachedForce):
 
     def action(self, structure: Structure, ambient: Ambient) -> Action:
         radial, vertical = structure.motion_at(self._angle).T.copy()
-        vertical[0] = 0
-        if structure.size > 1 and not np.any(vertical) and not np.any(radial):
+        radial[structure.rigid_coordinates] = vertical[structure.rigid_coordinates] = 0
+        if structure.flexible and not np.any(vertical) and not np.any(radial):
             raise InputError(
                 f"at = '{self.at}': the hull is rigid there already. Drop the constraint."
             )
         pole = self._angle in (0, np.pi)
-        return Action(constraints={"vertical": vertical} | ({} if pole else {"radial": radial}))
+        rows = {"vertical": vertical} | ({} if pole else {"radial": radial})
+        if isinstance(structure.surface, Meridian):
+            rows |= self._wavy_rows(structure, structure.surface, pole)
+        return Action(constraints=rows)
+
+    def _wavy_rows(self, structure: Structure, surface: Meridian, pole: bool) -> dict[str, Array]:
+        """For the elastic modes of each further harmonic. A pole can only shift sideways."""
+        assert self._angle is not None
+        amplitudes, waviness = surface.amplitudes_at(self._angle), surface.harmonics
+        amplitudes[structure.rigid_coordinates] = 0
+        rows = {}
+        for own in waviness.families():
+            order, phase = waviness.orders[own[0]], "sin" if waviness.phases[own[0]] else "cos"
+            words = ("radial",)[: int(order == 1)] if pole else ("radial", "vertical", "around")
+            for word, column in zip(words, amplitudes.T, strict=False):
+                if order and column[own].any():
+                    rows[f"{word}_m{order}{phase}"] = (
+                        np.isin(np.arange(structure.size), own) * column
+                    )
+        return rows

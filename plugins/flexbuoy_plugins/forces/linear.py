@@ -13,7 +13,7 @@ class Damper(AttachedForce):
 
     type_name = "damper"
 
-    damping: float = fields.number("Force per vertical velocity", "N s/m", least=0, most=1e12)
+    damping: float = fields.number("Force per velocity", "N s/m", least=0, most=1e12)
     max_force: float | None = fields.number(
         "Force at which it saturates", "N", least=0, most=1e12, default=None
     )
@@ -32,11 +32,11 @@ class Damper(AttachedForce):
 
 @attrs.frozen(kw_only=True)
 class Spring(AttachedForce):
-    """A vertical spring, slack at the floating position. It may be negative."""
+    """A spring, slack at the floating position. It may be negative."""
 
     type_name = "spring"
 
-    stiffness: float = fields.number("Force per vertical stroke", "N/m", least=-1e13, most=1e13)
+    stiffness: float = fields.number("Force per stroke", "N/m", least=-1e13, most=1e13)
 
     def action(self, structure: Structure, ambient: Ambient) -> Action:
         stroke = self._stroke(structure)

@@ -1,4 +1,4 @@
-"""Forces that real devices have: drag, end stops, friction, moorings, and any function."""
+"""Forces that real devices have: end stops, friction, moorings, and any function."""
 
 import math
 from collections.abc import Callable
@@ -8,10 +8,10 @@ import attrs
 import numpy as np
 
 from flexbuoy import Action, Ambient, Fitting, InputError, Structure, fields
-from flexbuoy_plugins.forces.attachment import AttachedForce
+from flexbuoy_plugins.forces.attachment import AttachedForce, PlacedForce
 
 
-def _speed_scale(structure: Structure, ambient: Ambient) -> float:
+def speed_scale(structure: Structure, ambient: Ambient) -> float:
     """A speed that scales with the body: that of a fall through about its draft."""
     gravity = ambient.water.gravity
     if structure.surface is not None:
@@ -20,43 +20,6 @@ def _speed_scale(structure: Structure, ambient: Ambient) -> float:
         gravity * math.sqrt(structure.mass[0, 0] / (abs(structure.stiffness[0, 0]) or math.inf))
         or 1.0
     )
-
-
-@attrs.frozen(kw_only=True)
-class QuadraticDrag(AttachedForce):
-    """Viscous drag, rho Cd A u |u| / 2, on the vertical velocity relative to the water."""
-
-    type_name = "quadratic-drag"
-
-    coefficient: float = fields.number("Drag coefficient Cd", least=0, most=100)
-    area: float | None = fields.number(
-        "Reference area; by default the wetted hull's, seen from below",
-        "m2",
-        least=0,
-        most=1e6,
-        default=None,
-    )
-    relative: bool = fields.flag(
-        "Relative to the wave's flow at half the draft, or to still water", default=True
-    )
-
-    def action(self, structure: Structure, ambient: Ambient) -> Action:
-        water, waves, surface = ambient.water, ambient.waves, structure.surface
-        area = self.area
-        if area is None and surface is None:
-            area = structure.static_stiffness["water"][0, 0] / (water.density * water.gravity)
-        elif area is None and surface is not None:
-            area = -np.minimum(surface.rigid().wetted().quadrature().area_vectors[:, -1], 0).sum()
-        factor = water.density * self.coefficient * (area or 0) / 2
-        depth = 0 if surface is None else -surface.draft / 2
-        slope = water.pressure_profile(water.wavenumber(waves.frequencies), depth)[1]
-        flow = ambient.history(-1j * self.relative * water.gravity * slope / waves.frequencies)
-
-        def law(time: float, stroke: float, velocity: float) -> float:
-            slip = velocity - flow(time)
-            return -factor * slip * abs(slip)
-
-        return self._acting(structure, law, peak_damping=factor * _speed_scale(structure, ambient))
 
 
 @attrs.frozen(kw_only=True)
@@ -100,7 +63,7 @@ class CoulombDamper(AttachedForce):
     harvests: bool = fields.flag("Whether its work is harvested, or lost as friction", default=True)
 
     def action(self, structure: Structure, ambient: Ambient) -> Action:
-        smoothing = self.smoothing_velocity or 0.002 * _speed_scale(structure, ambient)
+        smoothing = self.smoothing_velocity or 0.002 * speed_scale(structure, ambient)
         return self._acting(
             structure,
             lambda time, stroke, velocity: -self.force * math.tanh(velocity / smoothing),
@@ -110,7 +73,7 @@ class CoulombDamper(AttachedForce):
 
 
 @attrs.frozen(kw_only=True)
-class Mooring(AttachedForce):
+class Mooring(PlacedForce):
     """A taut vertical line. Its pretension deepens the draft and loads the shell."""
 
     type_name = "mooring"
@@ -120,7 +83,7 @@ class Mooring(AttachedForce):
     slackens: bool = fields.flag("Whether it goes slack; false keeps it linear", default=True)
 
     def fitting(self) -> Fitting:
-        return Fitting(angle=self._angle, pull=self.pretension)
+        return Fitting(angle=self._angle, pull=self.pretension, point=self.point)
 
     def action(self, structure: Structure, ambient: Ambient) -> Action:
         direction = self._stroke(structure)
@@ -145,7 +108,7 @@ def _function(value: Any) -> Any:
 
 @attrs.frozen(kw_only=True)
 class CustomForce(AttachedForce):
-    """Any Python function of time, stroke and velocity, giving an upward force."""
+    """Any Python function of time, stroke and velocity, giving a force along the stroke."""
 
     type_name = "custom"
 
@@ -170,7 +133,7 @@ class CustomForce(AttachedForce):
             if force is None or np.size(force) != 1:
                 raise InputError(
                     f"forces (custom): function returned {force!r:.60}. Return one number, the "
-                    "upward force in N."
+                    "force in N."
                 )
             return force
 

@@ -14,7 +14,7 @@ from flexbuoy import (
     Water,
 )
 from flexbuoy.coupling import Model
-from flexbuoy.support import Array, warn
+from flexbuoy.support import Array, independent_blocks, warn
 from flexbuoy_plugins.formulations.large_motion import LargeMotionForce
 
 _NOISE = 0.03  # of the peak damping; a smaller repair is ordinary discretisation error
@@ -67,9 +67,15 @@ def nearest_passive(damping: Array, added_mass: Array, frequencies: Array) -> tu
     scale = np.sqrt(np.maximum(size, 1e-12 * size.max() + 1e-300))
     scale = np.outer(scale, scale)
     symmetric = _symmetric(damping)
-    values, vectors = np.linalg.eigh(symmetric / scale)
-    negative = np.minimum(values, 0)
-    repair = (vectors * negative[:, None]) @ vectors.transpose(0, 2, 1) * scale
+    worst = np.zeros(len(frequencies))
     # A lone frequency may lie far from the peak, which is then taken as a damping ratio of 0.1.
-    peak = max(values.max(), 0.1 * frequencies[0])
-    return symmetric - repair, -negative.min(axis=1) / peak
+    peak = 0.1 * frequencies[0]
+    for own in independent_blocks(symmetric):
+        rows, columns = np.ix_(own, own)
+        values, vectors = np.linalg.eigh(symmetric[:, rows, columns] / scale[rows, columns])
+        negative = np.minimum(values, 0)
+        symmetric[:, rows, columns] -= (
+            (vectors * negative[:, None]) @ vectors.mT * scale[rows, columns]
+        )
+        worst, peak = np.maximum(worst, -negative.min(axis=1)), max(peak, values.max())
+    return symmetric, worst / peak

@@ -44,9 +44,7 @@ class Published(Formulation):
     ) -> Array:
         if surface is None:
             return structure.static_stiffness["water"]
-        rule = surface.wetted().quadrature()
-        flux = np.einsum("cpd,pd->cp", rule.modes, rule.area_vectors)
-        return -water.density * water.gravity * flux @ rule.modes[..., -1].T
+        return surface.lift_stiffness(water.density * water.gravity)
 
     def inertia_frequency(self, waves: Waves) -> float | None:
         return float(waves.frequencies[-1]) if len(waves.frequencies) > 1 else None

@@ -9,6 +9,7 @@ import numpy as np
 
 from flexbuoy import (
     Coefficients,
+    Harmonics,
     HydroProblem,
     InputError,
     Meridian,
@@ -17,13 +18,13 @@ from flexbuoy import (
     RunError,
     fields,
 )
-from flexbuoy.support import Array, cached_array, one_thread, progress, warn
+from flexbuoy.support import Array, cached_array, independent_blocks, one_thread, progress, warn
 from flexbuoy_plugins.hydro.axisymmetric.elements import NODES
 from flexbuoy_plugins.hydro.axisymmetric.equation import RingEquation
 from flexbuoy_plugins.hydro.axisymmetric.grading import default_count
 from flexbuoy_plugins.hydro.boundary import PanelEquation
 from flexbuoy_plugins.hydro.green import green_function, import_capytaine
-from flexbuoy_plugins.hydro.live import LiveSolver, subdivided
+from flexbuoy_plugins.hydro.live import LiveSolver, most_modes, subdivided
 from flexbuoy_plugins.hydro.profile import Profile
 from flexbuoy_plugins.hydro.ring_panels import divide
 
@@ -32,10 +33,28 @@ _METHOD_REVISION = 1  # raise it when a change here outdates cached pressures
 
 
 class _Solution(NamedTuple):
+    """On panels; or on rings, with the amplitude of each coordinate's harmonic."""
+
     centres: Array
     area_vectors: Array
     flux: Array  # (panel, coordinate)
-    pressures: Array  # (frequency, panel, 1 + coordinate): of the waves, and per unit acceleration
+    radiation: Array  # (frequency, panel, coordinate), per unit acceleration
+    excitation: Array  # (frequency, panel, harmonic), per metre of wave
+    harmonics: Harmonics
+
+    def inertia(self) -> Array:
+        """A + i B / w."""
+        size, overlaps = self.flux.shape[1], self.harmonics.overlaps()
+        inertia = np.zeros((len(self.radiation), size, size), complex)
+        for own in independent_blocks(overlaps):
+            rows, columns = np.ix_(own, own)
+            forces = self.flux[:, own].T @ self.radiation[..., own]
+            inertia[:, rows, columns] = forces * overlaps[rows, columns]
+        return inertia
+
+    def forces(self) -> Array:
+        own = self.excitation[..., self.harmonics.orders]
+        return -np.einsum("fpc,pc->fc", own, self.flux) * self.harmonics.in_waves()
 
 
 @attrs.frozen(kw_only=True)
@@ -53,7 +72,8 @@ class Capytaine(LiveSolver):
         return self.method == "3-d"
 
     def plan(self, problem: HydroProblem) -> tuple[Self, Array]:
-        solver = self if isinstance(problem.surface, Meridian) else attrs.evolve(self, method="3-d")
+        is_round = problem.surface is not None and problem.surface.is_round
+        solver = self if is_round else attrs.evolve(self, method="3-d")
         return LiveSolver.plan(solver, problem)
 
     def _default_rings(
@@ -62,7 +82,7 @@ class Capytaine(LiveSolver):
         if self.costly:
             return super()._default_rings(problem, wetted, shortness, squeeze)
         elements = default_count(Profile(wetted), problem.water.depth) * shortness**0.25
-        return min(max(NODES * round(elements), 0.8 * len(problem.names)), 200)
+        return min(max(NODES * round(elements), 0.8 * most_modes(wetted)), 200)
 
     def resolution(self, factor: float = 1.0) -> dict[str, Any]:
         keys = super().resolution(factor)
@@ -71,13 +91,12 @@ class Capytaine(LiveSolver):
     def solve(self, problem: HydroProblem) -> Coefficients:
         count = len(problem.frequencies)
         solution = self._solve(problem, infinite=count > 1 and not problem.transient)
-        forces = solution.flux.T @ solution.pressures
-        inertia = forces[..., 1:]  # A + i B / w
+        inertia = solution.inertia()
         return Coefficients(
             frequencies=problem.frequencies,
             added_mass=inertia[:count].real,
             damping=inertia[:count].imag * problem.frequencies[:, None, None],
-            excitation=-forces[:count, :, 0],
+            excitation=solution.forces()[:count],
             infinite_added_mass=inertia[count].real if len(inertia) > count else None,
         )
 
@@ -87,15 +106,18 @@ class Capytaine(LiveSolver):
             frequencies=problem.frequencies,
             centres=solution.centres,
             area_vectors=solution.area_vectors,
-            heave=-1j * problem.frequencies[:, None] * solution.pressures[..., 1],
-            excitation=solution.pressures[..., 0],
+            heave=-1j * problem.frequencies[:, None] * solution.radiation[..., 0],
+            excitation=solution.excitation[..., 0],
         )
 
     def radiation_pressures(self, problem: HydroProblem) -> tuple[Array, Array]:
-        """Panel centres, and pressures (frequency, panel, coordinate) per unit acceleration."""
+        """Panel centres, and pressures (frequency, panel, coordinate) per unit acceleration.
+
+        On rings, each is the amplitude of its coordinate's harmonic.
+        """
         count = len(problem.frequencies)
         solution = self._solve(problem, infinite=count > 1)  # as `solve` does, to share its cache
-        return solution.centres, solution.pressures[:count, :, 1:]
+        return solution.centres, solution.radiation[:count]
 
     def _solve(self, problem: HydroProblem, *, infinite: bool) -> _Solution:
         frequencies = np.append(problem.frequencies, [np.inf] * infinite)
@@ -108,9 +130,11 @@ class Capytaine(LiveSolver):
                 rings = RingEquation(
                     wetted, problem.water, solver.rings, problem.frequencies.max(), lid=self.lid
                 )
-                pressures = rings.pressures(frequencies, rings.flux / rings.areas[:, None])
+                radiation, excitation = map(_finite, rings.pressures(frequencies))
             area_vectors = rings.normals * rings.areas[:, None]
-            return _Solution(rings.centres, area_vectors, rings.flux, _finite(pressures))
+            return _Solution(
+                rings.centres, area_vectors, rings.flux, radiation, excitation, wetted.harmonics
+            )
         return solver._solve_panels(problem, wetted, frequencies)
 
     def _solve_panels(
@@ -137,16 +161,20 @@ class Capytaine(LiveSolver):
             for frequency in frequencies:
                 answers.append(answer(frequency))
                 report(len(answers))
-        return _Solution(
-            equation.centres[:hull], mesh.area_vectors()[:hull], flux, np.array(answers)
-        )
+        pressures, plain = np.array(answers), Harmonics.none(flux.shape[1])
+        panels = equation.centres[:hull], mesh.area_vectors()[:hull]
+        return _Solution(*panels, flux, pressures[..., 1:], pressures[..., :1], plain)
 
     def _panels(self, wetted: Meridian | PanelMesh) -> tuple[PanelMesh, Array]:
         """Hull and lid, and the volume (hull panel, coordinate) that each mode sweeps."""
         if isinstance(wetted, Meridian):
             assert self.rings and self.sectors
             rings = divide(wetted, self.rings, self.sectors, lid=self.lid)
-            return rings.mesh(), np.repeat(rings.flux / rings.sectors, rings.sectors, axis=0)
+            factors = wetted.harmonics.factors(
+                2 * np.pi * np.arange(rings.sectors) / rings.sectors
+            )[0]
+            flux = rings.flux[:, None] * factors.T / rings.sectors
+            return rings.mesh(), flux.reshape(-1, len(factors))
         _require_small(len(wetted.faces) * (self.subdivisions or 1) ** 2)
         hull = subdivided(wetted, self.subdivisions or 1)
         flux = np.einsum("cpd,pd->pc", hull.panel_means(hull.modes), hull.area_vectors())

@@ -14,7 +14,7 @@ from flexbuoy.support import Array
 class LiveSolver(HydroSolver):
     """A solver that cuts a meridian into flat panels, or takes a mesh's own."""
 
-    capabilities = frozenset({"new-shapes"})
+    capabilities = frozenset({"new-shapes", "harmonics"})
 
     rings: int | None = fields.integer(
         "Rings on a body of revolution; by default as many as an error of 1 % needs",
@@ -53,7 +53,8 @@ class LiveSolver(HydroSolver):
         resolved = attrs.evolve(
             self,
             rings=self.rings or round(rings),
-            sectors=self.sectors or 4 * round(9 * max(math.sqrt(shortness), squeeze)),
+            sectors=self.sectors
+            or 4 * round(9 * max(math.sqrt(shortness), squeeze, wetted.harmonics.orders.max() / 4)),
             subdivisions=None,
         )
         return resolved, frequencies
@@ -62,7 +63,7 @@ class LiveSolver(HydroSolver):
         self, problem: HydroProblem, wetted: Meridian, shortness: float, squeeze: float
     ) -> float:
         length = np.linalg.norm(np.diff(wetted.points, axis=0), axis=1).sum() / wetted.radius
-        rings = max(20 * max(1, length / 1.6) ** 0.75 * shortness**0.25, 0.8 * len(problem.names))
+        rings = max(20 * max(1, length / 1.6) ** 0.75 * shortness**0.25, 0.8 * most_modes(wetted))
         return min(rings * squeeze**0.5, 90)
 
     def resolution(self, factor: float = 1.0) -> dict[str, Any]:
@@ -74,6 +75,11 @@ class LiveSolver(HydroSolver):
             "rings": round(factor * self.rings),
             "sectors": 2 * round(factor * self.sectors / 2),
         }
+
+
+def most_modes(meridian: Meridian) -> int:
+    """In any one harmonic."""
+    return max(map(len, meridian.harmonics.families()))
 
 
 def subdivided(mesh: PanelMesh, count: int) -> PanelMesh:

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.linalg
 
 from flexbuoy import Equation, Integrator, LinearSystem, State
-from flexbuoy.support import Array
+from flexbuoy.support import Array, independent_blocks
 from flexbuoy_plugins.integrators.fixed_step import FixedStep, half_steps
 from flexbuoy_plugins.integrators.generalized_alpha import GeneralizedAlpha
 
@@ -23,13 +23,27 @@ class _Flow(NamedTuple):
 
 
 def _flows(system: LinearSystem, step: float) -> tuple[_Flow, _Flow]:
-    """Over half a step and over a whole one."""
-    states, forces = system.input_matrix.shape
+    """Over half a step and over a whole one, found for one harmonic at a time."""
+    inputs = system.input_matrix
+    shapes = system.matrix.shape, *[inputs.shape] * 3
+    half, whole = (_Flow(*map(np.zeros, shapes)) for _ in range(2))
+    for own in independent_blocks(system.matrix):
+        felt = np.flatnonzero(inputs[own].any(axis=0))
+        places = np.ix_(own, own), *[np.ix_(own, felt)] * 3
+        parts = _block_flows(system.matrix[places[0]], inputs[places[1]], step)
+        for flow, part in zip((half, whole), parts, strict=True):
+            for array, values, place in zip(flow, part, places, strict=True):
+                array[place] = values
+    return half, whole
+
+
+def _block_flows(dynamics: Array, inputs: Array, step: float) -> tuple[_Flow, _Flow]:
+    states, forces = inputs.shape
     # Balancing keeps the exponential accurate when stiffnesses span many decades.
-    matrix, (scale, _) = scipy.linalg.matrix_balance(system.matrix, permute=False, separate=True)
+    matrix, (scale, _) = scipy.linalg.matrix_balance(dynamics, permute=False, separate=True)
     augmented = np.diag(np.repeat([0.0, 1.0], [states, 2 * forces]), k=forces)
     augmented[:states, :states] = step * matrix
-    augmented[:states, states : states + forces] = step * system.input_matrix / scale[:, None]
+    augmented[:states, states : states + forces] = step * inputs / scale[:, None]
     half = scipy.linalg.expm(augmented / 2)
 
     def split(exponential: Array) -> _Flow:

@@ -1,10 +1,12 @@
-"""Energies of a thin shell of revolution (Love's theory), apart from any basis or quadrature.
+"""Energies of a thin shell of revolution, apart from any basis or quadrature.
 
-A vector in the meridian plane is the complex number r + i z. The meridian runs from the keel to
-the top, so the outward normal is -i times the tangent.
+The theory is Sanders's, which is Love's for axisymmetric shapes, and in which a rigid motion strains
+nothing. A vector in the meridian plane is the complex number r + i z. The meridian runs from the
+keel to the top, so the outward normal is -i times the tangent. In harmonic m such vectors vary as
+cos(m theta), and what points round the axis, or shears, as sin(m theta).
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -33,37 +35,66 @@ class Wall(NamedTuple):
         return self.membrane_stiffness * self.thickness**2 / 12
 
     def hooke(self, strain: Array) -> Array:
-        """Plane stress per unit stiffness, from (..., station, 2) meridional and hoop strains."""
-        return strain + self.poisson_ratio[:, None] * strain[..., ::-1]
+        """Plane stress per unit stiffness, from meridional, hoop and any shear strain (last axis)."""
+        poisson = self.poisson_ratio[:, None]
+        normal = strain[..., :2] + poisson * strain[..., 1::-1]
+        return np.concatenate([normal, (1 - poisson) / 2 * strain[..., 2:]], axis=-1)
 
     def membrane_force(self, strain: Array) -> Array:
         return self.membrane_stiffness[:, None] * self.hooke(strain)
 
 
 class Deformation(NamedTuple):
-    """Displacement fields with their strains; every entry is (field, station, ...)."""
+    """Displacement fields with their strains; every entry is (field, station, component).
 
-    displacement: Array
-    strain: Array  # meridional and hoop
+    Axisymmetric fields leave out the components that are given in brackets.
+    """
+
+    displacement: Array  # radial, vertical (and round the axis)
+    strain: Array  # meridional, hoop (and shear)
+    # The meridian's turn out of the wall (the hoop's; then each one's turn within the wall)
     rotation: Array
-    bending: Array  # change of curvature, meridional and hoop
+    bending: Array  # change of curvature: meridional, hoop (and twice the twist)
 
     @classmethod
-    def of(cls, wall: Wall, value: Array, slope: Array, second: Array) -> "Deformation":
-        """From displacements and their first two derivatives in arc length."""
-        local, radius = slope * wall.tangent.conj(), wall.position.real
-        stretch, rotation = local.real, -local.imag
-        rotation_rate = wall.curvature * stretch - (second * wall.tangent.conj()).imag
-        return cls(
-            displacement=value,
-            strain=np.stack([stretch, value.real / radius], axis=-1),
-            rotation=rotation,
-            bending=-np.stack([rotation_rate, rotation * wall.tangent.real / radius], axis=-1),
+    def of(
+        cls, wall: Wall, plane: Sequence[Array], around: Sequence[Array] = (), harmonic: int = 0
+    ) -> "Deformation":
+        """From displacements in the meridian's `plane` with two derivatives in arc length, and
+        those `around` the axis with one.
+        """
+        value, slope, second = plane
+        unturn, radius, curvature = wall.tangent.conj(), wall.position.real, wall.curvature
+        local, spreading = slope * unturn, wall.tangent.real / radius
+        stretch, turn = local.real, -local.imag
+        parts = (
+            [value.real, value.imag],
+            [stretch, value.real / radius],
+            [turn],
+            [(second * unturn).imag - curvature * stretch, -turn * spreading],
         )
+        if harmonic:
+            hoop = (harmonic * value + around[0]) * unturn / radius
+            twists = around[1], -hoop.real
+            rate = ((harmonic * slope + around[1]) * unturn).imag / radius - curvature * hoop.real
+            drilling = (wall.tangent.imag / radius - curvature) * (twists[0] - twists[1]) / 2
+            parts[0].append(around[0])
+            parts[1][1] = parts[1][1] + harmonic * around[0] / radius
+            parts[1].append(twists[0] + twists[1])
+            parts[2].extend([hoop.imag, *twists])
+            parts[3][1] = parts[3][1] - harmonic * hoop.imag / radius
+            parts[3].append(2 * hoop.imag * spreading - rate + harmonic * turn / radius + drilling)
+        return cls(*(np.stack(components, axis=-1) for components in parts))
 
     def combined(self, amounts: Array) -> "Deformation":
         """New fields: one for each row of `amounts`."""
         return Deformation(*(np.tensordot(amounts, part, 1) for part in self))
+
+    def along(self, direction: Array) -> Array:
+        """The displacement (field, station) along a vector r + i z at each station."""
+        return (
+            self.displacement[..., 0] * direction.real + self.displacement[..., 1] * direction.imag
+        )
 
 
 def _integral(first: Array, second: Array, weight: Array) -> Array:
@@ -73,8 +104,7 @@ def _integral(first: Array, second: Array, weight: Array) -> Array:
 
 
 def mass_matrix(wall: Wall, fields: Deformation) -> Array:
-    parts = np.stack([fields.displacement.real, fields.displacement.imag], axis=-1)
-    return _integral(parts, parts, wall.surface_density * wall.area)
+    return _integral(fields.displacement, fields.displacement, wall.surface_density * wall.area)
 
 
 def elastic_stiffness(wall: Wall, fields: Deformation, *, bending: bool) -> Array:
@@ -87,22 +117,38 @@ def elastic_stiffness(wall: Wall, fields: Deformation, *, bending: bool) -> Arra
 
 def prestress_stiffness(wall: Wall, fields: Deformation, force: Array) -> Array:
     """Static membrane forces (station, 2) times the quadratic part of the Green strains."""
-    stretching = _integral(fields.strain, fields.strain, force * wall.area[:, None])
-    return stretching + _integral(fields.rotation, fields.rotation, force[:, 0] * wall.area)
+    gradients = np.concatenate([fields.strain[..., :2], fields.rotation], axis=-1)
+    weights = np.tile(force * wall.area[:, None], 3)[:, : gradients.shape[-1]]
+    return _integral(gradients, gradients, weights)
+
+
+def pressure_stiffness(wall: Wall, fields: Deformation, pressure: Array, gradient: Array) -> Array:
+    """Of an outward pressure that stays normal to the wall, and rises with height at `gradient`."""
+    outward = fields.along(-1j * wall.tangent)
+    swept = [
+        outward,
+        -fields.along(wall.tangent),
+        *np.moveaxis(-fields.displacement[..., 2:], -1, 0),
+    ]
+    changes = np.dstack([fields.strain[..., :2].sum(-1), fields.rotation[..., :2]])
+    matrix = _integral(np.dstack(swept), changes, pressure * wall.area)
+    matrix += outward * (gradient * wall.area) @ fields.displacement[..., 1].T
+    return -(matrix + matrix.T) / 2
 
 
 def static_load(wall: Wall, fields: Deformation, pressure: Array, gravity: float) -> Array:
     """The generalized force of the wall's weight and of a net outward pressure."""
-    traction = -1j * (wall.tangent * pressure + gravity * wall.surface_density)
-    return (fields.displacement.conj() @ (traction * wall.area)).real
+    return (
+        fields.along(-1j * (wall.tangent * pressure + gravity * wall.surface_density)) @ wall.area
+    )
 
 
 def geometric_force(wall: Wall, fields: Deformation) -> Callable[[Array], Array]:
     """Displacement -> the membrane force beyond the linear one, with the full Green strains.
 
-    The prestress's own energy is quadratic, so it adds nothing here.
+    It is for axisymmetric fields. The prestress's own energy is quadratic, so it adds nothing here.
     """
-    gradients = np.stack([*np.moveaxis(fields.strain, -1, 0), fields.rotation], axis=1)
+    gradients = np.concatenate([fields.strain, fields.rotation], axis=-1).transpose(0, 2, 1)
     gradients = gradients.reshape(len(gradients), -1)
     stiffness, poisson = wall.membrane_stiffness * wall.area, wall.poisson_ratio
 

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from flexbuoy import Fitting, InputError, Meridian, PanelMesh, Structure, Water
+from flexbuoy import Fitting, Inertia, InputError, Meridian, PanelMesh, Structure, Water
 from flexbuoy.support import Array, warn
 
 Hull = TypeVar("Hull", Meridian, PanelMesh)
@@ -74,9 +74,13 @@ def float_hull(
 
 
 def rigid_structure(
-    hull: Hull, mass: float | None, water: Water, fittings: Sequence[Fitting]
+    hull: Hull,
+    mass: float | None,
+    water: Water,
+    fittings: Sequence[Fitting],
+    inertia: Inertia | None = None,
 ) -> Structure:
-    """A hull that moves in heave alone."""
+    """A hull with no elastic modes. `inertia` is its wall's, as it is given and before it floats."""
     mass, rise = float_hull(hull, mass, water, fittings)
     surface = hull.rigid().displaced(np.array([rise]))
     return Structure(
@@ -86,4 +90,7 @@ def rigid_structure(
         elastic_stiffness=np.zeros((1, 1)),
         static_stiffness={"water": surface.water_stiffness(water.density * water.gravity)},
         surface=surface,
+        inertia=inertia._replace(centre=inertia.centre + np.array([0, 0, rise]))
+        if inertia
+        else None,
     )

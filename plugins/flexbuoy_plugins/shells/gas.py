@@ -7,7 +7,7 @@ import numpy as np
 import scipy.linalg
 
 from flexbuoy import Gas, Meridian, PanelMesh, Shell, fields
-from flexbuoy.support import Array
+from flexbuoy.support import Array, independent_blocks
 
 _USUAL_DAMPING = 0.01  # s; it suits rubber a few metres across
 
@@ -57,9 +57,13 @@ class GasFilledShell(Shell):
         replaced = usual and (self.loss_factor, self.damping_ratio) != (None, None)
         damping = self.mass_damping * mass + (0 if replaced else self.stiffness_damping) * stiffness
         if self.damping_ratio:
-            squares, modes = scipy.linalg.eigh(stiffness, mass)
-            momenta = mass @ modes
-            damping += 2 * self.damping_ratio * (momenta * np.sqrt(np.abs(squares))) @ momenta.T
+            for block in independent_blocks(mass, stiffness):
+                own = np.ix_(block, block)
+                squares, modes = scipy.linalg.eigh(stiffness[own], mass[own])
+                momenta = mass[own] @ modes
+                damping[own] += (
+                    2 * self.damping_ratio * (momenta * np.abs(squares) ** 0.5) @ momenta.T
+                )
         damping[0, :] = damping[:, 0] = 0
         return {
             "damping": damping,
@@ -74,5 +78,6 @@ class GasFilledShell(Shell):
         matrix = (
             spring * np.outer(gradient, gradient) - self.gauge_pressure * (hessian + hessian.T) / 2
         )
-        matrix[0, :] = matrix[:, 0] = 0  # heave changes no volume; this drops the round-off
+        if surface.reshaping[0]:  # it is heave, which changes no volume; this drops the round-off
+            matrix[0, :] = matrix[:, 0] = 0
         return matrix

@@ -144,9 +144,7 @@ class ModalMesh(GasFilledShell):
             "softens the wall: inflation adds no tension, and crushing or buckling cannot be "
             "detected. Buoyancy and the gas spring are kept. Supply it for a soft or thin shell."
         )
-        rule = surface.wetted().quadrature()
-        flux = np.einsum("cpd,pd->cp", rule.modes, rule.area_vectors)
-        deeper = -specific_weight * flux @ rule.modes[..., 2].T
+        deeper = surface.lift_stiffness(specific_weight)
         balance = deeper - water_stiffness + self.gauge_pressure * surface.volume_derivatives()[1]
         balance[0, :] = balance[:, 0] = 0  # heave strains nothing, so its terms are exact already
         return balance

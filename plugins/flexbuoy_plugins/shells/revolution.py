@@ -2,14 +2,14 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial, reduce
 from typing import Any
 
 import attrs
 import numpy as np
 
-from flexbuoy import Fitting, InputError, Structure, Water, fields
-from flexbuoy.support import Array, warn
+from flexbuoy import Fitting, Inertia, InputError, Structure, Water, fields
+from flexbuoy.support import Array, collect_warnings, warn
 from flexbuoy_plugins.shells.flotation import (
     MUST_PIERCE,
     float_hull,
@@ -19,7 +19,7 @@ from flexbuoy_plugins.shells.flotation import (
 from flexbuoy_plugins.shells.reduction import reduce_basis
 from flexbuoy_plugins.shells.ritz import RitzShell
 from flexbuoy_plugins.shells.sections import PROPERTIES, Section, check_chain
-from flexbuoy_plugins.shells.splines import outline, spline_basis, wall_mass
+from flexbuoy_plugins.shells.splines import buckling_elements, outline, spline_basis
 
 
 @attrs.frozen(kw_only=True)
@@ -55,7 +55,7 @@ class RevolutionShell(RitzShell):
                 "the meridian crosses itself or the axis. Check the order of its points, and add "
                 "points where it curves sharply."
             )
-        known = sum(wall_mass(section) for section in sections if section.density is not None)
+        known = sum(section.inertia().mass for section in sections if section.density is not None)
         open_sections = [section for section in sections if section.density is None]
         if not open_sections and self.mass is not None:
             raise InputError(
@@ -66,23 +66,26 @@ class RevolutionShell(RitzShell):
             raise InputError(
                 f"draft = {self.draft:g}: mass or density sets it already. Keep one of them."
             )
-        if all(section.rigid for section in sections):
-            return rigid_structure(hull, mass, water, fittings)
+        rigid = all(section.rigid for section in sections)
         if open_sections:  # they share whatever mass is left
-            whole = float_hull(hull, mass, water, fittings)[0]
-            if whole <= known:
+            with collect_warnings():  # it is floated again below
+                whole = float_hull(hull, mass, water, fittings)[0]
+            if whole <= known and not rigid:
                 raise InputError(
                     f"density: the parts that have one weigh {known:.6g} kg, more than the buoy's "
                     f"{whole:.6g} kg. Lower it, or deepen the draft."
                 )
-            density = (whole - known) / sum(
-                wall_mass(part, density=False) for part in open_sections
-            )
+            volume = sum(section.inertia(1.0).mass for section in open_sections)
+            density = max(whole - known, 1e-9 * whole) / volume
             sections = [
                 attrs.evolve(s, density=density) if s.density is None else s for s in sections
             ]
-        basis = spline_basis(sections, self.elements, fittings)
-        wall = basis.station_wall
+        if rigid:
+            inertia = reduce(Inertia.joined, (section.inertia() for section in sections))
+            return rigid_structure(hull, mass, water, fittings, inertia)
+        bases = cache(partial(spline_basis, sections, self.elements, fittings))
+        finest = buckling_elements(sections, min(self.elements, 40))
+        wall = bases(0).station_wall
         if (ratio := wall.thickness.max() / wall.position.real.max()) > 0.5:
             raise InputError(
                 f"thickness = {wall.thickness.max():g}: that is over half the radius. Is it in "
@@ -91,7 +94,12 @@ class RevolutionShell(RitzShell):
         if (ratio := np.maximum(ratio, np.median(wall.thickness * np.abs(wall.curvature)))) > 0.2:
             warn(f"The wall is {ratio:.0%} of the radius; thin-shell theory is trusted to 20%.")
         return self._assemble(
-            basis, partial(reduce_basis, count=self.modes), water, fittings, mass=mass
+            bases,
+            partial(reduce_basis, count=self.modes),
+            water,
+            fittings,
+            mass=mass,
+            splines=partial(spline_basis, sections, finest, fittings),
         )
 
     def _completed(self, sections: Sequence[Section]) -> list[Section]:

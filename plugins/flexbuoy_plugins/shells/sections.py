@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from flexbuoy import InputError
+from flexbuoy import Inertia, InputError
 from flexbuoy.support import Array
 
 PROPERTIES = ("thickness", "youngs_modulus", "poisson_ratio", "density")
@@ -64,6 +64,15 @@ class Section:
         values = getattr(self, name)
         values = np.broadcast_to(np.nan if values is None else values, self.chords.shape)
         return np.interp(parameter, self.chords, values)
+
+    def inertia(self, density: float | None = None) -> Inertia:
+        """Of the wall, with its own density or the one given (kg/m3)."""
+        parameter = np.linspace(0, self.chords[-1], 401)
+        position, lengths = self.curve(parameter), np.abs(self.curve(parameter, 1)) * parameter[1]
+        lengths[[0, -1]] /= 2
+        masses = 2 * np.pi * position.real * lengths * self.along("thickness", parameter)
+        masses *= self.along("density", parameter) if density is None else density
+        return Inertia.of_rings(masses, position.real, position.imag)
 
 
 def is_loop(sections: Sequence[Section]) -> bool:

@@ -10,12 +10,14 @@ import numpy as np
 from flexbuoy import Fitting, InputError, Structure, Water, fields
 from flexbuoy.support import Array, warn
 from flexbuoy_plugins.shells import energies
+from flexbuoy_plugins.shells.basis import RitzBasis
 from flexbuoy_plugins.shells.energies import Deformation, Wall
-from flexbuoy_plugins.shells.flotation import heaving_meridian, rigid_structure
-from flexbuoy_plugins.shells.reduction import with_static_shapes
-from flexbuoy_plugins.shells.ritz import ChooseModes, RitzBasis, RitzShell
+from flexbuoy_plugins.shells.flotation import as_pairs, heaving_meridian, rigid_structure
+from flexbuoy_plugins.shells.loaded import LoadedWall
+from flexbuoy_plugins.shells.reduction import reduce_basis, with_static_shapes
+from flexbuoy_plugins.shells.ritz import RitzShell
 from flexbuoy_plugins.shells.sections import PROPERTIES, Section
-from flexbuoy_plugins.shells.splines import spline_basis
+from flexbuoy_plugins.shells.splines import buckling_elements, spline_basis
 
 _STATIC_DEGREE = 24  # the static state needs both branches, whichever modes are kept
 
@@ -36,6 +38,11 @@ class LegendreSphere(RitzShell):
     def __attrs_post_init__(self) -> None:
         if self.mass is not None and self.density is not None:
             raise InputError(f"mass = {self.mass:g}: density is given too. Keep one of them.")
+        if self.harmonics and not (self.bending and self.branches == "both"):
+            raise InputError(
+                f"harmonics = {self.harmonics}: these need bending, and both branches. Leave out "
+                "bending and branches."
+            )
         for name in ("thickness", "youngs_modulus"):
             needed = not self.rigid or (name == "thickness" and self.density is not None)
             if needed and getattr(self, name) is None:
@@ -68,39 +75,50 @@ class LegendreSphere(RitzShell):
                 "is trusted to 20%. Stress and the higher modes are approximate."
             )
         weights = _gauss(degree)[1] * 2 * np.pi * self.radius**2
-        basis = RitzBasis(
+        legendre = RitzBasis(
             *self._sampled(*samples["quadrature"], weights),
             *self._sampled(*samples["stations"], 0.0),
             outline,
-            outline_fields[0],
+            as_pairs(outline_fields[0]),
         )
-        choose: ChooseModes = self._modes
+        material: dict[str, Any] = {name: getattr(self, name) for name in PROPERTIES}
+        material["density"] = 1.0  # it is scaled to the mass
+        sections = [Section(r=outline.real, z=outline.imag, **material)]
+        finest = partial(spline_basis, sections, buckling_elements(sections, 40), fittings)
         local = any(fitting.angle is not None for fitting in fittings)
-        if local and self.bending and self.branches == "both":
-            basis, choose = self._with_splines(basis, degree, fittings)
-        return self._assemble(basis, choose, water, fittings, mass=mass, bending=self.bending)
+        if (local or self.harmonics) and self.bending and self.branches == "both":
+            # A series in Legendre polynomials would need hundreds of terms for a local load.
+            splines = partial(spline_basis, sections, max(5 * self.max_degree, 60), fittings)
+            choose = partial(self._among_splines, legendre, degree)
+            return self._assemble(splines, choose, water, fittings, mass=mass, splines=finest)
+        return self._assemble(
+            lambda harmonic: legendre,
+            lambda wall, loads: self._modes(wall.wall_mass, wall.stiffness),
+            water,
+            fittings,
+            mass=mass,
+            splines=finest,
+            bending=self.bending,
+        )
 
-    def _with_splines(
-        self, legendre: RitzBasis, degree: int, fittings: Sequence[Fitting]
-    ) -> tuple[RitzBasis, ChooseModes]:
-        """The same modes in a basis of splines, which can also hold a local load's static shapes.
-
-        A series in Legendre polynomials would need hundreds of terms for those.
-        """
+    def _among_splines(
+        self, legendre: RitzBasis, degree: int, loaded: LoadedWall, loads: Array
+    ) -> tuple[list[str], Array]:
+        """The same axisymmetric modes, or another harmonic's lowest, with their static shapes."""
+        if loaded.basis.harmonic:
+            return reduce_basis(loaded, loads, max(self.max_degree, 1))
         names, modes = self._modes(
             energies.mass_matrix(legendre.wall, legendre.fields),
             energies.elastic_stiffness(legendre.wall, legendre.fields, bending=True),
         )
-        material: dict[str, Any] = {name: getattr(self, name) for name in PROPERTIES}
-        material["density"] = 1.0  # it is scaled to the mass
-        section = Section(r=legendre.outline.real, z=legendre.outline.imag, **material)
-        basis = spline_basis([section], max(5 * self.max_degree, 60), fittings)
-        wall = basis.wall
-        shapes = modes @ _basis(degree, np.angle(1j * wall.position.conj()))[0]
-        overlaps = (basis.fields.displacement.conj() * wall.surface_density * wall.area) @ shapes.T
-        amounts = np.linalg.solve(energies.mass_matrix(wall, basis.fields), overlaps.real).T
+        wall = loaded.basis.wall
+        centre = (loaded.basis.outline[0] + loaded.basis.outline[-1]) / 2
+        shapes = modes @ _basis(degree, np.angle(1j * (wall.position - centre).conj()))[0]
+        weighted = as_pairs(shapes * wall.surface_density * wall.area)
+        overlaps = np.tensordot(loaded.basis.fields.displacement, weighted, ((1, 2), (1, 2)))
+        amounts = np.linalg.solve(loaded.wall_mass, overlaps).T
         amounts[:, 0] = 0  # the share of heave is set later, to leave the centre of mass still
-        return basis, partial(with_static_shapes, names, amounts)
+        return with_static_shapes(names, amounts, loaded, loads)
 
     def _sampled(
         self, angles: Array, values: Array, area: Array | float
@@ -117,11 +135,10 @@ class LegendreSphere(RitzShell):
             surface_density=ones,
         )
         # Arc length runs against the polar angle.
-        return wall, Deformation.of(
-            wall, values[0], -values[1] / self.radius, values[2] / self.radius**2
-        )
+        plane = values[0], -values[1] / self.radius, values[2] / self.radius**2
+        return wall, Deformation.of(wall, plane)
 
-    def _modes(self, mass: Array, stiffness: Array, _: object = None) -> tuple[list[str], Array]:
+    def _modes(self, mass: Array, stiffness: Array) -> tuple[list[str], Array]:
         """Degrees do not couple in vacuum, so each has a 2 x 2 eigenproblem of its own."""
         names, modes = ["n0-membrane", "n1-membrane"], [np.eye(len(mass))[1], np.eye(len(mass))[2]]
         for degree in range(2, self.max_degree + 1):

@@ -9,9 +9,9 @@ from scipy.interpolate import BSpline
 
 from flexbuoy import Fitting
 from flexbuoy.support import Array
+from flexbuoy_plugins.shells.basis import RitzBasis, rigid_count
 from flexbuoy_plugins.shells.energies import Deformation, Wall
 from flexbuoy_plugins.shells.flotation import heaving_meridian
-from flexbuoy_plugins.shells.ritz import RitzBasis
 from flexbuoy_plugins.shells.sections import Section, is_loop
 
 _DEGREE = 4  # high enough that a thin, curved shell can bend without stretching
@@ -45,28 +45,52 @@ class _Patch:
         elements = len(self.edges) - 1
         knots = np.pad(self.edges, _DEGREE, mode="edge")
         self._splines = BSpline(knots, np.eye(elements + _DEGREE), _DEGREE)
-        self.size = 1 if section.rigid else 2 * (elements + _DEGREE)
 
     def within(self, shares: Array) -> Array:
         """The parameter at the same shares of every element."""
         return (self.edges[:-1, None] + np.diff(self.edges)[:, None] * shares).ravel()
 
-    def fields(self, parameter: Array, order: int) -> Array:
-        """A derivative of each field, radial ones first. A rigid section can only heave."""
-        if self.section.rigid:
-            return np.full((1, len(parameter)), 0 if order else 1j)
-        values = self._splines(parameter, order).T
-        return np.vstack([values, 1j * values])
+    def fields(self, parameter: Array, order: int, harmonic: int) -> tuple[Array, Array]:
+        """A derivative of each field, in the meridian's plane and round the axis.
 
-    def end_values(self, end: int) -> Array:
-        """Each field's radial and vertical displacement and rotation at one end: (3, field)."""
+        The rigid motions come first. A flexible section then has radial splines, vertical ones,
+        and in a wavy harmonic circumferential ones.
+        """
+        one = np.full(len(parameter), 0.0 if order else 1.0)
+        position = self.section.curve(parameter, order)
+        plane, around = np.zeros((2, 0, len(parameter)))
+        if harmonic == 0:
+            plane, around = np.array([1j * one]), np.array([0 * one])
+        elif harmonic == 1:
+            plane, around = np.array([one, -1j * position]), np.array([-one, -position.imag])
+        if self.section.rigid:
+            return plane, around
+        values = self._splines(parameter, order).T
+        if not harmonic:
+            return np.vstack([plane, values, 1j * values]), np.zeros(
+                (1 + 2 * len(values), len(one))
+            )
+        zero = 0 * values
+        return np.vstack([plane, values, 1j * values, zero]), np.vstack(
+            [around, zero, zero, values]
+        )
+
+    def end_values(self, end: int, harmonic: int) -> Array:
+        """Radial, vertical and circumferential displacement and rotation at an end: (4, field)."""
         parameter = self.edges[[end]]
-        value = self.fields(parameter, 0)[:, 0]
-        rotation = -(self.fields(parameter, 1)[:, 0] / self.section.curve(parameter, 1)).imag
-        return np.array([value.real, value.imag, rotation])
+        value, around = (part[:, 0] for part in self.fields(parameter, 0, harmonic))
+        slope = self.fields(parameter, 1, harmonic)[0][:, 0]
+        return np.array(
+            [value.real, value.imag, around, -(slope / self.section.curve(parameter, 1)).imag]
+        )
+
+    def displacement(self, parameter: Array, amounts: Array, harmonic: int) -> Array:
+        plane, around = self.fields(parameter, 0, harmonic)
+        parts = [plane.real, plane.imag, around][: 3 if harmonic else 2]
+        return np.stack([amounts @ part for part in parts], axis=-1)
 
     def sample(
-        self, parameter: Array, weights: Array | float, amounts: Array
+        self, parameter: Array, weights: Array | float, amounts: Array, harmonic: int
     ) -> tuple[Wall, Deformation]:
         """The wall, and the combinations `amounts` of this section's fields."""
         section = self.section
@@ -76,17 +100,19 @@ class _Patch:
             position=position,
             tangent=rate / speed,
             curvature=(second / rate).imag / speed,
-            area=2 * np.pi * position.real * speed * weights,
+            area=(1 if harmonic else 2) * np.pi * position.real * speed * weights,
             thickness=thickness,
             youngs_modulus=section.along("youngs_modulus", parameter),
             poisson_ratio=section.along("poisson_ratio", parameter),
             surface_density=thickness * section.along("density", parameter),
         )
-        value, first, curved = (
-            _mixed(amounts, self.fields(parameter, order)) for order in range(3)
+        planes, arounds = zip(
+            *(self.fields(parameter, order, harmonic) for order in range(3)), strict=True
         )
+        value, first, curved = (_mixed(amounts, plane) for plane in planes)
         curved = (curved - first * (second / rate).real) / speed**2
-        return wall, Deformation.of(wall, value, first / speed, curved)
+        around = [amounts @ arounds[0], amounts @ arounds[1] / speed] if harmonic else []
+        return wall, Deformation.of(wall, (value, first / speed, curved), around, harmonic)
 
 
 def _mixed(amounts: Array, fields: Array) -> Array:
@@ -149,66 +175,102 @@ def outline(sections: Sequence[Section], elements: int) -> Array:
 def _outline(patches: list[_Patch]) -> Array:
     parts = zip(patches, _outline_parameters(patches), strict=True)
     points = np.concatenate([patch.section.curve(parameter) for patch, parameter in parts])
-    loop = is_loop([patch.section for patch in patches])
-    points[[0, -1]] = points[0] if loop else 1j * points[[0, -1]].imag
+    sections = [patch.section for patch in patches]
+    ends = [0] if _ends_free(sections) else [0, -1]
+    points[ends] = points[0] if is_loop(sections) else 1j * points[ends].imag
     return points
 
 
-def _admissible(patches: list[_Patch], loop: bool) -> list[Array]:
-    """For each section, its fields' amounts in heave and in each field that obeys the joints."""
-    starts = np.cumsum([0, *(patch.size for patch in patches)])
+def _pole(values: Array, harmonic: int) -> Array:
+    """The conditions under which the wall stays whole and smooth on its axis."""
+    radial, vertical, around, rotation = values
+    return np.array(([radial, rotation], [vertical, radial + around], values)[min(harmonic, 2)])
+
+
+def _admissible(patches: list[_Patch], harmonic: int) -> list[Array]:
+    """For each patch, its fields' amounts in the rigid motions and in each field that obeys the
+    joints. A meridian that ends neither on the axis nor at its start has a free edge.
+    """
+    rigid = rigid_count(harmonic)
+    starts = np.cumsum([0, *(patch.end_values(0, harmonic).shape[1] for patch in patches)])
+    # A flexible section's splines can move rigidly by themselves.
+    own = np.concatenate(
+        [
+            np.arange(start + rigid * (not patch.section.rigid), end)
+            for patch, (start, end) in zip(patches, pairwise(starts), strict=True)
+        ]
+    )
 
     def at(index: int, end: int) -> Array:
-        rows = np.zeros((3, starts[-1]))
-        rows[:, starts[index] : starts[index + 1]] = patches[index].end_values(end)
-        return rows
+        rows = np.zeros((4, starts[-1]))
+        rows[:, starts[index] : starts[index + 1]] = patches[index].end_values(end, harmonic)
+        return rows[:, own]
 
-    last = len(patches) - 1
+    last, sections = len(patches) - 1, [patch.section for patch in patches]
     conditions = [at(index, -1) - at(index + 1, 0) for index in range(last)]
-    # Holding the first point's height takes heave out. A pole can neither widen nor rotate.
-    conditions += (
-        [at(last, -1) - at(0, 0), at(0, 0)[[1]]] if loop else [at(0, 0), at(last, -1)[[0, 2]]]
-    )
+    # Holding the first point takes the rigid motions out.
+    if is_loop(sections):
+        conditions += [at(last, -1) - at(0, 0), at(0, 0)[[1, 0][:rigid]]]
+    else:
+        conditions += [_pole(at(0, 0), harmonic), at(0, 0)[[0, 3] if harmonic else [1]]]
+        if not _ends_free(sections):
+            conditions.append(_pole(at(last, -1), harmonic))
     rows = np.vstack(conditions)
-    rows = rows[rows.any(axis=1)]
+    rows = rows[np.abs(rows).max(axis=1) > 1e-9]
     # Eliminating one field for each condition keeps the others' support local.
     upper, order = scipy.linalg.qr(
         rows / np.abs(rows).max(axis=1, keepdims=True), mode="r", pivoting=True
     )
-    rank = int((np.abs(np.diag(upper)) > 1e-10).sum())
-    amounts = np.zeros((starts[-1] - rank, starts[-1]))
-    amounts[:, order[rank:]] = np.eye(len(amounts))
-    amounts[:, order[:rank]] = -np.linalg.solve(upper[:rank, :rank], upper[:rank, rank:]).T
-    heave = np.concatenate([np.arange(patch.size) >= patch.size // 2 for patch in patches])
-    return np.split(np.vstack([heave, amounts]), starts[1:-1], axis=1)
+    rank = int((np.abs(np.diag(upper)) > 1e-9).sum())
+    amounts = np.zeros((rigid + len(own) - rank, starts[-1]))
+    amounts[rigid:, own[order[rank:]]] = np.eye(len(own) - rank)
+    amounts[rigid:, own[order[:rank]]] = -np.linalg.solve(
+        upper[:rank, :rank], upper[:rank, rank:]
+    ).T
+    for motion in range(rigid):
+        amounts[motion, starts[:-1] + motion] = 1
+    return np.split(amounts, starts[1:-1], axis=1)
+
+
+def _ends_free(sections: Sequence[Section]) -> bool:
+    return not is_loop(sections) and sections[-1].r[-1] > 1e-3 * max(
+        one.r.max() for one in sections
+    )
 
 
 def spline_basis(
-    sections: Sequence[Section], elements: int, fittings: Sequence[Fitting] = ()
+    sections: Sequence[Section], elements: int, fittings: Sequence[Fitting] = (), harmonic: int = 0
 ) -> RitzBasis:
     """About `elements` elements, and some more round each fitting."""
     angles = [fitting.angle for fitting in fittings if fitting.angle is not None]
     patches = _patches(sections, elements, angles)
-    amounts = _admissible(patches, is_loop(sections))
+    amounts = _admissible(patches, harmonic)
     nodes, weights = np.polynomial.legendre.leggauss(_DEGREE + 1)
     quadrature, stations, displacement = [], [], []
     for patch, amount, parameter in zip(
         patches, amounts, _outline_parameters(patches), strict=True
     ):
         lengths = np.outer(np.diff(patch.edges), weights / 2).ravel()
-        quadrature.append(patch.sample(patch.within((nodes + 1) / 2), lengths, amount))
-        displacement.append(_mixed(amount, patch.fields(parameter, 0)))
+        quadrature.append(patch.sample(patch.within((nodes + 1) / 2), lengths, amount, harmonic))
+        displacement.append(patch.displacement(parameter, amount, harmonic))
         if not patch.section.rigid:  # just inside the ends, since hoop strain at a pole is 0 / 0
             margin = 1e-5 * patch.length
             inside = np.clip(patch.edges, patch.edges[0] + margin, patch.edges[-1] - margin)
-            stations.append(patch.sample(inside, 0.0, amount))
-    moved = np.hstack(displacement)
-    moved[0] = 1j
-    if not is_loop(sections):
-        moved[:, [0, -1]] = 1j * moved[:, [0, -1]].imag
-    else:
+            stations.append(patch.sample(inside, 0.0, amount, harmonic))
+    moved = np.concatenate(displacement, axis=1)
+    if is_loop(sections):
         moved[:, -1] = moved[:, 0]
-    return RitzBasis(*_joined(quadrature), *_joined(stations), _outline(patches), moved)
+    elif not harmonic:
+        moved[:, [0] if _ends_free(sections) else [0, -1], 0] = 0
+    return RitzBasis(*_joined(quadrature), *_joined(stations), _outline(patches), moved, harmonic)
+
+
+def buckling_elements(sections: Sequence[Section], least: int) -> int:
+    """Enough to hold a buckle, whose half wave is about 1.7 times the root of radius by thickness."""
+    flexible = [section for section in sections if not section.rigid]
+    length, radius = sum(one.chords[-1] for one in flexible), max(one.r.max() for one in flexible)
+    thinnest = min(one.along("thickness", one.chords).min() for one in flexible)
+    return int(np.clip(1.2 * length / np.sqrt(radius * thinnest), least, max(least, 240)))
 
 
 def _joined(samples: list[tuple[Wall, Deformation]]) -> tuple[Wall, Deformation]:
@@ -217,14 +279,3 @@ def _joined(samples: list[tuple[Wall, Deformation]]) -> tuple[Wall, Deformation]
         Wall(*map(np.concatenate, zip(*walls, strict=True))),
         Deformation(*(np.concatenate(parts, axis=1) for parts in zip(*fields, strict=True))),
     )
-
-
-def wall_mass(section: Section, density: bool = True) -> float:
-    """A section's mass, or without `density` its volume."""
-    parameter = np.linspace(0, section.chords[-1], 401)
-    position = section.curve(parameter)
-    values = (
-        position.real * np.abs(section.curve(parameter, 1)) * section.along("thickness", parameter)
-    )
-    values = values * section.along("density", parameter) if density else values
-    return float(2 * np.pi * np.trapezoid(values, parameter))

@@ -1,19 +1,18 @@
 """The direct boundary integral equation, collocated on rings.
 
-Axisymmetric modes feel only the azimuthal mean of a wave, so each ring has one unknown.
+Each harmonic round the axis is a problem of its own, with one unknown on each ring.
 """
 
 import math
 
 import numpy as np
-from scipy.special import j0, j1
 
 from flexbuoy import Meridian, Water
 from flexbuoy.support import Array
 from flexbuoy_plugins.hydro.axisymmetric.elements import NODES, Elements
 from flexbuoy_plugins.hydro.axisymmetric.grading import graded_edges
 from flexbuoy_plugins.hydro.axisymmetric.rankine import rankine_layers
-from flexbuoy_plugins.hydro.axisymmetric.wavenumbers import WavenumberRule
+from flexbuoy_plugins.hydro.axisymmetric.wavenumbers import WavenumberRule, bessels
 from flexbuoy_plugins.hydro.profile import Profile
 
 # Across the waterplane; uneven, so that no irregular frequency has a node at all of them
@@ -32,7 +31,8 @@ class RingEquation:
     def __init__(
         self, wetted: Meridian, water: Water, rings: int, highest: float, *, lid: bool
     ) -> None:
-        profile, self._water = Profile(wetted), water
+        profile, self._water, self._orders = Profile(wetted), water, wetted.harmonics.orders
+        self._highest = int(self._orders.max())
         elements = Elements(profile, graded_edges(profile, water.depth, rings / NODES))
         self.areas, self.flux = elements.areas, elements.flux()
         self.centres, self.normals = _in_space(elements.positions), _in_space(elements.normals)
@@ -55,78 +55,98 @@ class RingEquation:
         self._fixed, self._mirror = self._images(elements)
 
     def _waves(self, wavenumbers: Array, water: Water) -> tuple[Array, Array]:
-        """Standing waves at the targets (wave, target), and their layers (2, wave, node)."""
+        """Standing waves at the targets (harmonic, wave, target), and their layers (harmonic, 2,
+        wave, node).
+        """
         targets, (position, normal, _, _) = self._targets, self._samples
         number = wavenumbers[:, None]
-        values = water.pressure_profile(number, targets.imag)[0] * j0(number * targets.real)
+        values = bessels(self._highest, number * targets.real)[0]
+        values *= water.pressure_profile(number, targets.imag)[0]
         number = number[..., None]
         profile, slope = water.pressure_profile(number, position.imag)
-        wave, rate = j0(number * position.real), -number * j1(number * position.real)
-        layers = np.stack(
-            [profile * wave, profile * rate * normal.real + slope * wave * normal.imag]
-        )
+        wave, rate = bessels(self._highest, number * position.real)
+        across = number * profile * normal.real * rate + slope * normal.imag * wave
+        layers = np.stack([profile * wave, across], axis=1)
         return values, self._samples.moments(2 * np.pi * position.real * layers)
 
     def _images(self, elements: Elements) -> tuple[Array, Array]:
         """The layers of the source and the bottom, and what the sum lacks of the surface's."""
         targets, depth, size = self._targets, self._water.depth, len(self.areas)
         places = [targets, targets.conj(), *[targets.conj() - 2j * depth] * math.isfinite(depth)]
-        layers = rankine_layers(elements, np.concatenate(places))
-        source, mirror, *bottom = np.split(layers, len(places), axis=1)
+        layers = rankine_layers(elements, np.concatenate(places), self._highest)
+        source, mirror, *bottom = np.split(layers, len(places), axis=2)
         # The hull and its image are closed, so a constant's double layer is known exactly. That
         # gives the diagonal, with the layer's jump in it.
-        source[1, range(size), range(size)] -= 4 * np.pi + (source + mirror)[1, :size].sum(axis=1)
+        constant = (source[0, 1, :size] + mirror[0, 1, :size]).sum(axis=1)
+        source[:, 1, range(size), range(size)] -= 4 * np.pi + constant
         values, moments = self._values, self._moments
         if bottom:
             values, moments = self._waves(self._rule.nodes, Water())
-        return source + sum(bottom), mirror - (values.T * self._rule.weights) @ moments
+        return source + sum(bottom), mirror - (values.mT * self._rule.weights)[:, None] @ moments
 
-    def pressures(self, frequencies: Array, velocities: Array) -> Array:
-        """(frequency, ring, 1 + problem); the last frequency may be infinite.
+    def pressures(self, frequencies: Array) -> tuple[Array, Array]:
+        """Amplitudes of pressure on the rings; the last frequency may be infinite.
 
-        Column 0 is the excitation pressure per metre of wave. The others are pressures per unit
-        acceleration, for the normal `velocities` (ring, problem).
+        The first is (frequency, ring, coordinate), per unit acceleration. The second is (frequency,
+        ring, harmonic), of the wave Jm(k r) cos(m theta) with what the hull scatters of it.
         """
-        finite = frequencies[np.isfinite(frequencies)]
-        count = max(1, _BLOCK // (len(self._targets) * max(len(self.areas), len(self._values))))
-        answers = [
-            self._in_waves(self._rule.clear_of_nodes(finite[start : start + count]), velocities)
-            for start in range(0, len(finite), count)
-        ]
-        if len(finite) < len(frequencies):
-            answers.append(self._at_infinity(velocities)[None])
-        return self._water.density * np.concatenate(answers)
+        shape = len(frequencies), len(self.areas)
+        radiation = np.zeros((*shape, len(self._orders)), complex)
+        excitation = np.zeros((*shape, self._highest + 1), complex)
+        velocities, finite = self.flux / self.areas[:, None], np.isfinite(frequencies).sum()
+        count = max(1, _BLOCK // (len(self._targets) * max(len(self.areas), len(self._rule.nodes))))
+        chosen = {int(order): self._orders == order for order in np.unique(self._orders)}
+        for start in range(0, finite, count):
+            rows = slice(start, min(start + count, finite))
+            block = self._rule.clear_of_nodes(frequencies[rows])
+            weights, poles = (
+                self._rule.at(block),
+                self._waves(self._water.wavenumber(block), self._water),
+            )
+            for order, own in chosen.items():
+                solved = self._in_waves(order, block, weights, poles, velocities[:, own])
+                excitation[rows, :, order], radiation[rows, :, own] = (
+                    solved[..., 0],
+                    solved[..., 1:],
+                )
+        for order, own in chosen.items() if finite < len(frequencies) else ():
+            radiation[-1][:, own] = self._at_infinity(order, velocities[:, own])
+        return self._water.density * radiation, self._water.density * excitation
 
-    def _in_waves(self, frequencies: Array, velocities: Array) -> Array:
+    def _in_waves(
+        self,
+        order: int,
+        frequencies: Array,
+        weights: tuple[Array, Array],
+        poles: tuple[Array, Array],
+        velocities: Array,
+    ) -> Array:
         water, size = self._water, len(self.areas)
-        deep = frequencies**2 / water.gravity
-        weights, pole_weights = self._rule.at(frequencies)
-        incident, pole_moments = self._waves(water.wavenumber(frequencies), water)
-
-        def summed(fixed: Array, moments: Array, at_pole: Array) -> Array:
-            waves = (self._values.T * weights[:, None]) @ moments
-            return fixed + waves + (incident * pole_weights[:, None])[..., None] * at_pole[:, None]
-
-        single, double = self._fixed + self._mirror
-        matrix = summed(double, self._moments[1], pole_moments[1])
-        # The vertical derivative of the wave part holds a further image, 2 K / R.
-        matrix += 2 * deep[:, None, None] * (self._mirror[0] * self.normals[:, 2])
-        sources = summed(
-            *(part @ velocities for part in (single, self._moments[0], pole_moments[0]))
+        deep, incident = frequencies**2 / water.gravity, poles[0][order]
+        single, double = self._fixed[order] + self._mirror[order]
+        # Both layers in one product: the double layer's columns, then the sources'
+        fixed, moments, at_pole = (
+            np.concatenate([layers[1], layers[0] @ velocities], axis=-1)
+            for layers in ((single, double), self._moments[order], poles[1][order])
         )
-        sources = np.concatenate([-4 * np.pi * water.gravity * incident[..., None], -sources], 2)
+        real = (self._values[order].T * weights[0][:, None]) @ moments + fixed
+        # The vertical derivative of the wave part holds a further image, 2 K / R.
+        real[..., :size] += 2 * deep[:, None, None] * (self._mirror[order, 0] * self.normals[:, 2])
+        whole = real + (incident * weights[1][:, None])[..., None] * at_pole[:, None]
+        matrix = whole[..., :size]
+        sources = -np.dstack([4 * np.pi * water.gravity * incident, whole[..., size:]])
 
         # Long waves need no lid, and are left the square system, which is the more accurate.
         lid = self._lid_weight * np.minimum(deep * self._width / _FIRST_IRREGULAR, 1) ** 4
         rows = np.repeat(lid[:, None], len(self._targets), axis=1)
         rows[:, :size] = self.areas
-        adjoint = matrix.conj().transpose(0, 2, 1) * rows[:, None] / self.areas[:, None]
+        adjoint = matrix.conj().mT * (rows[:, None] / self.areas[:, None])
         return np.linalg.solve(adjoint @ matrix, adjoint @ sources)
 
-    def _at_infinity(self, velocities: Array) -> Array:
-        waves = (self._values.T * self._rule.at_infinity()) @ self._moments
-        single, double = (self._fixed - self._mirror + waves)[:, : len(self.areas)]
-        return np.pad(np.linalg.solve(double, -single @ velocities), ((0, 0), (1, 0)))
+    def _at_infinity(self, order: int, velocities: Array) -> Array:
+        waves = (self._values[order].T * self._rule.at_infinity()) @ self._moments[order]
+        single, double = (self._fixed[order] - self._mirror[order] + waves)[:, : len(self.areas)]
+        return np.linalg.solve(double, -single @ velocities)
 
 
 def _in_space(vectors: Array) -> Array:

@@ -9,32 +9,56 @@ from flexbuoy_plugins.hydro.profile import gauss
 
 _FAR_POINTS, _NEAR_POINTS = 5, 8  # on an element; on each side of its nearest point
 _NEAR = 1.6  # a target is near if its distances to an element's ends sum to this many lengths
+_VANISHED = 17.0  # the logarithm of the fall at which a harmonic is lost in round-off
 _CLOSEST = 2e-3  # in half lengths: the logarithm at a target on the element is resolved to this
 
 
-def rankine_layers(elements: Elements, targets: Array) -> Array:
-    """Integrals over the hull of 1 / R and of its normal derivative: (2, target, node)."""
+def rankine_layers(elements: Elements, targets: Array, highest: int) -> Array:
+    """Integrals over the hull of cos(m theta) / R and of its normal derivative.
+
+    They are (harmonic, 2, target, node), for m from 0 to `highest`.
+    """
     rule = elements.rule(_FAR_POINTS)
-    layers = rule.moments(_ring(targets[:, None, None], rule))
+    layers = rule.moments(_ring(targets[:, None, None], rule, highest))
     detours = np.abs(targets[:, None] - elements.starts) + np.abs(targets[:, None] - elements.ends)
     rows, near = np.nonzero(detours < _NEAR * elements.lengths)
     if len(near):
         rule = _crowded(elements, targets[rows], near)
-        layers.reshape(2, len(targets), -1, NODES)[:, rows, near] = rule.moments(
-            _ring(targets[rows, None], rule)
-        ).reshape(2, -1, NODES)
+        close = rule.moments(_ring(targets[rows, None], rule, highest))
+        by_element = layers.reshape(highest + 1, 2, len(targets), -1, NODES)
+        by_element[:, :, rows, near] = close.reshape(highest + 1, 2, -1, NODES)
     return layers
 
 
-def _ring(target: Array, source: Samples) -> Array:
-    """Both kernels times the source's radius, by the complete elliptic integrals K and E."""
+def _ring(target: Array, source: Samples, highest: int) -> Array:
+    """Both kernels times the source's radius, by the toroidal functions Q(m - 1/2) of 1 + x.
+
+    All harmonics follow by recurrence from one pair of complete elliptic integrals.
+    """
     offset, radius = target - source.position, source.position.real
-    nearest = np.maximum(offset.real**2 + offset.imag**2, 1e-30 * radius**2)
-    farthest = nearest + 4 * target.real * radius
-    first, second = ellipkm1(nearest / farthest), ellipe(1 - nearest / farthest)
+    product = target.real * radius
+    excess = np.maximum((offset.real**2 + offset.imag**2) / (2 * product), 1e-30)
+    modulus = np.sqrt(2 / (2 + excess))
+    value = modulus * ellipkm1(excess / (2 + excess))
+    before = (1 + excess) * value - (2 + excess) * modulus * ellipe(modulus**2)  # Q(-3/2) = Q(1/2)
     ahead = offset.real * source.normal.real + offset.imag * source.normal.imag
-    double = 2 * radius * second * ahead / nearest + source.normal.real * (second - first)
-    return np.stack([2 * radius * first, double]) * (2 / np.sqrt(farthest))
+    widening = source.normal.real / radius
+    steepness = (ahead / product + excess * widening) / (excess * (2 + excess))
+    scale = 2 * radius / np.sqrt(product)
+    kernels = np.empty((highest + 1, 2, *excess.shape))
+    for order in range(highest + 1):
+        slope = (0.5 - order) * ((1 + excess) * value - before) * steepness
+        kernels[order] = scale * value, scale * (slope - value * widening / 2)
+        if order < highest:
+            before, value = (
+                value,
+                (2 * order * (1 + excess) * value - (order - 0.5) * before) / (order + 0.5),
+            )
+    if highest:
+        # Far from a ring the recurrence grows round-off as fast as the true values fall.
+        falls = np.multiply.outer(np.arange(highest + 1), np.arccosh(1 + excess))
+        kernels *= (falls < _VANISHED)[:, None]
+    return kernels
 
 
 def _crowded(elements: Elements, targets: Array, chosen: Array) -> Samples:

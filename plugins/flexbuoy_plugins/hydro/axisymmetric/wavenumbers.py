@@ -5,19 +5,35 @@ In depth h, with K = w^2 / g and c(z) = exp(k z) + exp(-k (z + 2 h)), John's for
     G = 1 / R + 1 / R(bottom image) + integral of f(k) c(z) c(z') J0(k |x - x'|) dk,
     f(k) = (k + K) / (k - K - (k + K) exp(-2 k h)),
 
-on a path below the pole. Round a ring J0 becomes J0(k r) J0(k r'), so each term of the sum is a
+on a path below the pole. In harmonic m, J0 becomes Jm(k r) Jm(k r'), so each term of the sum is a
 function of one point times a function of the other, and only its weight depends on frequency.
 """
 
 import math
 
 import numpy as np
+from scipy.special import j0, j1
 
 from flexbuoy import Water
 from flexbuoy.support import Array
 from flexbuoy_plugins.hydro.profile import gauss
 
 _REACH = 1.5  # in cut-offs, where the window has fallen to 1e-5
+
+
+def bessels(highest: int, argument: Array) -> tuple[Array, Array]:
+    """Jm and its derivative for m from 0 to `highest`, along a new first axis."""
+    values = [j0(argument), j1(argument)]
+    for order in range(1, highest):
+        value = 2 * order / argument * values[-1] - values[-2]
+        # Where Jm is tiny the recurrence grows round-off, and two terms of the series will do.
+        half = argument / 2
+        series = half ** (order + 1) / math.factorial(order + 1)
+        values.append(np.where(series < 1e-7, series * (1 - half**2 / (order + 2)), value))
+    rates = [
+        values[order - 1] - order * values[order] / argument for order in range(1, highest + 1)
+    ]
+    return np.array(values[: highest + 1]), np.array([-values[1], *rates])
 
 
 class WavenumberRule:

@@ -1,0 +1,101 @@
+"""Solving whatever else a result needs, once the motion is known."""
+
+import math
+
+import numpy as np
+
+from flexbuoy._base.arrays import Array
+from flexbuoy._dynamics.model import Model
+from flexbuoy._dynamics.natural import natural_periods
+from flexbuoy._dynamics.outcome import Outcome, Response
+from flexbuoy._dynamics.peaks import wall_peaks
+from flexbuoy._dynamics.response import respond
+from flexbuoy._dynamics.trajectory import Trajectory
+
+
+def conclude(model: Model, trajectory: Trajectory) -> Outcome:
+    curves, periods = None, {}
+    if model.swept and len(sweep := model.frequencies) > 1:
+        curves = respond(model, np.linspace(sweep[0], sweep[-1], 240))
+        periods = natural_periods(model)
+    response = None if model.waves.still else respond(model, model.waves.frequencies)
+    counted, stability = _peaks_from(model, trajectory), model.structure.stability
+    wall = None
+    if model.stress is not None:
+        wall = wall_peaks(model, *_unjolted(model, trajectory, response, counted))
+    return Outcome(
+        trajectory=trajectory,
+        structure=model.structure,
+        water=model.water,
+        waves=model.waves,
+        timing=model.timing,
+        linear=model.linear,
+        conservative=model.formulation.conservative,
+        dropped=model.dropped,
+        drifting=model.drifting,
+        reactions=tuple(model.constraints),
+        discretisation=model.discretisation,
+        settled_from=_settled_from(model, trajectory),
+        peaks_from=min(counted, float(trajectory.times[-2])),
+        response=response,
+        curves=curves,
+        natural_periods=periods,
+        wall=wall,
+        buckling=stability.buckling() if stability else None,
+    )
+
+
+def _settled_from(model: Model, trajectory: Trajectory) -> float:
+    """The start of the window over which a run counts as settled."""
+    waves, end = model.waves, float(trajectory.times[-1])
+    ramp = model.timing.ramp if model.timing.ramp < end else 0.0
+    if waves.regular:
+        period = 2 * math.pi / waves.peak_frequency
+        available = end if trajectory.steady else (end - ramp) / 2
+        return end - (period * math.floor(available / period + 1e-9) or available)
+    if waves.still or trajectory.steady:
+        return 0.0
+    if waves.record is not None:  # it need not be stationary, so none of it is left out
+        return ramp
+    return _after_transient(model, end)
+
+
+def _peaks_from(model: Model, trajectory: Trajectory) -> float:
+    """The time from which peaks count. A drop is a load case, but a sudden start is not."""
+    waves, timing, end = model.waves, model.timing, float(trajectory.times[-1])
+    if waves.still or trajectory.steady or model.dropped:
+        return 0.0
+    if waves.regular:
+        return _settled_from(model, trajectory)
+    if timing.ramp >= waves.gentle_ramp:
+        return 0.0
+    if waves.record is not None:
+        times, heights = waves.record[0], np.abs(waves.record[1])
+        if heights[times <= waves.gentle_ramp / 8].max() < 0.1 * heights.max():  # it begins calm
+            return 0.0
+    return _after_transient(model, end)
+
+
+def _unjolted(
+    model: Model, trajectory: Trajectory, response: Response | None, start: float
+) -> tuple[Array, Array]:
+    """Times and displacements (time, coordinate) of a run, without the transient of its start.
+
+    A lightly damped shell rings on for ever, so where the steady state is known, that is used.
+    """
+    waves, times = model.waves, trajectory.times
+    remembers = trajectory.figures.get("radiation") in ("state-space", "convolution")
+    exact = waves.regular or (remembers and model.formulation.conservative and waves.record is None)
+    if response and start and exact and model.linear and trajectory.has_fixed_shape:
+        times = times[times >= start] if waves.regular else times
+        motion = waves.synthesize(response.motion, times)
+        motion *= model.timing.envelope(times)[:, None]
+        return times, motion
+    first = np.searchsorted(times, start)
+    return times[first:], trajectory.displacement[first:]
+
+
+def _after_transient(model: Model, end: float) -> float:
+    """Eight heave periods after the ramp, but no more than a quarter of what follows it."""
+    ramp = model.timing.ramp if model.timing.ramp < end else 0.0
+    return ramp + min((end - ramp) / 4, 16 * math.pi / max(model.heave_frequency, 1e-9))

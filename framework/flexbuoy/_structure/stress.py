@@ -1,0 +1,97 @@
+"""Stress and strain in a wall, and how near it is to buckling."""
+
+from functools import reduce
+from typing import NamedTuple, Protocol
+
+import attrs
+import numpy as np
+
+from flexbuoy._base.arrays import Array
+from flexbuoy._geometry.harmonics import Harmonics
+
+
+class Buckling(NamedTuple):
+    load_factor: float  # on weight and all pressures; inf if no load would do it
+    harmonic: int
+
+
+class Stability(Protocol):
+    """What a shell can say of its static state, in shapes beyond the coordinates that it keeps."""
+
+    def buckling(self, added: Array | None = None) -> Buckling:
+        """`added` (station, 2) is more membrane force, in the units of `StressField.buckling`."""
+
+    def softening(self) -> float:
+        """The stiffness in pitch (N m/rad) that is lost because the wall bends."""
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class StressField:
+    """Linear maps to strain and stress. Row 0 is the static state; row 1 + i is coordinate i.
+
+    The last axis holds two principal values, those and a shear, or (xx, yy, zz, xy, yz, xz).
+    With `waviness`, stations lie on one meridian and each coordinate varies round it.
+    """
+
+    points: Array  # (station, 3)
+    stress: Array  # (1 + coordinate, station, face, component), Pa
+    strain: Array | None = None  # the same shape
+    # Membrane force over the classical buckling force, (1 + coordinate, station, 2)
+    buckling: Array | None = None
+    point_loads: tuple[str, ...] = ()  # places, in words, at which the stress has no finite value
+    waviness: Harmonics | None = None
+
+    def spun(self, start: float = 0.0) -> "StressField":
+        """The field at stations all round the wall, from the azimuth `start` (rad) on."""
+        if self.waviness is None:
+            return self
+        count = max(16, 4 * int(self.waviness.orders.max()) + 4)
+        azimuth = start + 2 * np.pi * np.arange(count) / count
+        cosine, sine = (Harmonics.none(1) + self.waviness).factors(azimuth)
+        factors = np.stack([cosine, cosine, sine], axis=-1)
+
+        def spin(values: Array) -> Array:
+            each = factors[..., : values.shape[-1]]
+            each = each.reshape(*each.shape[:2], *[1] * (values.ndim - 2), -1)
+            return (values[:, None] * each).reshape(len(values), -1, *values.shape[2:])
+
+        flat = np.outer(np.exp(1j * azimuth), self.points[:, 0]).ravel()
+        return attrs.evolve(
+            self,
+            points=np.column_stack([flat.real, flat.imag, np.tile(self.points[:, 2], count)]),
+            stress=spin(self.stress),
+            strain=None if self.strain is None else spin(self.strain),
+            buckling=None if self.buckling is None else spin(self.buckling),
+            waviness=None,
+        )
+
+    def with_rigid(self, added: Harmonics | None, count: int) -> "StressField":
+        """With `count` more coordinates after the first, which strain nothing."""
+        arrays = {name: getattr(self, name) for name in ("stress", "strain", "buckling")}
+        arrays = {
+            name: np.insert(values, [2] * count, 0, axis=0)
+            for name, values in arrays.items()
+            if values is not None
+        }
+        own = self.waviness
+        return attrs.evolve(self, **arrays, waviness=own and added and own[:1] + added + own[1:])
+
+    def von_mises(self, displacement: Array) -> Array:
+        """Static plus dynamic stress on the worse face, as (time, station)."""
+        stress = self.spun().stress
+        values = self.equivalent(stress[0] + np.tensordot(displacement, stress[1:], 1))
+        return values.reshape(*values.shape[:-1], -1, len(self.points)).max(axis=-2)
+
+    @staticmethod
+    def equivalent(stress: Array) -> Array:
+        """The von Mises stress on the worse face, from (..., face, component)."""
+        if stress.shape[-1] <= 3:
+            first, second = stress[..., 0], stress[..., 1]
+            squared = first * (first - second) + second**2
+            if stress.shape[-1] == 3:
+                squared += 3 * stress[..., 2] ** 2
+        else:
+            normal = stress[..., :3] - stress[..., [1, 2, 0]]
+            squared = (normal**2).sum(-1) / 2 + 3 * (stress[..., 3:] ** 2).sum(-1)
+        # A reduction over so short an axis is slow.
+        return np.sqrt(reduce(np.maximum, np.moveaxis(squared, -1, 0)))

@@ -1,0 +1,104 @@
+"""Viscous drag on a shift or a turn of the hull."""
+
+import math
+
+import attrs
+import numpy as np
+
+from flexbuoy import Action, Ambient, InputError, Structure, fields
+from flexbuoy.support import Array
+from flexbuoy_plugins.forces.attachment import AttachedForce
+from flexbuoy_plugins.forces.nonlinear import speed_scale
+
+
+def _arm(structure: Structure) -> float:
+    surface = structure.surface
+    return max(surface.radius, surface.draft) if surface else structure.draft or 1.0
+
+
+def _orbital_velocity(ambient: Ambient, points: Array) -> Array:
+    """Of the incident wave per metre of amplitude: (component, point, 3), complex."""
+    water, waves = ambient.water, ambient.waves
+    number = water.wavenumber(waves.frequencies)[:, None]
+    ahead = np.array([math.cos(waves.heading), math.sin(waves.heading), 0])
+    profile, slope = water.pressure_profile(number, points[:, 2])
+    velocity = (number * profile)[..., None] * ahead - 1j * slope[..., None] * [0, 0, 1]
+    phases = np.exp(1j * number * (points @ ahead)) * water.gravity / waves.frequencies[:, None]
+    return velocity * phases[..., None]
+
+
+def _drag_on_a_shift(
+    structure: Structure, ambient: Ambient, axis: Array
+) -> tuple[float | None, Array]:
+    """The area that faces the stroke, and the flow along it at half the draft."""
+    surface, water, area = structure.surface, ambient.water, None
+    if surface is not None:
+        hull = surface.rigid() if axis[2] == 1 else surface.rigid().as_panels()
+        facing = hull.wetted().quadrature().area_vectors
+        area = float(np.maximum(-facing @ axis[3 - facing.shape[1] : 3], 0).sum())
+    elif axis[2] == 1:
+        area = structure.static_stiffness["water"][0, 0] / (water.density * water.gravity)
+    place = np.array([[0, 0, -surface.draft / 2 if surface else 0]])
+    return area, _orbital_velocity(ambient, place)[:, 0] @ axis[:3]
+
+
+def _drag_on_a_turn(
+    structure: Structure, ambient: Ambient, axis: Array
+) -> tuple[float | None, Array]:
+    """The area that faces the turn times its arm cubed, and the turn that best fits the flow."""
+    if structure.surface is None or structure.inertia is None:
+        return None, np.zeros(len(ambient.waves.frequencies))
+    hull = structure.surface.rigid().as_panels().wetted()
+    points = hull.panel_means(hull.points)
+    motion = np.cross(axis[3:], points - structure.inertia.centre)
+    facing, speeds = (
+        np.abs(np.vecdot(motion, hull.area_vectors())) / 2,
+        np.linalg.norm(motion, axis=1),
+    )
+    third_moment = float(facing @ speeds**2)
+    weights = motion * (facing / (third_moment or 1))[:, None]
+    flows = [
+        np.tensordot(_orbital_velocity(ambient, points[rows]), weights[rows], 2)
+        for rows in np.array_split(np.arange(len(points)), 32)
+    ]
+    return third_moment, np.sum(flows, axis=0)
+
+
+@attrs.frozen(kw_only=True)
+class QuadraticDrag(AttachedForce):
+    """Viscous drag, rho Cd A u |u| / 2, on the velocity relative to the water."""
+
+    type_name = "quadratic-drag"
+
+    coefficient: float = fields.number("Drag coefficient Cd", least=0, most=100)
+    area: float | None = fields.number(
+        "Reference area; by default the wetted hull's, seen along the stroke. For a turn it is in m5",
+        "m2",
+        least=0,
+        most=1e6,
+        default=None,
+    )
+    relative: bool = fields.flag(
+        "Relative to the wave's flow at half the draft, or to still water", default=True
+    )
+
+    def action(self, structure: Structure, ambient: Ambient) -> Action:
+        water, axis = ambient.water, self._axis
+        area, flow_transfer = (
+            _drag_on_a_turn(structure, ambient, axis)
+            if axis[3:].any()
+            else _drag_on_a_shift(structure, ambient, axis)
+        )
+        if (area := area if self.area is None else self.area) is None:
+            raise InputError("area: the key is missing, and no hull gives it. Add it.")
+        factor, flow = (
+            water.density * self.coefficient * area / 2,
+            ambient.history(self.relative * flow_transfer),
+        )
+        speed = speed_scale(structure, ambient) / (_arm(structure) if axis[3:].any() else 1)
+
+        def law(time: float, stroke: float, velocity: float) -> float:
+            slip = velocity - flow(time)
+            return -factor * slip * abs(slip)
+
+        return self._acting(structure, law, peak_damping=factor * speed)

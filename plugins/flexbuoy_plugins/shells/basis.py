@@ -1,0 +1,53 @@
+"""A Ritz basis of one harmonic on a meridian."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flexbuoy import Harmonics, Meridian
+from flexbuoy.support import Array
+from flexbuoy_plugins.shells.energies import Deformation, Wall
+from flexbuoy_plugins.shells.flotation import as_pairs
+
+
+def rigid_count(harmonic: int) -> int:
+    """Heave in harmonic 0; surge and pitch in harmonic 1."""
+    return (1, 2, 0)[min(harmonic, 2)]
+
+
+class RitzBasis(NamedTuple):
+    """Displacement fields, of which the first are the rigid motions, sampled in three ways."""
+
+    wall: Wall  # at quadrature points; its areas include the mean of cos^2(m theta)
+    fields: Deformation
+    station_wall: Wall  # where stress is reported
+    station_fields: Deformation
+    outline: Array  # r + i z along a fine polyline round the hull
+    outline_displacement: Array  # (field, point, component)
+    harmonic: int = 0
+
+    @property
+    def rigid(self) -> int:
+        return rigid_count(self.harmonic)
+
+    def placed(self, rise: float, density_factor: float) -> "RitzBasis":
+        wall, stations = self.wall, self.station_wall
+        return self._replace(
+            wall=wall._replace(
+                position=wall.position + 1j * rise,
+                surface_density=wall.surface_density * density_factor,
+            ),
+            station_wall=stations._replace(position=stations.position + 1j * rise),
+            outline=self.outline + 1j * rise,
+        )
+
+    def surface(self, amounts: Array | None = None, phase: float = 0.0) -> Meridian:
+        """The hull with the fields as its modes, or with some combinations of them."""
+        modes, points = self.outline_displacement, as_pairs(self.outline)
+        modes = modes if amounts is None else np.tensordot(amounts, modes, 1)
+        if not self.harmonic:
+            return Meridian(points=points, modes=modes)
+        waviness = Harmonics(np.full(len(modes), self.harmonic), np.full(len(modes), phase))
+        return Meridian(
+            points=points, modes=modes[..., :2], around=modes[..., 2], waviness=waviness
+        )

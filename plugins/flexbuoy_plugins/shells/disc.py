@@ -1,0 +1,81 @@
+"""A thin elastic plate that floats, with a free edge."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import attrs
+import numpy as np
+
+from flexbuoy import Fitting, InputError, Structure, Water, fields
+from flexbuoy.support import warn
+from flexbuoy_plugins.shells.basis import RitzBasis
+from flexbuoy_plugins.shells.flotation import heaving_meridian, rigid_structure
+from flexbuoy_plugins.shells.reduction import reduce_basis
+from flexbuoy_plugins.shells.ritz import RitzShell
+from flexbuoy_plugins.shells.sections import PROPERTIES, Section
+from flexbuoy_plugins.shells.splines import spline_basis
+
+_RIM_SEGMENTS = 8
+
+
+def _absent(value: float | None) -> Any:
+    return attrs.field(init=False, default=value, metadata={"description": "A plate has none"})
+
+
+@attrs.frozen(kw_only=True)
+class FloatingDisc(RitzShell):
+    """A solid plate in Kirchhoff's theory, which floats by its own density."""
+
+    type_name = "floating-disc"
+
+    radius: float = fields.number("Radius", "m", least=1e-3, most=2000, hint="Is it in metres?")
+    density: float = fields.number("Density of the plate", "kg/m3", least=1, most=2e4)
+    elements: int = fields.integer("Spline elements along a radius", least=4, most=600, default=30)
+    modes: int = fields.integer("Dry modes kept in each harmonic", least=1, most=100, default=8)
+    mass: float | None = _absent(None)
+    gauge_pressure: float = _absent(0.0)
+    gas_exponent: float = _absent(0.0)
+
+    def __attrs_post_init__(self) -> None:
+        for name in ("thickness", "youngs_modulus")[: 1 if self.rigid else 2]:
+            if getattr(self, name) is None:
+                raise InputError(f"{name}: the key is missing. Add it.")
+
+    def resolution(self, factor: float = 1.0) -> dict[str, Any]:
+        return {key: round(factor * getattr(self, key)) for key in ("elements", "modes")}
+
+    def build(self, water: Water, fittings: Sequence[Fitting] = ()) -> Structure:
+        assert self.thickness is not None
+        if any(fitting.angle is not None for fitting in fittings):
+            raise InputError('at: a floating disc has no pole or ring. Use "centre", or a point.')
+        mass = np.pi * self.radius**2 * self.thickness * self.density
+        if self.rigid:
+            corners = np.array(
+                [0, self.radius, self.radius + 1j * self.thickness, 1j * self.thickness]
+            )
+            return rigid_structure(heaving_meridian(corners), mass, water, fittings)
+        if self.thickness > self.radius / 5:
+            warn(
+                f"The plate is {self.thickness / self.radius:.0%} of its radius; its theory holds to 20%."
+            )
+        bases = partial(self._basis, self.thickness)
+        choose = partial(reduce_basis, count=self.modes)
+        structure = self._assemble(bases, choose, water, fittings, mass=mass, splines=bases)
+        assert structure.inertia is not None
+        centre = structure.inertia.centre + np.array([0, 0, self.thickness / 2])
+        return attrs.evolve(structure, inertia=structure.inertia._replace(centre=centre), gas=None)
+
+    def _basis(self, thickness: float, harmonic: int) -> RitzBasis:
+        """The wall lies on the underside, where the water presses. Both faces move as it does."""
+        material = {name: getattr(self, name) for name in PROPERTIES}
+        plate = spline_basis(
+            [Section(r=[0, self.radius], z=[0, 0], **material)], self.elements, (), harmonic
+        )
+        count = len(plate.outline)
+        order = np.r_[:count, [count - 1] * (_RIM_SEGMENTS - 1), count - 1 : -1 : -1]
+        heights = thickness * np.clip((np.arange(len(order)) - count + 1) / _RIM_SEGMENTS, 0, 1)
+        return plate._replace(
+            outline=plate.outline[order] + 1j * heights,
+            outline_displacement=plate.outline_displacement[:, order],
+        )

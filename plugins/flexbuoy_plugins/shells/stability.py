@@ -1,0 +1,108 @@
+"""Buckling and toppling of a floating shell of revolution, in any harmonic."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+import scipy.linalg
+
+from flexbuoy import Buckling, Gas
+from flexbuoy.support import Array
+from flexbuoy_plugins.shells import energies
+from flexbuoy_plugins.shells.loaded import LoadedWall
+
+_RUNGS = 7  # harmonics tried before the search closes in on the worst
+
+
+class ShellStability:
+    """Linear bifurcation of the perfect shell, with pressures that follow the wall.
+
+    `walls(m)` gives harmonic m on a whole spline basis. Nothing is built until it is asked for.
+    More membrane force is given at the `stations` (r + i z), in multiples of `unit_force`.
+    """
+
+    def __init__(
+        self, walls: Callable[[int], LoadedWall], gas: Gas, stations: Array, unit_force: Array
+    ) -> None:
+        self._walls, self._gas, self._stations, self._unit_force = walls, gas, stations, unit_force
+        self._harmonics: dict[int, tuple[LoadedWall, Array, Array]] = {}
+        self._static: Buckling | None = None
+
+    @cached_property
+    def _upright(self) -> LoadedWall:
+        return self._walls(0)
+
+    @cached_property
+    def _force(self) -> Array:
+        return self._upright.static_state()[1]
+
+    def _harmonic(self, order: int) -> tuple[LoadedWall, Array, Array]:
+        """The wall, and on its elastic fields the stiffness that resists and that of the load."""
+        if order not in self._harmonics:
+            loaded = self._walls(order) if order else self._upright
+            wall, fields, rigid = loaded.basis.wall, loaded.basis.fields, loaded.basis.rigid
+            resisting = loaded.stiffness[rigid:, rigid:]
+            if not order:
+                swelling = energies.static_load(wall, fields, np.ones(1), 0)[rigid:]
+                spring = self._gas.exponent * self._gas.absolute_pressure
+                volume = loaded.basis.surface().volume()
+                resisting = resisting + spring / volume * np.outer(swelling, swelling)
+            load = energies.pressure_stiffness(wall, fields, loaded.pressure, loaded.gradient)
+            load += energies.prestress_stiffness(wall, fields, self._force)
+            self._harmonics[order] = loaded, resisting, _elastic_part(loaded, load)
+        return self._harmonics[order]
+
+    def _nearness(self, order: int, added: Array | None) -> float:
+        """The load over the one that buckles this harmonic, with the rigid motions held."""
+        loaded, resisting, load = self._harmonic(order)
+        if added is not None:
+            more = energies.prestress_stiffness(loaded.basis.wall, loaded.basis.fields, added)
+            load = load + _elastic_part(loaded, more)
+        last = len(load) - 1
+        return float(scipy.linalg.eigvalsh(-load, resisting, subset_by_index=(last, last))[0])
+
+    def buckling(self, added: Array | None = None) -> Buckling:
+        if added is None or not added.any():
+            self._static = self._static or self._search(None)
+            return self._static
+        positions = self._upright.basis.wall.position
+        nearest = np.abs(positions[:, None] - self._stations).argmin(axis=1)
+        return self._search((added * self._unit_force)[nearest])
+
+    def _search(self, added: Array | None) -> Buckling:
+        wall, force = self._upright.basis.wall, self._force + (0 if added is None else added)
+        orders = [0]  # a wall in tension everywhere can only balloon
+        if force.min() < -1e-6 * np.abs(force).max():
+            # A buckle is no shorter than the root of radius times thickness.
+            highest = 4 + 1.5 * np.sqrt(wall.position.real / wall.thickness).max()
+            orders += np.unique(np.geomspace(2, highest, _RUNGS).round()).astype(int).tolist()
+            orders.insert(1, 1)
+        found = {order: self._nearness(order, added) for order in orders}
+        while True:
+            tried = sorted(found)
+            place = tried.index(worst := max(found, key=found.__getitem__))
+            between = {(worst + other) // 2 for other in tried[max(place - 1, 0) : place + 2]}
+            if not (between := between - set(found)):
+                return Buckling(1 / found[worst] if found[worst] > 1e-9 else math.inf, worst)
+            found |= {order: self._nearness(order, added) for order in between}
+
+    def softening(self) -> float:
+        loaded, resisting, load = self._harmonic(1)
+        wall, fields = loaded.basis.wall, loaded.basis.fields
+        # Pitching lowers the down-wave side into higher pressure, and pulls do not turn with it.
+        force = energies.static_load(wall, fields, -loaded.gradient * wall.position.real, 0)
+        for fitting, motion in loaded.rings:
+            force = force + fitting.pull * (motion[:, 0] - motion[:, 2]) / 2
+        force = loaded.centred[2:] @ force
+        try:
+            return float(
+                force @ scipy.linalg.cho_solve(scipy.linalg.cho_factor(resisting + load), force)
+            )
+        except np.linalg.LinAlgError:
+            return 0.0  # it has buckled already, which is what must be said
+
+
+def _elastic_part(loaded: LoadedWall, matrix: Array) -> Array:
+    elastic = loaded.centred[loaded.basis.rigid :]
+    return elastic @ matrix @ elastic.T if loaded.basis.rigid else matrix
