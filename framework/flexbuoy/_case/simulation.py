@@ -157,7 +157,7 @@ class Simulation:
         wavy = any(coordinate.harmonic for coordinate in structure.coordinates)
         if not self.formulation.conservative and (wavy or body.freedoms != ("heave",)):
             raise InputError(
-                f"formulation: '{type_name(self.formulation)}' is for heave and axisymmetric modes. "
+                f"formulation: '{type_name(self.formulation)}' is for heave and round modes. "
                 "Use 'consistent', or leave out body.freedoms and shell.harmonics."
             )
         return structure

@@ -12,8 +12,10 @@ from flexbuoy._dynamics.equation import Equation, LinearSystem, State
 from flexbuoy._dynamics.methods import Coupler, Integrator
 from flexbuoy._dynamics.response import steady_state
 from flexbuoy._dynamics.trajectory import SERIES
+from flexbuoy._geometry.inertia import FREEDOMS
 from flexbuoy._sea.sea import Sea
 from flexbuoy._sea.timing import Timing
+from flexbuoy._structure.body import Body
 
 
 def check_sea(sea: Sea) -> None:
@@ -31,7 +33,8 @@ def check_sea(sea: Sea) -> None:
 def check_force(force: Force) -> None:
     """It acts on a flexible buoy and on its rigid twin, and the energy balance closes."""
     check_component(force, Force)
-    case = reference()
+    upright = getattr(force, "direction", "heave") == "heave" and not getattr(force, "about", None)
+    case = reference() if upright else reference(body=Body(freedoms=FREEDOMS))
     case = attrs.evolve(case, forces=[*case.forces, force])
     try:
         with collect_warnings():

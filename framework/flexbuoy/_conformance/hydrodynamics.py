@@ -12,6 +12,7 @@ from flexbuoy._conformance.common import (
     require_close,
 )
 from flexbuoy._dynamics.methods import Formulation
+from flexbuoy._dynamics.model import posed
 from flexbuoy._fluid.hydrodynamics import Coefficients, HydroProblem
 from flexbuoy._fluid.solver import HydroSolver
 from flexbuoy._structure.shell import Shell
@@ -49,9 +50,7 @@ def check_hydro_solver(
     )
     # Below the first irregular frequency
     frequencies = np.sqrt(np.array([0.3, 0.8]) * water.gravity / surface.wetted().radius)
-    problem = HydroProblem(
-        names=model.structure.names, surface=surface, water=water, frequencies=frequencies
-    )
+    problem = posed(model.solver, model.structure, surface, water, model.waves, frequencies)
     solved = model.solver.solve(problem)
     _require_well_formed(solved, problem)
     for name in ("added_mass", "damping"):
@@ -64,10 +63,18 @@ def check_hydro_solver(
         "excitation must be for exp(-i w t), in which it leads the wave",
     )
     if surface.is_round:
-        factor = water.haskind_factor(frequencies)
-        haskind = factor[:, None, None] * (force[:, :, None] * force[:, None].conj()).real
+        even, factor = solved.select(np.flatnonzero(surface.reshaping)), water.haskind_factor
+        products = (even.excitation[:, :, None] * even.excitation[:, None].conj()).real
+        haskind = factor(frequencies)[:, None, None] * products
+        require_close(even.damping, haskind, tolerance, "damping and excitation must obey Haskind")
+    if "harmonics" in solver.capabilities and surface.is_round:
+        moving = surface.rigid_motions(np.zeros(3)).selected(np.array([2, 0]))
+        both = model.solver.solve(attrs.evolve(problem, names=("heave", "surge"), surface=moving))
         require_close(
-            solved.damping, haskind, tolerance, "damping and excitation must obey Haskind"
+            both.damping[:, 1, 1],
+            water.haskind_factor(frequencies) * np.abs(both.excitation[:, 1]) ** 2 / 2,
+            tolerance,
+            "damping and excitation in surge must obey Haskind",
         )
     if "new-shapes" in solver.capabilities:
         raised = surface.displaced(0.3 * surface.draft * np.eye(len(problem.names))[0])

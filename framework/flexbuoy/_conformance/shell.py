@@ -64,6 +64,10 @@ def check_shell(shell: Shell, water: Water | None = None) -> None:
     weight = 0.01 * structure.mass[0, 0]
     fitting = Fitting(mass=weight, pull=2 * weight * water.gravity)
     _require_afloat(shell.build(water, [fitting]), water, 2 * weight)
+    if structure.inertia is not None:
+        require_close(
+            structure.inertia.mass, structure.mass[0, 0], 1e-6, "inertia must be of its whole mass"
+        )
     if structure.stress is not None:
         require(
             len(structure.stress.stress) == 1 + size,

@@ -17,7 +17,7 @@ class Action:
     """The generalized force -damping v - stiffness q + nonlinear(t, q, v).
 
     With n = `structure.size`, the coordinates q (m) and their rates v (m/s) have shape (n,), and
-    heave comes first. The rigid twin has n = 1. Every part is optional.
+    heave comes first. The rigid twin has only the rigid ones. Every part is optional.
 
     damping: (n, n), N s/m.
     stiffness: (n, n), N/m.
@@ -31,6 +31,8 @@ class Action:
         reaction (N) is reported.
     switch: a controller, (time, q, v) -> the Action from then on, or None to stay. It is called
         at every sample.
+    stroke: (n,), the motion per unit coordinate of a damper that acts along one line or about one
+        axis, by which studies tune it. They take a damper without one to move with heave.
     """
 
     damping: Array | None = None
@@ -43,6 +45,7 @@ class Action:
     consumption: float = 0.0
     constraints: Mapping[str, Array] = attrs.field(factory=dict)
     switch: Callable[[float, Array, Array], "Action | None"] | None = None
+    stroke: Array | None = None
 
     @property
     def linear(self) -> bool:

@@ -126,8 +126,8 @@ def _inertia(structure: Structure, body: Body, fittings: Sequence[Fitting]) -> I
     if given and structure.flexible and structure.inertia is not None:
         key = "inertia" if body.centre_of_mass is None else "centre_of_mass"
         raise InputError(
-            f"body.{key}: a flexible shell's mass is that of its wall. Leave it out, and add forces "
-            'of type "ballast".'
+            f"body.{key}: a flexible shell's mass is that of its wall. Leave it out, and add "
+            'forces of type "ballast".'
         )
     wall = structure.inertia or surface.even_inertia()
     if structure.inertia is None and not surface.is_round and not structure.flexible:

@@ -51,7 +51,7 @@ def check_statics(model: Model) -> None:
             f"body: it would capsize, since its metacentric height is {height:.3g} m. {_BALLAST}; "
             "or hold it, by taking roll and pitch out of body.freedoms."
             if height < 0
-            else f"forces: the springs make the buoy statically unstable in one of {names}. Check them."
+            else f"forces: the buoy is statically unstable in one of {names}. Check the springs."
         )
     _check_upright(model)
     problem = None

@@ -116,6 +116,16 @@ class Model:
         return self.structure.motion()[:, :2] @ [math.cos(heading), math.sin(heading)]
 
     @cached_property
+    def reshaping(self) -> Array:
+        """Which coordinates the fluid's terms follow: heave, and flexing that its solver takes."""
+        structure = self.structure
+        follows = (
+            structure.surface.reshaping if structure.surface else np.ones(structure.size, bool)
+        )
+        follows[structure.rigid_coordinates[1:]] = False
+        return follows
+
+    @cached_property
     def tilts(self) -> Array:
         """Roll and pitch per unit of each coordinate: (coordinate, 2)."""
         return self.structure.motion()[:, 3:5]

@@ -57,11 +57,10 @@ class UpdateWhenMoved:
 def wetted_shape(model: Model, shape: Array, time: float, *, follow_heave: bool = True) -> Array:
     """The shape for the fluid solver, with heave measured from the surface that cuts the hull.
 
-    It raises RunError for a buoy that has left the water, submerged, grounded capsized or folded.
+    It raises RunError for a buoy that has left the water, submerged, grounded, capsized or folded.
     """
     structure = model.structure
-    cut = shape * _surface(model).reshaping
-    cut[structure.rigid_coordinates[1:]] = 0  # radiation follows only heave and flexing
+    cut = shape * model.reshaping
     if model.formulation.follows_wave:
         cut[0] -= model.waterline_level(time, shape)
     surface, level = _surface(model).displaced(cut), cut[0]

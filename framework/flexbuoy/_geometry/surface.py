@@ -71,7 +71,7 @@ class Surface(ABC):
 
     @abstractmethod
     def ring_motion(self, angle: float) -> Array:
-        """That ring's mean translation and rotation per unit of each coordinate: (coordinate, 6)."""
+        """That ring's mean translation and rotation per unit coordinate: (coordinate, 6)."""
 
     @abstractmethod
     def distance_to(self, point: Array) -> float:

@@ -46,9 +46,10 @@ def average_until_settled(model: Model, run: Callable[[Model, Fluid | None], Mar
 def _typical_instants(model: Model, run: Trajectory) -> Array:
     """Samples after the start-up, at even quantiles of their distance from the mean shape."""
     first = len(run.times) // 4
-    shapes = run.displacement[first:].copy()
+    moved = run.displacement[first:]
+    shapes = moved * model.reshaping
     if model.formulation.follows_wave:
-        shapes[:, 0] -= list(map(model.waterline_level, run.times[first:]))
+        shapes[:, 0] -= list(map(model.waterline_level, run.times[first:], moved))
     shapes -= shapes.mean(axis=0)
     order = np.argsort(np.vecdot(shapes @ ShapeTolerance(model, 0).metric, shapes))
     return first + order[((np.arange(_INSTANTS) + 0.5) * len(order) / _INSTANTS).astype(int)]

@@ -1,4 +1,4 @@
-"""Where on the buoy a force acts, and along what. A force is a law on the stroke that this gives."""
+"""Where on the buoy a force acts, and along what. A force is a law on that stroke."""
 
 import math
 from collections.abc import Callable
@@ -98,7 +98,7 @@ def _direction(value: Any) -> str | tuple[float, ...]:
 
 @attrs.frozen(kw_only=True)
 class AttachedForce(PlacedForce):
-    """A force along, or a moment about, any direction. For a moment, read N m for N and rad for m."""
+    """A force along, or a moment about, any direction. For a moment, N is N m and m is rad."""
 
     direction: str | tuple[float, ...] = fields.custom(
         "Any of the six freedoms, or a vector to act along", _direction, default="heave"

@@ -72,7 +72,7 @@ class QuadraticDrag(AttachedForce):
 
     coefficient: float = fields.number("Drag coefficient Cd", least=0, most=100)
     area: float | None = fields.number(
-        "Reference area; by default the wetted hull's, seen along the stroke. For a turn it is in m5",
+        "Reference area; by default the wetted hull's, seen along the stroke. For a turn, m5",
         "m2",
         least=0,
         most=1e6,

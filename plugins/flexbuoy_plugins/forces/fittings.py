@@ -25,7 +25,7 @@ class Ballast(PlacedForce):
 
 @attrs.frozen(kw_only=True)
 class Constraint(PlacedForce):
-    """Holds a pole or a ring undeformed, so that it only moves with the body, and reports the reaction."""
+    """Holds a pole or a ring undeformed, so that it moves with the body; reports the reaction."""
 
     type_name = "constraint"
 

@@ -27,7 +27,7 @@ class Damper(AttachedForce):
                 return self.damping * velocity - min(max(self.damping * velocity, -limit), limit)
 
             action = self._acting(structure, excess, peak_damping=self.damping, harvests=True)
-        return attrs.evolve(action, damping=self.damping * np.outer(stroke, stroke))
+        return attrs.evolve(action, damping=self.damping * np.outer(stroke, stroke), stroke=stroke)
 
 
 @attrs.frozen(kw_only=True)

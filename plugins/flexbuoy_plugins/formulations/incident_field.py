@@ -42,8 +42,8 @@ class IncidentField:
         matrix, frequencies = np.hstack([transfer.real, transfer.imag]), waves.frequencies[kept]
 
         @lru_cache(maxsize=4)
-        def coefficients(time: float) -> Array:
-            phase = frequencies * time
+        def coefficients(time: float, drift: float = 0.0) -> Array:
+            phase = frequencies * time - wavenumbers * drift
             values = matrix @ np.concatenate([np.cos(phase), np.sin(phase)])
             return values.reshape(-1, _POWERS) * ambient.timing.envelope(np.array([time]))
 
@@ -54,6 +54,7 @@ class IncidentField:
         """(power, point), for flattened positions."""
         result = np.empty((_POWERS, along.size))
         result[0], result[1] = 1, along.ravel() / self._radius
+        result[1].clip(-1.2, 1.2, out=result[1])  # the fit soon runs wild beyond its range
         result[2] = result[1] * result[1]
         result[3:5] = result[1:3] * result[2]
         result[5:9] = result[1:5] * result[4]
@@ -64,9 +65,9 @@ class IncidentField:
         """(term, point), for flattened heights relative to the surface."""
         return np.exp(self._decays[:, None] * depth.ravel())
 
-    def head(self, time: float, along: Array, heights: Array) -> Array:
+    def head(self, coefficients: Array, along: Array, heights: Array) -> Array:
         """Hydrostatic plus incident pressure over rho g, which is zero above the wave."""
-        terms = self.coefficients(time) @ self.powers(along)
+        terms = coefficients @ self.powers(along)
         depth = np.minimum(heights - terms.sum(axis=0).reshape(along.shape), 0)
         dynamic = (terms * (self.decays(depth) - 1)).sum(axis=0)
         return dynamic.reshape(along.shape) - depth

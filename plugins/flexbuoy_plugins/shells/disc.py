@@ -57,7 +57,8 @@ class FloatingDisc(RitzShell):
             return rigid_structure(heaving_meridian(corners), mass, water, fittings)
         if self.thickness > self.radius / 5:
             warn(
-                f"The plate is {self.thickness / self.radius:.0%} of its radius; its theory holds to 20%."
+                f"The plate is {self.thickness / self.radius:.0%} of its radius; its theory holds "
+                "to 20%."
             )
         bases = partial(self._basis, self.thickness)
         choose = partial(reduce_basis, count=self.modes)

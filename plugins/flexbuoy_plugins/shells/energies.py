@@ -1,9 +1,9 @@
 """Energies of a thin shell of revolution, apart from any basis or quadrature.
 
-The theory is Sanders's, which is Love's for axisymmetric shapes, and in which a rigid motion strains
-nothing. A vector in the meridian plane is the complex number r + i z. The meridian runs from the
-keel to the top, so the outward normal is -i times the tangent. In harmonic m such vectors vary as
-cos(m theta), and what points round the axis, or shears, as sin(m theta).
+The theory is Sanders's, which is Love's for axisymmetric shapes, and in which a rigid motion
+strains nothing. A vector in the meridian plane is the complex number r + i z. The meridian runs
+from the keel to the top, so the outward normal is -i times the tangent. In harmonic m such vectors
+vary as cos(m theta), and what points round the axis, or shears, as sin(m theta).
 """
 
 from collections.abc import Callable, Sequence
@@ -35,7 +35,7 @@ class Wall(NamedTuple):
         return self.membrane_stiffness * self.thickness**2 / 12
 
     def hooke(self, strain: Array) -> Array:
-        """Plane stress per unit stiffness, from meridional, hoop and any shear strain (last axis)."""
+        """Plane stress per unit stiffness, from meridional, hoop and any shear (last axis)."""
         poisson = self.poisson_ratio[:, None]
         normal = strain[..., :2] + poisson * strain[..., 1::-1]
         return np.concatenate([normal, (1 - poisson) / 2 * strain[..., 2:]], axis=-1)
@@ -115,9 +115,14 @@ def elastic_stiffness(wall: Wall, fields: Deformation, *, bending: bool) -> Arra
     return (matrix + matrix.T) / 2
 
 
+def _gradients(fields: Deformation) -> Array:
+    """Components of the displacement's derivatives, by turns along the meridian and the hoop."""
+    return np.concatenate([fields.strain[..., :2], fields.rotation], axis=-1)
+
+
 def prestress_stiffness(wall: Wall, fields: Deformation, force: Array) -> Array:
     """Static membrane forces (station, 2) times the quadratic part of the Green strains."""
-    gradients = np.concatenate([fields.strain[..., :2], fields.rotation], axis=-1)
+    gradients = _gradients(fields)
     weights = np.tile(force * wall.area[:, None], 3)[:, : gradients.shape[-1]]
     return _integral(gradients, gradients, weights)
 
@@ -143,22 +148,35 @@ def static_load(wall: Wall, fields: Deformation, pressure: Array, gravity: float
     )
 
 
-def geometric_force(wall: Wall, fields: Deformation) -> Callable[[Array], Array]:
-    """Displacement -> the membrane force beyond the linear one, with the full Green strains.
+def geometric_force(wall: Wall, families: Sequence[Deformation]) -> Callable[[Array], Array]:
+    """Displacement -> the membrane force beyond the linear one, with the Green strains.
 
-    It is for axisymmetric fields. The prestress's own energy is quadratic, so it adds nothing here.
+    The first of the `families` is axisymmetric. Of the others' quadratic strains, the mean round
+    the axis is kept. The prestress's own energy is quadratic, so it adds nothing here.
     """
-    gradients = np.concatenate([fields.strain, fields.rotation], axis=-1).transpose(0, 2, 1)
-    gradients = gradients.reshape(len(gradients), -1)
+    first, *others = (_gradients(one).transpose(0, 2, 1) for one in families)
+    gradients = first.reshape(len(first), -1)
+    wavy = [one.reshape(len(one), -1) for one in others]
+    cuts = np.cumsum([len(one) for one in (first, *others)])
     stiffness, poisson = wall.membrane_stiffness * wall.area, wall.poisson_ratio
 
     def force(displacement: Array) -> Array:
-        linear = (displacement @ gradients).reshape(3, -1)
+        linear = (displacement[: cuts[0]] @ gradients).reshape(3, -1)
         quadratic = linear[:2] ** 2 / 2
         quadratic[0] += linear[2] ** 2 / 2
+        slopes = [
+            (displacement[start:end] @ one).reshape(3, 2, -1)
+            for start, end, one in zip(cuts[:-1], cuts[1:], wavy, strict=True)
+        ]
+        for slope in slopes:
+            quadratic += (slope**2).sum(axis=0) / 4
         green = linear[:2] + quadratic
-        conjugate = (green + poisson * green[::-1])[[0, 1, 0]] * linear
-        conjugate[:2] += quadratic + poisson * quadratic[::-1]
-        return -gradients @ (conjugate * stiffness).ravel()
+        tension = (green + poisson * green[::-1]) * stiffness
+        conjugate = tension[[0, 1, 0]] * linear
+        conjugate[:2] += (quadratic + poisson * quadratic[::-1]) * stiffness
+        rest = (
+            one @ (slope * tension).ravel() / 2 for one, slope in zip(wavy, slopes, strict=True)
+        )
+        return -np.concatenate([gradients @ conjugate.ravel(), *rest])
 
     return force

@@ -80,7 +80,7 @@ def rigid_structure(
     fittings: Sequence[Fitting],
     inertia: Inertia | None = None,
 ) -> Structure:
-    """A hull with no elastic modes. `inertia` is its wall's, as it is given and before it floats."""
+    """A hull with no elastic modes. `inertia` is its wall's, as it is drawn, before it floats."""
     mass, rise = float_hull(hull, mass, water, fittings)
     surface = hull.rigid().displaced(np.array([rise]))
     return Structure(

@@ -45,9 +45,16 @@ class LoadedWall:
 
     def deflection(self, loads: Array, stiffness: Array | None = None) -> Array:
         """Amounts of the fields under loads (..., field), which the wall's inertia balances."""
-        rigid, stiffness = self.basis.rigid, self.stiffness if stiffness is None else stiffness
-        elastic = self.centred[rigid:]
-        return np.linalg.solve(stiffness[rigid:, rigid:], elastic @ loads.T).T @ elastic
+        elastic = self.centred[self.basis.rigid :]
+        stiffness = self.elastic_part(self.stiffness if stiffness is None else stiffness)
+        return np.linalg.solve(stiffness, elastic @ loads.T).T @ elastic
+
+    def elastic_part(self, matrix: Array) -> Array:
+        """A matrix on the elastic fields, each without its mean rigid motion."""
+        rigid = self.basis.rigid
+        if not (matrix[:rigid].any() or matrix[:, :rigid].any()):
+            return matrix[rigid:, rigid:]
+        return self.centred[rigid:] @ matrix @ self.centred[rigid:].T
 
     def static_state(self) -> tuple[Array, Array]:
         """Of harmonic 0: the amounts of its fields, and the membrane forces (station, 2)."""

@@ -120,7 +120,7 @@ class RitzShell(GasFilledShell):
             surface=surface,
             stress=stress,
             gas=self._gas,
-            nonlinear_force=_padded(energies.geometric_force(wall, families[0].fields), families),
+            nonlinear_force=energies.geometric_force(wall, [one.fields for one in families]),
             inertia=Inertia.of_rings(
                 wall.surface_density * wall.area, wall.position.real, wall.position.imag
             ),
@@ -158,12 +158,6 @@ class RitzShell(GasFilledShell):
             )
             for word, phase in (("cos", 0.0), ("sin", np.pi / 2))
         ]
-
-
-def _padded(force: Callable[[Array], Array], families: list[_Family]) -> Callable[[Array], Array]:
-    """A force on the axisymmetric coordinates, as one on all."""
-    count, others = len(families[0].names), np.zeros(sum(len(one.names) for one in families[1:]))
-    return lambda displacement: np.concatenate([force(displacement[:count]), others])
 
 
 def _flexes_at(basis: RitzBasis, end: int) -> bool:

@@ -266,7 +266,7 @@ def spline_basis(
 
 
 def buckling_elements(sections: Sequence[Section], least: int) -> int:
-    """Enough to hold a buckle, whose half wave is about 1.7 times the root of radius by thickness."""
+    """Enough to hold a buckle, whose half wave is 1.7 times the root of radius by thickness."""
     flexible = [section for section in sections if not section.rigid]
     length, radius = sum(one.chords[-1] for one in flexible), max(one.r.max() for one in flexible)
     thinnest = min(one.along("thickness", one.chords).min() for one in flexible)

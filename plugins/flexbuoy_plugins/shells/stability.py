@@ -50,7 +50,7 @@ class ShellStability:
                 resisting = resisting + spring / volume * np.outer(swelling, swelling)
             load = energies.pressure_stiffness(wall, fields, loaded.pressure, loaded.gradient)
             load += energies.prestress_stiffness(wall, fields, self._force)
-            self._harmonics[order] = loaded, resisting, _elastic_part(loaded, load)
+            self._harmonics[order] = loaded, resisting, loaded.elastic_part(load)
         return self._harmonics[order]
 
     def _nearness(self, order: int, added: Array | None) -> float:
@@ -58,7 +58,7 @@ class ShellStability:
         loaded, resisting, load = self._harmonic(order)
         if added is not None:
             more = energies.prestress_stiffness(loaded.basis.wall, loaded.basis.fields, added)
-            load = load + _elastic_part(loaded, more)
+            load = load + loaded.elastic_part(more)
         last = len(load) - 1
         return float(scipy.linalg.eigvalsh(-load, resisting, subset_by_index=(last, last))[0])
 
@@ -101,8 +101,3 @@ class ShellStability:
             )
         except np.linalg.LinAlgError:
             return 0.0  # it has buckled already, which is what must be said
-
-
-def _elastic_part(loaded: LoadedWall, matrix: Array) -> Array:
-    elastic = loaded.centred[loaded.basis.rigid :]
-    return elastic @ matrix @ elastic.T if loaded.basis.rigid else matrix

@@ -1,7 +1,7 @@
 """Many sea states on one grid of frequencies."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
@@ -20,8 +20,9 @@ _BLOCK = 2048  # sea states at a time, which bounds the memory
 
 def spectrum_shape(sea: Sea) -> ParametricSea:
     """The case's own kind of spectrum, or else Bretschneider's, with Hs = 1 m and Tp = 2 pi s."""
-    unit = {"significant_height": 1.0, "peak_period": 2 * np.pi}
-    return attrs.evolve(sea, **unit) if isinstance(sea, ParametricSea) else Bretschneider(**unit)  # type: ignore[arg-type]
+    unit: dict[str, Any] = {"significant_height": 1.0, "peak_period": 2 * np.pi}
+    unit["heading_degrees"] = sea.heading_degrees
+    return attrs.evolve(sea, **unit) if isinstance(sea, ParametricSea) else Bretschneider(**unit)
 
 
 def peak_periods(site: Site, shape: ParametricSea) -> Array:
@@ -49,7 +50,7 @@ def require_site(cut_out: float | None, site: Site | None) -> None:
 
 def calmed(simulation: Simulation) -> Simulation:
     """In still water a model's sweep depends on the body alone, and so serves every sea."""
-    return attrs.evolve(simulation, sea=StillWater())
+    return attrs.evolve(simulation, sea=StillWater(heading_degrees=simulation.sea.heading_degrees))
 
 
 def frequency_grid(model: Model, longest_period: float) -> Array:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from flexbuoy import InputError, Simulation, StressField
+from flexbuoy import Action, InputError, Simulation, StressField
 from flexbuoy.coupling import Model, require_steady_state, respond
 from flexbuoy.support import LIMITS, Array, collect_warnings, one_thread, warn
 
@@ -13,11 +13,24 @@ from flexbuoy.support import LIMITS, Array, collect_warnings, one_thread, warn
 RANDOM_PEAK, REGULAR_PEAK = (2 * np.log(1000)) ** 0.5, 2**0.5
 PROBLEMS = {
     "relative_motion": "motion relative to the surface",
+    "rotation": "rotation",
     "grounding": "clearance of the bottom",
     "dynamic_strain": "strain from motion",
     "strain": "strain",
     "buckling": "compression",
 }
+
+
+def _damper(action: Action) -> tuple[float, Array] | None:
+    """The damping and the stroke of a power take-off."""
+    matrix, stroke = action.damping, action.stroke
+    if not action.harvests or matrix is None:
+        return None
+    if stroke is None:
+        return (float(matrix[0, 0]), matrix[0] / matrix[0, 0]) if matrix[0, 0] else None
+    return (
+        (float(stroke @ matrix @ stroke / (stroke @ stroke) ** 2), stroke) if matrix.any() else None
+    )
 
 
 class LinearBuoy:
@@ -31,13 +44,8 @@ class LinearBuoy:
         require_steady_state(model, "A linear study")
         self.model, self._frequencies = model, frequencies
         self.response = respond(model, frequencies)
-        dampers = [
-            a.damping
-            for a in model.actions
-            if a.harvests and a.damping is not None and a.damping[0, 0]
-        ]
-        self._damping = float(dampers[0][0, 0]) if dampers else 0.0
-        self._stroke = dampers[0][0] / self._damping if dampers else np.eye(model.structure.size)[0]
+        dampers = [found for action in model.actions if (found := _damper(action))]
+        self._damping, self._stroke = dampers[0] if dampers else (0.0, np.eye(len(model.start))[0])
         self._outputs, self._static = self._output_maps()
         self._transfer = self.response.motion @ self._outputs
         self._transfer[:, 1] -= 1  # relative to the wave
@@ -57,11 +65,12 @@ class LinearBuoy:
             self._powers = self._grid[:, None] * speed**2
 
     def _output_maps(self) -> tuple[Array, dict[str, tuple[slice, Array]]]:
-        """Columns for stroke, heave and each stress quantity, with its static values."""
+        """Columns for stroke, heave, roll, pitch and each stress quantity, with static values."""
         structure = self.model.structure
-        columns, static, start = [self._stroke[:, None], np.eye(structure.size)[:, :1]], {}, 2
+        columns = [self._stroke[:, None], np.eye(structure.size)[:, :1], self.model.tilts]
+        static, start = {}, 4
         for name in ("strain", "stress", "buckling"):
-            values = getattr(structure.stress, name, None)
+            values = getattr(self.model.stress, name, None)
             if values is not None:
                 columns.append(values[1:].reshape(structure.size, -1))
                 static[name] = slice(start, start + values[0].size), values[0]
@@ -72,8 +81,13 @@ class LinearBuoy:
         """The stroke with this damping, over that with the case's."""
         return 1 / (1 - 1j * self._frequencies * (damping - self._damping) * self._yielding[:, 0])
 
-    def figures(self, variances: Array, peak: float) -> dict[str, Array]:
-        """For each row of `variances` (sea, frequency). An extreme is `peak` deviations."""
+    def figures(
+        self, variances: Array, peak: float, buckling_floor: float = LIMITS.buckling / 2
+    ) -> dict[str, Array]:
+        """For each row of `variances` (sea, frequency). An extreme is `peak` deviations.
+
+        Below `buckling_floor` the cautious classical ratio stands, which saves an eigenproblem.
+        """
         figures = {"power_limit": 2 * variances @ self.response.limit}
         figures["mean_power"] = 2 * variances @ self.response.power
         figures["damping"] = np.full(len(variances), self._damping)
@@ -93,6 +107,7 @@ class LinearBuoy:
             shift = np.clip((high - low) / (2 * np.maximum(2 * middle - low - high, 1e-300)), -1, 1)
             figures["mean_power"] = middle + (high - low) * shift / 4
             figures["damping"] = self._grid[nearest] * (self._grid[1] / self._grid[0]) ** shift
+        most, compression = buckling_floor, None
         for index in np.unique(nearest):
             transfer, rows = self._transfer, nearest == index
             if self._tuned:
@@ -102,10 +117,23 @@ class LinearBuoy:
             amplitudes = peak * np.sqrt(variances[rows] @ (transfer.real**2 + transfer.imag**2))
             for name, values in self._extremes(amplitudes):
                 figures.setdefault(name, np.zeros(len(variances)))[rows] = values
+                if name == "buckling" and values.max() > most:
+                    most, compression = values.max(), amplitudes[values.argmax()]
+        if compression is not None:
+            figures["buckling"] = self._buckling(figures["buckling"], compression)
         return figures
+
+    def _buckling(self, classical: Array, worst: Array) -> Array:
+        """Eigenproblems at rest and in the worst sea. The ratio is convex, so a chord is safe."""
+        columns, static = self._static["buckling"]
+        swing, calm = worst[columns].reshape(static.shape), max(0.0, -static.min())
+        ends = [self.model.structure.buckling_ratio(-share * swing) for share in (0, 1)]
+        return np.interp(classical, [min(calm, 0.999 * classical.max()), classical.max()], ends)
 
     def _extremes(self, amplitudes: Array) -> Iterator[tuple[str, Array]]:
         yield "stroke", amplitudes[:, 0]
+        if self.model.tilts.any():
+            yield "rotation", np.hypot(amplitudes[:, 2], amplitudes[:, 3])
         surface = self.model.structure.surface
         if draft := self.model.structure.draft:
             room = min(draft, surface.freeboard) if surface else draft
@@ -134,7 +162,7 @@ def gauges(
 ) -> dict[str, Array]:
     """The figures whose discretisation error a study watches, in each of some seas."""
     own, rigid = (
-        LinearBuoy(one, frequencies, best_damping=best_damping).figures(variances, peak)
+        LinearBuoy(one, frequencies, best_damping=best_damping).figures(variances, peak, np.inf)
         for one in (model, simulation.rigid_twin(model))
     )
     # A sea that the buoy hardly feels should not steer the mesh.

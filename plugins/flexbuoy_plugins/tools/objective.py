@@ -126,7 +126,7 @@ class Objective:
         else:
             frequencies, variances = self._site_variances(model)
         seas = LinearBuoy(model, frequencies).figures(
-            variances, REGULAR_PEAK if model.waves.regular else RANDOM_PEAK
+            variances, REGULAR_PEAK if model.waves.regular else RANDOM_PEAK, buckling_floor=0
         )
         if problems := [words for words, where in out_of_range(seas).items() if where.any()]:
             warn(
