@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from flexbuoy import HydroProblem, Simulation, Water
+from flexbuoy import Body, HydroProblem, Simulation, Water
 from flexbuoy.coupling import respond
-from flexbuoy_plugins import Damper, LegendreSphere, RegularWave
+from flexbuoy_plugins import ShellOfRevolution, Damper, LegendreSphere, RegularWave, Spring
 
 ROOT = Path(__file__).parents[1]
 EXAMPLE = ROOT / "examples" / "sphere.toml"
@@ -71,3 +71,23 @@ def warned(result, words):
 
 def relative_error(value, reference):
     return np.abs(value - reference).max() / np.abs(reference).max()
+
+
+def cylinder(**changes):
+    """Rigid and upright, of radius 2 m and draft 3 m, on a soft spring, with three dampers."""
+    parts = {
+        "shell": ShellOfRevolution(points=[[0, -3], [2, -3], [2, 2], [0, 2]], rigid=True),
+        "body": Body(freedoms="all", centre_of_mass=[0, 0, -2], inertia=[6e4, 6e4, 5e4]),
+        "forces": [
+            Spring(stiffness=2000, direction="surge"),
+            Damper(damping=5000, direction="surge"),
+            Damper(damping=2e4, direction="pitch"),
+        ],
+    }
+    return simulation(**parts | changes)
+
+
+def motions(model):
+    """The complex response per metre of a regular wave, by coordinate."""
+    response = respond(model, model.waves.frequencies).motion[0]
+    return dict(zip(model.structure.names, response, strict=True))

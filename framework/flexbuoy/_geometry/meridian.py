@@ -65,8 +65,9 @@ class Meridian(Surface):
         return self._with(self.points, vectors, self.harmonics + other.harmonics)
 
     def thinned(self, kept: Array) -> "Meridian":
-        """With only the points whose indices are `kept`."""
-        return self._with(self.points[kept], self._vectors()[:, kept], self.waviness)
+        """With only the points whose indices are `kept`. A fraction lies between two."""
+        points, vectors = self._at(self.points, kept), self._at(self._vectors(), kept)
+        return self._with(points, vectors, self.waviness)
 
     def turned(self, angle: float) -> "Meridian":
         return attrs.evolve(self, waviness=self.waviness and self.waviness.turned(angle))
@@ -203,9 +204,9 @@ class Meridian(Surface):
             )
         return float(np.interp(-angle, -angles, np.arange(len(angles))))
 
-    def _at(self, values: Array, position: float) -> Array:
-        below = min(int(position), len(self.points) - 2)
-        share = position - below
+    def _at(self, values: Array, position: Array | float) -> Array:
+        below = np.minimum(np.asarray(position, int), len(self.points) - 2)
+        share = (position - below)[..., None]
         return (1 - share) * values[..., below, :] + share * values[..., below + 1, :]
 
     def ring_at(self, angle: float) -> tuple[float, float]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+import attrs
 import numpy as np
 
 from flexbuoy import Meridian, PanelMesh, Structure
@@ -33,7 +34,7 @@ def hull_panels(structure: Structure, heading: float) -> Callable[[Array], Place
 
 
 def _thinned(meridian: Meridian) -> Meridian:
-    """Finer round the waterline, where the wetted edge moves, and with a node at each corner."""
+    """Finer round the waterline, where the wetted edge moves, and with nodes on it and at corners."""
     points = meridian.points[:, 0] + 1j * meridian.points[:, 1]
     steps, reach = np.diff(points), 0.3 * min(meridian.draft, meridian.radius)
     weights = np.abs(steps) * (1 + 4 * np.exp(-((points[1:].imag / reach) ** 2)))
@@ -41,7 +42,9 @@ def _thinned(meridian: Meridian) -> Meridian:
     count = max(_SEGMENTS, 3 * int(meridian.reshaping.sum()))
     even = np.searchsorted(marks, np.linspace(0, marks[-1], count, endpoint=False))
     corners = np.flatnonzero(np.abs(np.angle(steps[1:] / steps[:-1])) > 0.2) + 1
-    return meridian.thinned(np.unique([*even, *corners, len(points) - 1]))
+    cut = np.flatnonzero(points.imag[1:] * points.imag[:-1] < 0)
+    waterline = (cut - points.imag[cut] / steps.imag[cut]).round(6)
+    return meridian.thinned(np.unique([*even, *corners, *waterline, len(points) - 1]))
 
 
 class _Rings:
@@ -117,8 +120,17 @@ def _rotation(roll: float, pitch: float, yaw: float) -> tuple[Array, Array]:
 
 
 def _triangles(mesh: PanelMesh) -> Array:
-    triangles = mesh.triangles[(mesh.triangles != np.roll(mesh.triangles, 1, axis=1)).all(axis=1)]
-    a, b, c = np.concatenate([mesh.points[None], mesh.modes])[:, triangles].transpose(2, 0, 3, 1)
+    """Cut at the waterline, so that at rest each is wet or dry."""
+    flip = np.array([1, 1, -1])
+    dry = attrs.evolve(mesh, points=mesh.points * flip).wetted()
+    corners = [
+        np.concatenate([part.points[None], part.modes])[
+            :, rows[(rows != rows[:, [1, 2, 0]]).all(1)]
+        ]
+        for part in (mesh.wetted(), attrs.evolve(dry, points=dry.points * flip))
+        for rows in [part.triangles]
+    ]
+    a, b, c = np.concatenate(corners, axis=1).transpose(2, 0, 3, 1)
     return np.stack([(a + b + c) / 3, b - a, (c - a) / 2], axis=1)
 
 

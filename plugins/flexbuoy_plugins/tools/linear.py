@@ -45,7 +45,8 @@ class LinearBuoy:
         self.model, self._frequencies = model, frequencies
         self.response = respond(model, frequencies)
         dampers = [found for action in model.actions if (found := _damper(action))]
-        self._damping, self._stroke = dampers[0] if dampers else (0.0, np.eye(len(model.start))[0])
+        heave: Array = np.eye(model.structure.size)[0]
+        self._damping, self._stroke = dampers[0] if dampers else (0.0, heave)
         self._outputs, self._static = self._output_maps()
         self._transfer = self.response.motion @ self._outputs
         self._transfer[:, 1] -= 1  # relative to the wave
