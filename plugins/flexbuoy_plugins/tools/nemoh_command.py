@@ -59,19 +59,40 @@ def _write(arguments: argparse.Namespace) -> str:
         model = attrs.evolve(simulation, hydro=solver, water=water or Water()).model(refine=False)
         surface, planned = model.structure.surface, model.solver
         assert surface is not None and isinstance(planned, NemohRun)
-        hull = discretise(surface, planned, lid=solver.lid and version == 3)
+        rigid = model.structure.rigid_coordinates[1:]
+        own = np.delete(np.arange(model.structure.size), rigid)
+        hull = discretise(surface.selected(own), planned, lid=solver.lid and version == 3)
     frequencies = _grid(*arguments.frequencies) if arguments.frequencies else model.planned
-    write_case(folder, hull, model.water, frequencies, version=version, pressures=True)
+    names, inertia = model.structure.names, model.structure.inertia
+    assert inertia is not None
+    freedoms = [names[index] for index in rigid]
+    write_case(
+        folder,
+        hull,
+        model.water,
+        frequencies,
+        version=version,
+        pressures=True,
+        freedoms=freedoms,
+        centre=inertia.centre.tolist(),
+        heading=float(np.degrees(model.waves.heading)),
+    )
     rewrite = ["flexbuoy nemoh modes ."] if len(hull.modes) else []
     steps = [f"cd {shlex.quote(str(folder))}", "preProc", *rewrite, "solver", "postProc"]
     if arguments.json:
         counts = {"panels": len(hull.faces), "frequencies": len(frequencies)}
-        summary = {"folder": str(folder), "modes": model.structure.names[1:], "steps": steps}
+        summary = {
+            "folder": str(folder),
+            "freedoms": ["heave", *freedoms],
+            "modes": names[1 + len(rigid) :],
+            "steps": steps,
+        }
         return json.dumps(summary | counts, indent=2)
     return "\n".join(
         [
-            f"Wrote a NEMOH {version} case: {len(hull.faces)} panels, heave and {len(hull.modes)} "
-            f"modes, {len(frequencies)} frequencies from {frequencies[0]:.3g} to "
+            f"Wrote a NEMOH {version} case: {len(hull.faces)} panels, "
+            f"{', '.join(['heave', *freedoms])} and {len(hull.modes)} modes, "
+            f"{len(frequencies)} frequencies from {frequencies[0]:.3g} to "
             f"{frequencies[-1]:.3g} rad/s. Run:",
             *(f"  {step}" for step in steps),
             "Then put this in the case file:",

@@ -9,6 +9,7 @@ from flexbuoy import InputError
 from flexbuoy.support import Array, located, warn
 from flexbuoy_plugins.formats.capytaine.netcdf import load_netcdf, one_line
 from flexbuoy_plugins.formats.coefficients.data import RIGID_MOTIONS, Body, HydroData
+from flexbuoy_plugins.formats.coefficients.frame import Frame
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -24,7 +25,7 @@ MATRICES = {
 }
 _FORCES = ("excitation_force", "diffraction_force", "Froude_Krylov_force")
 _CENTRES = ("center_of_buoyancy", "center_of_mass")  # one above the other, if the body floats
-_MEASURES = ("disp_mass", "draught", *_CENTRES)
+_MEASURES = ("disp_mass", "draught", "rotation_center", *_CENTRES)
 _USED = ("added_mass", "radiation_damping", *_MEASURES, *_FORCES, *MATRICES.values())
 
 
@@ -204,6 +205,10 @@ def _values(dataset: "Dataset", file: str) -> dict[str, Any]:
             b: Body(measure("disp_mass", b, density), measure("draught", b)) for b in bodies
         },
         "positions": positions,
+        "frames": {
+            b: Frame.about(of_body("rotation_center", b, 3), of_body("center_of_mass", b, 3))
+            for b in bodies
+        },
         "is_export": dataset.attrs.get("written_by") == "flexbuoy",
         "dofs": tuple(dofs),
         "frequencies": frequencies[kept],

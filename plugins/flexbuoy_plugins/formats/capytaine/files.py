@@ -7,9 +7,10 @@ import attrs
 import numpy as np
 
 from flexbuoy import InputError
-from flexbuoy.support import write_files
+from flexbuoy.support import warn, write_files
 from flexbuoy_plugins.formats.capytaine.dataset import FORCE, MATRICES, MATRIX, read_dataset
 from flexbuoy_plugins.formats.coefficients.data import RIGID_MOTIONS, HydroData
+from flexbuoy_plugins.formats.coefficients.frame import Frame
 from flexbuoy_plugins.formats.coefficients.phases import settled
 from flexbuoy_plugins.formats.nemoh.hydrostatics import read_stiffness, read_summary
 
@@ -34,6 +35,7 @@ def _with_hydrostatics(data: HydroData) -> HydroData:
     beside = {entry.name.lower(): entry for entry in data.source.parent.glob("*.[dD][aA][tT]")}
     bodies, stiffness = dict(data.bodies), np.zeros((len(data.dofs),) * 2)
     known, positions = np.zeros(len(data.dofs), bool), dict(data.positions)
+    frames = dict(data.frames)
     for number, (name, body) in enumerate(data.bodies.items()):
         ending = f"_{number}.dat" if len(bodies) > 1 else ".dat"
         if body.volume is None and (path := beside.get(f"hydrostatics{ending}")):
@@ -41,6 +43,8 @@ def _with_hydrostatics(data: HydroData) -> HydroData:
             bodies[name] = body._replace(volume=summary.volume if summary.volume > 0 else None)
             if summary.position:
                 positions.setdefault(name, summary.position)
+            if frames[name].centre_of_mass is None:
+                frames[name] = attrs.evolve(frames[name], centre_of_mass=summary.centre_of_mass)
         if data.stiffness is None and (path := beside.get(f"kh{ending}")):
             own = [
                 i for i, dof in enumerate(data.dofs) if dof[0] == name and dof[1] in RIGID_MOTIONS
@@ -49,7 +53,24 @@ def _with_hydrostatics(data: HydroData) -> HydroData:
             stiffness[np.ix_(own, own)] = read_stiffness(path)[np.ix_(slots, slots)]
             known[own] = True
     found = np.where(np.outer(known, known), stiffness, np.nan) if known.any() else data.stiffness
-    return attrs.evolve(data, bodies=bodies, stiffness=found, positions=positions)
+    return attrs.evolve(data, bodies=bodies, stiffness=found, positions=positions, frames=frames)
+
+
+def _points(data: HydroData) -> dict[str, list[Any]]:
+    """Each body's centres, by Capytaine's names; None where one is not known."""
+    frames = [data.frames.get(body, Frame()) for body in data.bodies]
+    if any(own.turn or (own.pivots is not None and own.pivot is None) for own in frames):
+        warn(
+            "Capytaine's files cannot hold turned body axes, or a point for each rotation, so this "
+            "export will not serve body.freedoms. Export WAMIT's files for that."
+        )
+        frames = [Frame()] * len(frames)
+    places = [data.positions.get(body) for body in data.bodies]
+    return {
+        "center_of_buoyancy": [place and [*place, np.nan] for place in places],
+        "rotation_center": [own.pivot for own in frames],
+        "center_of_mass": [own.centre_of_mass for own in frames],
+    }
 
 
 def write_capytaine(data: HydroData, path: Path) -> list[Path]:
@@ -81,10 +102,11 @@ def write_capytaine(data: HydroData, path: Path) -> list[Path]:
     for name, values in (("disp_mass", volumes * water.density), ("draught", drafts)):
         if not np.isnan(values).all():
             variables[name] = "body", values
-    if data.positions:
-        centres = [[*data.positions.get(body, (np.nan, np.nan)), np.nan] for body in data.bodies]
-        variables["center_of_buoyancy"] = ("body", "space_coordinate"), centres
-        variables["space_coordinate"] = "space_coordinate", ["x", "y", "z"]
+    for name, points in _points(data).items():
+        if any(point is not None for point in points):
+            rows = [[np.nan] * 3 if point is None else point for point in points]
+            variables[name] = ("body", "space_coordinate"), np.array(rows)
+            variables["space_coordinate"] = "space_coordinate", ["x", "y", "z"]
     dataset = xarray.Dataset(
         variables,
         coords={

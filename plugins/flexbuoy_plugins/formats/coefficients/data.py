@@ -10,11 +10,18 @@ import numpy as np
 
 from flexbuoy import InputError, PanelPressures, Water
 from flexbuoy.support import Array, suggest
+from flexbuoy_plugins.formats.coefficients.frame import Frame
 
 RIGID_MOTIONS = ("surge", "sway", "heave", "roll", "pitch", "yaw")
 NOMINAL_DENSITY = 1025.0  # what values are scaled to when their files name no density
+SAME_HEADING = 0.05  # degrees
 
 Position = tuple[float, float]  # x and y, m
+
+
+def heading_gap(one: Array | float, other: float) -> Array:
+    """The angle between headings, in degrees."""
+    return np.abs((one - other + 180) % 360 - 180)
 
 
 class Body(NamedTuple):
@@ -57,6 +64,8 @@ class HydroData:
     depth: float | None = None  # inf is deep water; None is not known
     # Of each body's centre of buoyancy, where it is known
     positions: Mapping[str, Position] = attrs.field(factory=dict)
+    frames: Mapping[str, Frame] = attrs.field(factory=dict)  # by body
+    is_round: bool | None = None  # whether the hull is one of revolution, if that is known
     is_export: bool = False  # written by flexbuoy, with its modes' names
     panel_modes: PanelModes | None = None
     # (index of the heave dof, index of the heading) -> pressures at every frequency, on that
@@ -98,15 +107,17 @@ class HydroData:
     @property
     def default_dofs(self) -> list[str]:
         """What moves with no [shell]: heave, and the modes too of a shell that we exported."""
-        first, *others = (motion for _, motion in self.dofs)
+        modes = [motion for _, motion in self.dofs if motion not in RIGID_MOTIONS]
+        # Another program's modes have only numbers, and come with its other rigid motions.
+        named = not any(re.fullmatch(r"mode\d+", mode) for mode in modes)
         is_shell = (
             self.is_export
             and len(self.bodies) == 1
-            and first == "heave"
-            and not set(others) & set(RIGID_MOTIONS)
+            and "heave" in self.labels
+            and (named or len(modes) == len(self.dofs) - 1)
             and self.structural_stiffness is not None
         )
-        return self.labels if is_shell else ["heave"]
+        return ["heave", *modes] if is_shell else ["heave"]
 
     def water(self) -> Water:
         depth = np.inf if self.depth is None else self.depth
@@ -145,17 +156,19 @@ class HydroData:
             )
         return motions[name.lower()]
 
-    def find_heading(self, degrees: float | None) -> int:
+    def has_heading(self, degrees: float) -> bool:
+        return bool(heading_gap(self.headings, degrees).min() <= SAME_HEADING)
+
+    def find_heading(self, degrees: float | None, key: str = "hydro.heading") -> int:
         """The index of a heading. The only one, or else 0 degrees, needs no choice."""
         if degrees is None and len(self.headings) == 1:
             return 0
-        misses = np.abs((self.headings - (degrees or 0) + 180) % 360 - 180)
-        if misses.min() > 0.05:
+        if not self.has_heading(degrees or 0):
             known = ", ".join(f"{heading:g}" for heading in self.headings)
             raise InputError(
-                f"hydro.heading = {degrees or 0:g}: not in {self.source}. Choose from: {known}."
+                f"{key} = {degrees or 0:g}: not in {self.source}. Choose from: {known}."
             )
-        return int(misses.argmin())
+        return int(heading_gap(self.headings, degrees or 0).argmin())
 
     def with_density(self, density: float) -> "HydroData":
         """The values of files that name no density, in water of this one."""

@@ -45,6 +45,7 @@ def centred(
         excitation=data.excitation * np.exp(-1j * delay)[..., None],
         panel_modes=modes and modes._replace(centres=modes.centres - [*offset, 0]),
         positions={name: tuple(place - offset) for name, place in data.positions.items()},
+        frames={name: own.shifted(-np.append(offset, 0)) for name, own in data.frames.items()},
     )
 
 

@@ -62,6 +62,7 @@ def read_nemoh(path: Path) -> HydroData:
         source=case.folder if path.is_dir() else case.path,
         bodies={name: own.body for name, own in by_name.items()},
         positions={name: own.position for name, own in by_name.items() if own.position},
+        frames={name: own.frame for name, own in by_name.items()},
         dofs=tuple((names[dof.body], dof.name) for dof in dofs),
         frequencies=frequencies,
         headings=case.headings,

@@ -9,6 +9,13 @@ import numpy as np
 from flexbuoy import InputError
 from flexbuoy.support import Array, read_text, warn
 from flexbuoy_plugins.formats.coefficients.data import Body, Position
+from flexbuoy_plugins.formats.coefficients.frame import (
+    SAME_POINT,
+    Frame,
+    mass_arm,
+    point_mass,
+    transformed,
+)
 from flexbuoy_plugins.formats.coefficients.position import buoyancy_centre
 from flexbuoy_plugins.formats.folders import find
 from flexbuoy_plugins.formats.nemoh.calculation import Calculation
@@ -23,17 +30,19 @@ class Summary(NamedTuple):
     volume: float
     area: float | None  # of the waterplane
     position: Position | None
+    centre_of_mass: Array | None
 
 
 class Hydrostatics(NamedTuple):
     body: Body
     stiffness: Array  # 6 x 6, with NaN where it is not known
     position: Position | None
+    frame: Frame
 
 
 def body_hydrostatics(case: Calculation, index: int, mesh: Mesh | None) -> Hydrostatics:
     summary, matrix = _find(case, "Hydrostatics", index), _find(case, "KH", index)
-    volume, area, position = read_summary(summary) if summary else (None, None, None)
+    volume, area, position, centre = read_summary(summary) if summary else (None,) * 4
     draft = None
     if mesh is not None:
         panels = panels_of([mesh])
@@ -69,7 +78,55 @@ def body_hydrostatics(case: Calculation, index: int, mesh: Mesh | None) -> Hydro
         stiffness = np.zeros((6, 6))
         stiffness[2:5, 2:5] = stiffness[3:5, 5] = np.nan
         stiffness[2, 2] = np.nan if area is None else weight * area
-    return Hydrostatics(Body(volume=volume, draft=draft), stiffness, position)
+    frame = Frame(
+        pivots=_pivots(case.bodies[index].motions),
+        centre_of_mass=centre,
+        tensor=_tensor(case, index, volume),
+    )
+    if centre is not None and frame.pivots is not None:
+        # The mesh program turns the hull about its centre of mass, whatever Nemoh.cal says.
+        weights = Frame.about(centre).weights_for(frame)
+        stiffness = transformed(np.where(np.abs(weights) > SAME_POINT, weights, 0), stiffness)
+    return Hydrostatics(Body(volume=volume, draft=draft), stiffness, position, frame)
+
+
+def _pivots(motions: Array) -> Array | None:
+    """A point on the axis of each rotation: the same one, if the axes meet."""
+    sweeps: dict[int, Array] = {}
+    for motion in motions:
+        if len(axes := np.flatnonzero(motion[3:])) == 1:
+            sweeps.setdefault(int(axes[0]), motion[:3] / motion[3 + axes[0]])
+    if not sweeps:
+        return None
+    rows = np.vstack([np.cross(np.eye(3), np.eye(3)[axis]).T for axis in sweeps])
+    wanted = np.concatenate(list(sweeps.values()))
+    shared = np.linalg.lstsq(rows, wanted)[0]
+    pivots = np.tile(shared, (3, 1))
+    if not np.allclose(rows @ shared, wanted, atol=1e-9):
+        for axis, sweep in sweeps.items():
+            pivots[axis] = np.cross(np.eye(3)[axis], sweep)
+    return pivots
+
+
+def _tensor(case: Calculation, index: int, volume: float | None) -> Array | None:
+    """About the centre of mass, and for the displaced mass, which the stiffness is for."""
+    if path := _find(case, "Inertia", index):
+        values = _optional_numbers(path)
+        if len(values) == 36 and volume and (matrix := values.reshape(6, 6))[2, 2] > 0:
+            own = matrix - point_mass(matrix[2, 2], mass_arm(matrix))
+            return own[3:, 3:] * case.water.density * volume / matrix[2, 2]
+    elif path := _find(case, "Inertia_hull", index):
+        values = _optional_numbers(path)
+        return values.reshape(3, 3) if len(values) == 9 else None
+    return None
+
+
+def _optional_numbers(path: Path) -> Array:
+    """A body that does not turn needs no inertia, and one that does is asked for it."""
+    try:
+        return read_numbers(path).values
+    except InputError:
+        return np.empty(0)
 
 
 def _find(case: Calculation, stem: str, index: int) -> Path | None:
@@ -104,10 +161,12 @@ def read_summary(path: Path) -> Summary:
     # Capytaine 2 labels all three rows XF. NEMOH prints stars for a value that is too wide.
     centre = re.findall(r"\b[XY]F\s*=[ \t]*([-+]?\d*[.,]?\d+(?:E[-+]\d+)?|\*)", text, re.I)[:2]
     known = [number(word.replace(",", ".")) for word in centre if word != "*"]
+    words = re.findall(r"\b[XYZ]G\s*=[ \t]*([-+]?\d*[.,]?\d+(?:E[-+]\d+)?)", text, re.I)
     return Summary(
         volume,
         value("Waterplane area", area if area[1] else None) if area else None,
         (known[0], known[1]) if len(known) == 2 else None,
+        np.array([number(word.replace(",", ".")) for word in words]) if len(words) == 3 else None,
     )
 
 

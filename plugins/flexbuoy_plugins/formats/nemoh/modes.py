@@ -29,14 +29,15 @@ def insert_modes(folder: Path) -> int:
     panels = whole_panels(read_meshes(case))
     if panels is None:
         raise InputError(f"{case.folder}: the mesh is missing. Write the case again.")
-    block, shape = read_numbers(source), (case.motion_count - 1, len(panels.centres))
+    rigid = len(np.unique(case.bodies[0].motions, axis=0))  # placeholders repeat heave
+    block, shape = read_numbers(source), (case.motion_count - rigid, len(panels.centres))
     modes = block.rows(*shape, "modes")
     if len(block.values) > modes.size or case.force_count != case.motion_count:
         raise InputError(
             f"{block.where(modes.size)}: it does not fit the mesh and the degrees of freedom in "
             f"{case.path.name}. Write the case again."
         )
-    flux = np.vstack([read_integration(integration, case, panels)[:1], modes * panels.areas])
+    flux = np.vstack([read_integration(integration, case, panels)[:rigid], modes * panels.areas])
     write_lines(velocities, _velocity_lines(velocities, case, modes))
     write_lines(incident, _incident_lines(case, panels, flux))
     write_lines(integration, [str(len(flux)), *map(row_text, flux)])
@@ -52,7 +53,7 @@ def _need(case: Calculation, name: str, remedy: str) -> Path:
 def _velocity_lines(path: Path, case: Calculation, modes: Array) -> list[str]:
     block = read_numbers(path)
     each = len(case.headings) + case.motion_count
-    problems, first_mode = len(case.frequencies) * each, len(case.headings) + 1
+    problems, first_mode = len(case.frequencies) * each, each - len(modes)
     start = len(block.values) - 2 * problems * modes.shape[1]
     # Frequencies, problem types and three flags; version 3 has a fourth flag.
     fits = block.values[0] == problems and start - 1 in (5 * problems, 6 * problems)

@@ -1,5 +1,6 @@
 """Writing a NEMOH case for a shell."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from flexbuoy import Water
 from flexbuoy.support import Array, atomic_path, write_files
+from flexbuoy_plugins.formats.coefficients.data import RIGID_MOTIONS
 from flexbuoy_plugins.formats.nemoh.panels import Mesh, Panels, panels_of
 
 MODES_FILE = "flexbuoy_modes.dat"
@@ -26,9 +28,26 @@ class Hull(NamedTuple):
 
 
 def write_case(
-    folder: Path, hull: Hull, water: Water, frequencies: Array, *, version: int, pressures: bool
+    folder: Path,
+    hull: Hull,
+    water: Water,
+    frequencies: Array,
+    *,
+    version: int,
+    pressures: bool,
+    freedoms: Sequence[str] = (),
+    centre: Sequence[float] = (0.0, 0.0, 0.0),
+    heading: float = 0.0,
 ) -> None:
-    """Heave and the hull's modes, at evenly spaced `frequencies`."""
+    """Heave, other `freedoms` about `centre`, and the hull's modes, at even `frequencies`.
+
+    `heading` is in degrees.
+    """
+    motions = [_motion_line(name, centre, name.capitalize()) for name in ("heave", *freedoms)]
+    motions += [
+        _motion_line("heave", centre, f"Placeholder for mode {number + 1}")
+        for number in range(len(hull.modes))
+    ]
     files = {"hull.dat": _mesh_lines(hull)}
     if len(hull.modes):
         title = "Normal displacement of each panel, one flexible mode to a row"
@@ -42,7 +61,9 @@ def write_case(
         "1 ! 0 Gauss, 1 LU, 2 GMRES",
         "10 1e-5 1000 ! GMRES: restart, tolerance, most iterations",
     ]
-    files["Nemoh.cal"] = _calculation_lines(hull, water, frequencies, version, pressures)
+    files["Nemoh.cal"] = _calculation_lines(
+        hull, motions, water, frequencies, heading, version, pressures
+    )
     write_files({folder / name: "\n".join(lines) + "\n" for name, lines in files.items()})
     for name in ("mesh", "results"):
         (folder / name).mkdir(exist_ok=True)
@@ -67,11 +88,22 @@ def _mesh_lines(hull: Hull) -> list[str]:
     ]
 
 
+def _motion_line(name: str, centre: Sequence[float], note: str) -> str:
+    turns, axis = divmod(RIGID_MOTIONS.index(name), 3)
+    direction = " ".join("1." if index == axis else "0." for index in range(3))
+    point = " ".join(f"{value:z.9f}" for value in centre) if turns else "0. 0. 0."
+    return f"{1 + turns} {direction} {point} ! {note}"
+
+
 def _calculation_lines(
-    hull: Hull, water: Water, frequencies: Array, version: int, pressures: bool
+    hull: Hull,
+    motions: list[str],
+    water: Water,
+    frequencies: Array,
+    heading: float,
+    version: int,
+    pressures: bool,
 ) -> list[str]:
-    notes = ["Heave", *(f"Placeholder for mode {n + 1}" for n in range(len(hull.modes)))]
-    motions = [f"1 0. 0. 1. 0. 0. 0. ! {note}" for note in notes]
     unit, unit_note = ("1 ", "Unit (1 is rad/s), number") if version == 3 else ("", "Number")
     band = f"{len(frequencies)} {frequencies[0]:.9g} {frequencies[-1]:.9g}"
     ending = ["0 ! Response amplitude operators", "1 ! Output in rad/s", "--- QTF ---", "0 ! QTF"]
@@ -93,7 +125,7 @@ def _calculation_lines(
         "0 ! Lines of additional information",
         "--- Load cases to be solved ---",
         f"{unit}{band} ! {unit_note} of frequencies, least and greatest (rad/s)",
-        "1 0. 0. ! Number of headings, least and greatest (degrees)",
+        f"1 {heading:.9g} {heading:.9g} ! Number of headings, least and greatest (degrees)",
         "--- Post processing ---",
         "0 0.1 10. ! Impulse response: flag, step, duration",
         f"{pressures:d} ! Write pressures",

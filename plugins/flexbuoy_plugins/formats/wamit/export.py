@@ -102,6 +102,16 @@ def _masses(data: HydroData, numbers: Array) -> list[str]:
         if name in data.positions:
             x, y = data.positions[name]
             lines.append(f" Position of body {number} (X,Y): {x:.10g} {y:.10g}")
+        if frame := data.frames.get(name):
+            lines += [
+                f" {label} of body {number}:" + "".join(f" {x:.10g}" for x in np.ravel(values))
+                for label, values in (
+                    ("Points of roll, pitch and yaw", frame.pivots),
+                    ("Mass centre", frame.centre_of_mass),
+                    ("Turn", frame.turn or None),
+                )
+                if values is not None
+            ]
     lines += [
         f" Name of mode {mode}: {motion}"
         for mode, (_, motion) in zip(numbers, data.dofs, strict=True)

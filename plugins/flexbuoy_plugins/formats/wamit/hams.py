@@ -8,6 +8,7 @@ import numpy as np
 
 from flexbuoy import InputError
 from flexbuoy.support import Array, read_text
+from flexbuoy_plugins.formats.coefficients.frame import Frame
 from flexbuoy_plugins.formats.folders import find
 from flexbuoy_plugins.formats.numerals import leading_numbers
 
@@ -42,6 +43,21 @@ def read_control(results: Path) -> Control | None:
     if kind not in (1, 2, 3, 4, 5):
         raise InputError(f"{path}: Output_frequency_type = {kind:g} is unknown. Give 1 to 5.")
     return Control(path, depth if depth > 0 else np.inf, _COLUMNS[int(kind) - 1])
+
+
+def read_frame(control: Control) -> Frame:
+    """The point of rotation in ControlFile.in, and the centre of gravity in Hydrostatic.in."""
+
+    def point(path: Path | None, label: str) -> Array | None:
+        text = read_text(path, megabytes=1) if path else ""
+        found = re.search(rf"{label}[^\s:]*[\s:]*(.*)", text, re.IGNORECASE)
+        values = leading_numbers(found[1]) if found else []
+        return np.array(values[:3]) if len(values) >= 3 else None
+
+    return Frame.about(
+        point(control.path, "Reference_body_cent"),
+        point(find(control.path.parent, "Hydrostatic.in"), "of Gravity"),
+    )
 
 
 def read_matrices(control: Control) -> list[Array | None]:

@@ -168,11 +168,27 @@ def read_geometry(path: Path) -> Geometry | None:
     )
 
 
-def read_forces(path: Path, size: int) -> tuple[float | None, list[Array | None]]:
-    """The density, and the external mass, damping and stiffness, of a .frc of form 2 or 3."""
+def _force_rows(path: Path) -> list[list[float]]:
+    """The numbers of a .frc file that follow its options."""
     rows = [leading_numbers(line) for line in _lines(path)]
     fixed_modes = bool(rows) and len(rows[0]) > 3 and rows[0][3] < 0
-    rows = rows[3 if fixed_modes else 1 :]
+    return rows[3 if fixed_modes else 1 :]
+
+
+def read_centres(path: Path, count: int) -> list[list[float]]:
+    """Each body's centre of gravity in its own axes: its height alone in form 1 of a .frc."""
+    rows = _force_rows(path)
+    widths = [len(row) for row in rows]
+    if widths[: 4 * count] == [1, 3, 3, 3] * count:
+        return rows[: 4 * count : 4]
+    if widths[:2] == [1, 3 * count]:
+        return np.reshape(rows[1], (count, 3)).tolist()
+    return []
+
+
+def read_forces(path: Path, size: int) -> tuple[float | None, list[Array | None]]:
+    """The density, and the external mass, damping and stiffness, of a .frc of form 2 or 3."""
+    rows = _force_rows(path)
     # Form 1 has the centre of gravity's height here, then three rows of radii of gyration.
     if len(rows) < 3 or len(rows[0]) != 1 or len(rows[1]) == len(rows[2]) == 3:
         return None, []

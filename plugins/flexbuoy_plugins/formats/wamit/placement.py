@@ -3,6 +3,7 @@
 import numpy as np
 
 from flexbuoy_plugins.formats.coefficients.data import Body, Position
+from flexbuoy_plugins.formats.coefficients.frame import Frame, turned_axes
 from flexbuoy_plugins.formats.wamit.inputs import Geometry, Potential
 from flexbuoy_plugins.formats.wamit.report import Header
 from flexbuoy_plugins.formats.wamit.xbody import Origin
@@ -33,6 +34,43 @@ def read_bodies(
                 origin, centres[index] if len(centres) == count else None, mesh
             )
     return bodies, positions
+
+
+def read_frames(
+    out: Header | None,
+    mmx: Header | None,
+    potential: Potential,
+    entered: list[list[float]],
+    positions: dict[str, Position],
+    count: int,
+) -> dict[str, Frame]:
+    """Rotations are about each body's origin. `entered` are the .frc's centres of gravity."""
+    stated = (part.each(r"Zg\)", 3, or_alone=True) for part in (out, mmx) if part)
+    centres, frames = next(filter(None, stated), entered), {}
+    for index, origin in enumerate(_origins(out, potential, count)):
+        name = f"body{index + 1}"
+        if mmx and mmx.is_export:
+            frames[name] = _exported_frame(mmx, index + 1)
+        elif origin:
+            pivot, centre = np.array(origin[:3]), None
+            if len(centres) == count and len(own := centres[index]) == 3:
+                centre = pivot + own @ turned_axes(origin.turn)
+            elif len(centres) == count:  # a height alone is over the centre of buoyancy
+                centre = np.array([*positions[name], origin.z + own[0]])
+            frames[name] = Frame.about(pivot, centre, origin.turn)
+    return frames
+
+
+def _exported_frame(mmx: Header, number: int) -> Frame:
+    pivots, centre, turn = (
+        mmx.each(rf"{label} of body {number}:", count)
+        for label, count in (("Points of roll, pitch and yaw", 9), ("Mass centre", 3), ("Turn", 1))
+    )
+    return Frame(
+        pivots=np.reshape(pivots[0], (3, 3)) if pivots else None,
+        centre_of_mass=np.array(centre[0]) if centre else None,
+        turn=turn[0][0] if turn else 0.0,
+    )
 
 
 def _origins(out: Header | None, potential: Potential, count: int) -> list[Origin | None]:

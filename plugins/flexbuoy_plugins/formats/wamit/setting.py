@@ -14,6 +14,7 @@ from flexbuoy_plugins.formats.coefficients.data import (
     Body,
     Position,
 )
+from flexbuoy_plugins.formats.coefficients.frame import Frame
 from flexbuoy_plugins.formats.wamit import hams, inputs, placement
 from flexbuoy_plugins.formats.wamit.report import Header, MassTable, read_masses
 from flexbuoy_plugins.formats.wamit.rows import MOST_MODES
@@ -26,6 +27,7 @@ class Setting(NamedTuple):
     density: float | None
     bodies: dict[str, Body]
     positions: dict[str, Position]
+    frames: dict[str, Frame]
     is_export: bool
     dofs: list[tuple[str, str]]  # of every mode number, solved or not
     starts: list[int]  # each body's first mode
@@ -148,6 +150,10 @@ def read_setting(
             )
 
     bodies, positions = placement.read_bodies(out, mmx, potential, meshes, volume, len(sizes))
+    entered = inputs.read_centres(frc, len(sizes)) if frc else []
+    frames = placement.read_frames(out, mmx, potential, entered, positions, len(sizes))
+    if run.control and len(sizes) == 1:
+        frames = {"body1": hams.read_frame(run.control)}
     own_names = mmx.mode_names() if mmx else {}
     dofs = [
         (body, RIGID_MOTIONS[mode] if mode < 6 else own_names.get(start + mode, f"mode{mode + 1}"))
@@ -161,6 +167,7 @@ def read_setting(
         density=density,
         bodies=bodies,
         positions=positions,
+        frames=frames,
         is_export=bool(own_names),
         dofs=dofs,
         starts=starts,

@@ -50,6 +50,19 @@ def check_spacing(data: HydroData, frequencies: Array, band: Array) -> None:
             )
 
 
+def shell_weights(data: HydroData, dofs: list[int], problem: HydroProblem) -> Array:
+    """A shell's heave and modes in the files' terms: as `dofs` lists them, or else matched."""
+    size = len(problem.names)
+    if size > 1 and len(dofs) == 1:
+        return match_modes(data, dofs[0], problem)
+    if size > 1 and len(dofs) != size:
+        raise InputError(
+            f"hydro.dofs: {len(dofs)} names are given for the {size} coordinates "
+            f"{', '.join(problem.names)}. Give one for each, in that order."
+        )
+    return np.eye(len(data.dofs))[dofs[:size]]
+
+
 def match_modes(data: HydroData, heave: int, problem: HydroProblem) -> Array:
     """Each of a shell's modes as a combination of the stored degrees of freedom.
 

@@ -70,7 +70,7 @@ def stored_structure(
         damping=part(data.structural_damping, 0.0),
         elastic_stiffness=part(data.structural_stiffness, 0.0),
         static_stiffness={
-            "water": _without_rounding(stiffness, np.diag(inertia) * water.gravity / length)
+            "water": without_rounding(stiffness, np.diag(inertia) * water.gravity / length)
         },
         surface=None,
         stated_draft=data.bodies[body].draft if motion == "heave" else None,
@@ -82,7 +82,7 @@ def _translating_mass(data: HydroData, dofs: list[int], inertia: Array) -> float
     return float(np.diag(inertia)[straight[0] if straight else 0])
 
 
-def _without_rounding(stiffness: Array, scales: Array) -> Array:
+def without_rounding(stiffness: Array, scales: Array) -> Array:
     """A motion that nothing restores, such as a submerged hull's heave, has exact zeros."""
     small = np.abs(stiffness) < _ROUNDING * np.sqrt(np.outer(scales, scales))
     free = np.diag(small) & (np.diag(stiffness) <= 0)

@@ -1,14 +1,16 @@
 """Telling which program wrote some results, and reading them."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from flexbuoy import Case, InputError
-from flexbuoy.support import located
+from flexbuoy import Case, Fitting, InputError, Structure
+from flexbuoy.support import Array, located
 from flexbuoy_plugins.formats.capytaine.files import NETCDF_SUFFIXES
 from flexbuoy_plugins.formats.coefficients.data import Body, HydroData
+from flexbuoy_plugins.formats.coefficients.frame import Frame, point_mass
 from flexbuoy_plugins.formats.coefficients.position import shell_position
 from flexbuoy_plugins.formats.folders import find, listing
 from flexbuoy_plugins.formats.wamit.inputs import HAMS_RESULTS, RESULT_SUFFIXES, SUFFIXES
@@ -65,20 +67,19 @@ def _from_case(path: Path) -> HydroData:
         solved = model.solve(model.frequencies)
     structure, water = model.structure, model.water
     hull = structure.surface and structure.surface.wetted()
-    # A case that reads these results adds what its own forces carry.
-    mass = structure.mass.copy()
-    mass[0, 0] -= sum(fitting.mass for force in simulation.forces if (fitting := force.fitting()))
+    fittings = [fitting for force in simulation.forces if (fitting := force.fitting())]
+    mass, stiffness, frame = _unfitted(structure, model.fluid_stiffness, fittings, water.gravity)
     return HydroData(
         source=path,
         bodies={"buoy": Body(hull.volume(), hull.draft) if hull else Body()},
         dofs=tuple(("buoy", name) for name in structure.names),
         frequencies=solved.frequencies,
-        headings=np.zeros(1),
+        headings=np.degrees([model.waves.heading]),
         added_mass=solved.added_mass,
         damping=solved.damping,
         excitation=solved.excitation[:, None],
         infinite_added_mass=solved.infinite_added_mass,
-        stiffness=model.fluid_stiffness,
+        stiffness=stiffness,
         mass=mass,
         structural_stiffness=structure.elastic_stiffness,
         structural_damping=model.shell_damping,
@@ -86,4 +87,27 @@ def _from_case(path: Path) -> HydroData:
         gravity=water.gravity,
         depth=water.depth,
         positions={"buoy": shell_position(structure.surface)},
+        frames={"buoy": frame},
+        is_round=structure.surface and structure.surface.is_round,
     )
+
+
+def _unfitted(
+    structure: Structure, stiffness: Array, fittings: Sequence[Fitting], gravity: float
+) -> tuple[Array, Array, Frame]:
+    """Mass, stiffness and centres without the ballast and pulls, which a case adds again."""
+    inertia, surface = structure.inertia, structure.surface
+    centre = np.zeros(3) if inertia is None else inertia.centre
+    carried, righting = np.zeros((6, 6)), np.zeros((6, 6))
+    for fitting in fittings:
+        place = centre if fitting.point is None else np.array(fitting.point)
+        if fitting.angle is not None and surface is not None:
+            place = np.array([0, 0, surface.ring_at(fitting.angle)[1]])
+        carried += point_mass(fitting.mass, place - centre)
+        righting[[3, 4], [3, 4]] -= (fitting.mass * gravity + fitting.pull) * (place - centre)[2]
+    rigid = np.eye(structure.size)[:, structure.rigid_coordinates]
+    rigid = rigid @ structure.motion()[structure.rigid_coordinates]
+    mass = structure.mass - rigid @ carried @ rigid.T
+    moments = np.array([carried[1, 5], carried[2, 3], carried[0, 4]])
+    frame = Frame() if inertia is None else Frame.about(centre, centre - moments / mass[0, 0])
+    return mass, stiffness - rigid @ righting @ rigid.T, frame
