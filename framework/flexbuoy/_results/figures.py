@@ -178,7 +178,8 @@ def afloat_figures(structure: Structure) -> dict[str, Any]:
     figures: dict[str, Any] = {"mass": float(structure.mass[0, 0]), "draft": structure.draft}
     if structure.inertia:
         figures["centre_of_mass"] = structure.inertia.centre.tolist()
-        figures["inertia"] = structure.inertia.tensor.tolist()
+        rows = structure.inertia.tensor.tolist()  # files may not give that of a held rotation
+        figures["inertia"] = [[None if np.isnan(one) else one for one in row] for row in rows]
     if surface := structure.surface:
         figures["afloat"] = {
             "draft": surface.draft,

@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 import pytest
 
-from flexbuoy import InputError, Meridian, RunError, Timing, Water
+from flexbuoy import Case, InputError, Meridian, RunError, Timing, Water
 from flexbuoy.support import collect_warnings
 from flexbuoy_plugins import Capytaine, Nemoh, NemohRun, Published, RegularWave, TwoWay
 from flexbuoy_plugins.formats.nemoh.calculation import read_calculation
@@ -119,23 +119,28 @@ def test_modes_replace_only_their_placeholders(command, tmp_path):
     assert relative_error(flux.sum(axis=1), swept) < 0.01
 
 
+def run_steps(folder, steps):
+    for step in steps:
+        if step.startswith("flexbuoy"):
+            step = [sys.executable, "-m", *step.split()]
+        subprocess.run(step, cwd=folder, check=True, capture_output=True)
+
+
+def installed_version(empty_folder):
+    """Only version 2 refuses to start without ID.dat."""
+    said = subprocess.run("preProc", cwd=empty_folder, capture_output=True, text=True).stderr
+    return 2 if "ID.dat" in said else 3
+
+
 @real
 def test_the_printed_steps_give_what_the_live_solver_gives(command, tmp_path):
-    def run(steps):
-        for step in steps:
-            if step.startswith("flexbuoy"):
-                step = [sys.executable, "-m", *step.split()]
-            subprocess.run(step, cwd=tmp_path / "case", check=True, capture_output=True)
-
-    # Only version 2 refuses to start without ID.dat.
-    said = subprocess.run("preProc", cwd=tmp_path, capture_output=True, text=True).stderr
-    version = 2 if "ID.dat" in said else 3
+    version = installed_version(tmp_path)
     arguments = "--out", "case", "--json", "--nemoh-version", version, *SMALL
     steps = json.loads(command("nemoh", "write", EXAMPLE, *arguments)[1])["steps"][1:]
-    run(step for step in steps if "modes" not in step)
+    run_steps(tmp_path / "case", (step for step in steps if "modes" not in step))
     with pytest.raises(InputError, match="flexbuoy nemoh modes"):
         read_nemoh(tmp_path / "case")
-    run(steps)
+    run_steps(tmp_path / "case", steps)
     asked = problem(sphere(max_degree=3), [1, 2, 3])
     stored, live = Nemoh(path=tmp_path / "case"), NemohRun(rings=10, sectors=20)
     for solve in (lambda solver: solver.solve(asked), lambda s: Published().coefficients(s, asked)):
@@ -173,3 +178,57 @@ def two_way_heave(hydro, duration=1.5):
 def test_two_way_coupling_runs_on_nemoh():
     runs = [two_way_heave(solver(rings=10, sectors=20)) for solver in (NemohRun, Capytaine)]
     assert relative_error(*runs) < 0.05
+
+
+OBLIQUE = """
+sea = { type = "regular", height = 0.2, period = 4, heading_degrees = 30 }
+body = { freedoms = "all" }
+forces = [{ type = "ballast", mass = 3000, at = "keel" }]
+[shell]
+type = "legendre-sphere"
+radius = 2
+thickness = 0.1
+youngs_modulus = 2e8
+gauge_pressure = 2e4
+max_degree = 2
+harmonics = 2
+"""
+
+
+def written_oblique(command, tmp_path, version):
+    (tmp_path / "case.toml").write_text(OBLIQUE)
+    arguments = "--out", "case", "--json", "--nemoh-version", version, *SMALL[2:]
+    said = json.loads(command("nemoh", "write", "case.toml", *arguments)[1])
+    return Case.load(tmp_path / "case.toml").simulation, said
+
+
+def test_the_written_case_has_the_freedoms_the_centre_and_the_heading(command, tmp_path):
+    case, said = written_oblique(command, tmp_path, 3)
+    structure, written = case.model(refine=False).structure, read_calculation(tmp_path / "case")
+    assert (*said["freedoms"], *said["modes"]) == structure.names
+    assert written.headings == pytest.approx([30])
+    assert written.motion_count == structure.size
+    pitch = written.bodies[0].motions[structure.names.index("pitch")]
+    assert pitch == pytest.approx([-structure.inertia.centre[2], 0, 0, 0, 1, 0])
+
+
+@real
+def test_nemoh_solves_every_freedom_and_harmonic_in_oblique_waves(command, tmp_path):
+    case, said = written_oblique(command, tmp_path, installed_version(tmp_path))
+    run_steps(tmp_path / "case", said["steps"][1:])
+    stored = Nemoh(path=tmp_path / "case")
+
+    def solve(hydro, heading):
+        sea = attrs.evolve(case.sea, heading_degrees=heading)
+        with collect_warnings():
+            model = attrs.evolve(case, hydro=hydro, sea=sea).model(refine=False)
+            return model.solve(np.array([1.0, 2, 3]))
+
+    for hydro, heading in ((stored, 30), (stored, 100), (NemohRun(rings=10, sectors=20), 30)):
+        own, expected = solve(hydro, heading), solve(Capytaine(), heading)
+        size = np.sqrt(np.diag(expected.added_mass[0]))
+        size[size < 1e-6 * size.max()] = size.max()  # yaw and twist move no water
+        for name in TERMS:  # NEMOH's sources converge at first order
+            scale = size if name == "excitation" else np.outer(size, size)
+            error = relative_error(getattr(own, name) / scale, getattr(expected, name) / scale)
+            assert error < 0.1

@@ -209,6 +209,7 @@ def _values(dataset: "Dataset", file: str) -> dict[str, Any]:
             b: Frame.about(of_body("rotation_center", b, 3), of_body("center_of_mass", b, 3))
             for b in bodies
         },
+        "is_round": False if dataset.attrs.get("not_axisymmetric") else None,
         "is_export": dataset.attrs.get("written_by") == "flexbuoy",
         "dofs": tuple(dofs),
         "frequencies": frequencies[kept],

@@ -124,7 +124,9 @@ def write_capytaine(data: HydroData, path: Path) -> list[Path]:
         }
         | dict.fromkeys(MATRIX, names)
         | ({} if data.depth is None else {"water_depth": data.depth}),
-        attrs={"written_by": "flexbuoy"} | ({"rho_is_nominal": 1} if data.density is None else {}),
+        attrs={"written_by": "flexbuoy"}
+        | ({"not_axisymmetric": 1} if data.is_round is False else {})
+        | ({"rho_is_nominal": 1} if data.density is None else {}),
     )
     write_files({path: dataset if several else dataset.squeeze("body")})
     return [path]

@@ -90,6 +90,7 @@ def _excitation(data: HydroData, numbers: Array, density: float) -> list[str]:
 def _masses(data: HydroData, numbers: Array) -> list[str]:
     """WAMIT's layout, with what it keeps in other files or not at all, such as modes' names."""
     lines = [" Written by flexbuoy", f" Gravity: {data.gravity:.10g}    Length scale: 1.0"]
+    lines += [" The hull is not axisymmetric"] * (data.is_round is False)
     for label, value in (("depth", data.depth), ("density", data.density)):
         if value is not None:
             lines.append(f" Water {label}: {'infinite' if value == np.inf else f'{value:.10g}'}")

@@ -76,6 +76,7 @@ def read_wamit(
         bodies={name: body for name, body in setting.bodies.items() if name in dict(dofs)},
         positions={name: at for name, at in setting.positions.items() if name in dict(dofs)},
         frames={name: own for name, own in setting.frames.items() if name in dict(dofs)},
+        is_round=setting.is_round,
         is_export=setting.is_export,
         dofs=dofs,
         frequencies=frequencies,

@@ -28,6 +28,7 @@ class Setting(NamedTuple):
     bodies: dict[str, Body]
     positions: dict[str, Position]
     frames: dict[str, Frame]
+    is_round: bool | None
     is_export: bool
     dofs: list[tuple[str, str]]  # of every mode number, solved or not
     starts: list[int]  # each body's first mode
@@ -168,6 +169,7 @@ def read_setting(
         bodies=bodies,
         positions=positions,
         frames=frames,
+        is_round=False if mmx and "not axisymmetric" in mmx.text else None,
         is_export=bool(own_names),
         dofs=dofs,
         starts=starts,

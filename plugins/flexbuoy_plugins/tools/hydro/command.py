@@ -11,6 +11,7 @@ from flexbuoy.support import atomic_path, collect_warnings, warn
 from flexbuoy_plugins.formats.capytaine.files import write_capytaine
 from flexbuoy_plugins.formats.coefficients import checks
 from flexbuoy_plugins.formats.coefficients.data import NOMINAL_DENSITY, HydroData
+from flexbuoy_plugins.formats.coefficients.frame import Frame
 from flexbuoy_plugins.formats.coefficients.position import centred
 from flexbuoy_plugins.formats.wamit.export import write_wamit
 from flexbuoy_plugins.formats.wamit.files import COLUMNS
@@ -141,7 +142,7 @@ def _inspect(data: HydroData, dofs: Any) -> dict[str, Any]:
         "gravity": data.gravity,
         "depth": "deep" if data.depth == float("inf") else data.depth,
         "bodies": {
-            name: body._asdict() | {"position": data.positions.get(name)}
+            name: body._asdict() | {"position": data.positions.get(name)} | _centres(data, name)
             for name, body in data.bodies.items()
         },
         "dofs": data.labels,
@@ -154,6 +155,12 @@ def _inspect(data: HydroData, dofs: Any) -> dict[str, Any]:
         "also_holds": [name for name, part in optional.items() if part is not None],
         "checks": [finding._asdict() for dof in dofs for finding in checks.check(data, dof)],
     }
+
+
+def _centres(data: HydroData, body: str) -> dict[str, list[float] | None]:
+    frame = data.frames.get(body, Frame())
+    points = {"rotation_centre": frame.pivot, "centre_of_mass": frame.centre_of_mass}
+    return {key: None if point is None else point.tolist() for key, point in points.items()}
 
 
 def _describe(report: dict[str, Any]) -> str:
@@ -176,6 +183,11 @@ def _describe(report: dict[str, Any]) -> str:
         if body["position"] and max(map(abs, body["position"])) >= 0.005:
             known.append("at ({:z.2f}, {:z.2f}) m".format(*body["position"]))
         lines.append(f"  body         {', '.join([name, *known])}")
+        lines += [
+            "    {} ({:z.2f}, {:z.2f}, {:z.2f}) m".format(key.replace("_", " "), *body[key])
+            for key in ("rotation_centre", "centre_of_mass")
+            if body[key]
+        ]
     passed = sum(finding["passed"] for finding in report["checks"])
     lines.append(f"  checks       {passed} of {len(report['checks'])} passed")
     brief = len(report["checks"]) > 5

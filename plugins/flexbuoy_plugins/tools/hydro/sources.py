@@ -88,7 +88,7 @@ def _from_case(path: Path) -> HydroData:
         depth=water.depth,
         positions={"buoy": shell_position(structure.surface)},
         frames={"buoy": frame},
-        is_round=structure.surface and structure.surface.is_round,
+        is_round=hull.is_round if hull else None,
     )
 
 
