@@ -62,6 +62,11 @@ def built(hydro, body=ALL, heading=30, **parts):
         return Simulation(hydro=hydro, body=body, sea=sea(heading), **parts).model(refine=False)
 
 
+@cache
+def live_model(case):
+    return built(case.hydro, case.body, shell=case.shell, forces=case.forces)
+
+
 def motions(model, frequencies=None):
     """By the name of each coordinate."""
     with collect_warnings():
@@ -255,7 +260,7 @@ def test_an_export_carries_freedoms_modes_heading_and_centre(solved, saved, free
     case, data = solved(FLEXIBLE_CASE.replace("FREEDOMS", freedoms) + f"harmonics = {harmonics}")
     data = within(data, [8, 12, 16])
     frequencies = data.frequencies
-    live, hydro = built(case.hydro, case.body, shell=case.shell, forces=case.forces), saved(data)
+    live, hydro = live_model(case), saved(data)
     expected = motions(live, frequencies)
     shell = built(hydro, case.body, shell=case.shell, forces=case.forces)
     assert miss(motions(shell, frequencies), expected) < 1e-5
