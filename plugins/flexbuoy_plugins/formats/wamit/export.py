@@ -90,6 +90,7 @@ def _excitation(data: HydroData, numbers: Array, density: float) -> list[str]:
 def _masses(data: HydroData, numbers: Array) -> list[str]:
     """WAMIT's layout, with what it keeps in other files or not at all, such as modes' names."""
     lines = [" Written by flexbuoy", f" Gravity: {data.gravity:.10g}    Length scale: 1.0"]
+    lines += [" The hull is not axisymmetric"] * (data.is_round is False)
     for label, value in (("depth", data.depth), ("density", data.density)):
         if value is not None:
             lines.append(f" Water {label}: {'infinite' if value == np.inf else f'{value:.10g}'}")
@@ -102,6 +103,16 @@ def _masses(data: HydroData, numbers: Array) -> list[str]:
         if name in data.positions:
             x, y = data.positions[name]
             lines.append(f" Position of body {number} (X,Y): {x:.10g} {y:.10g}")
+        if frame := data.frames.get(name):
+            lines += [
+                f" {label} of body {number}:" + "".join(f" {x:.10g}" for x in np.ravel(values))
+                for label, values in (
+                    ("Points of roll, pitch and yaw", frame.pivots),
+                    ("Mass centre", frame.centre_of_mass),
+                    ("Turn", frame.turn or None),
+                )
+                if values is not None
+            ]
     lines += [
         f" Name of mode {mode}: {motion}"
         for mode, (_, motion) in zip(numbers, data.dofs, strict=True)
