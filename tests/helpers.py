@@ -7,7 +7,7 @@ import pytest
 
 from flexbuoy import Body, HydroProblem, Simulation, Water
 from flexbuoy.coupling import respond
-from flexbuoy_plugins import ShellOfRevolution, Damper, LegendreSphere, RegularWave, Spring
+from flexbuoy_plugins import Damper, LegendreSphere, RegularWave, ShellOfRevolution, Spring
 
 ROOT = Path(__file__).parents[1]
 EXAMPLE = ROOT / "examples" / "sphere.toml"

@@ -47,6 +47,39 @@ def bem():
 
 
 @benchmark
+def freedoms():
+    """Harmonics against harmonic 0; six freedoms against RotationSymmetricMesh, and heave alone."""
+    import numpy as np
+
+    from flexbuoy import Body, HydroProblem, Water
+    from flexbuoy_plugins import Capytaine
+    from helpers import RIGID, problem, simulation, sphere
+    from peers import stock_body, stock_coefficients
+
+    frequencies, solver = np.linspace(0.5, 6, 48), Capytaine(rings=24, cache=False)
+    round_one, wavy = (problem(sphere(harmonics=top), frequencies) for top in (0, 4))
+    free = simulation(shell=RIGID, body=Body(freedoms="all")).model(refine=False).structure
+    rigid = HydroProblem(
+        names=free.names, surface=free.surface, water=Water(), frequencies=frequencies
+    )
+    body = stock_body(free.surface.rigid(), 24, 48)
+    body.dofs = {}
+    body.rotation_center = np.zeros(3)
+    body.add_all_rigid_body_dofs()
+    with threadpool_limits(1):
+        alone, five, six = (
+            seconds(lambda one=one: solver.solve(one), 10) for one in (round_one, wavy, rigid)
+        )
+        stock = seconds(lambda: stock_coefficients(body, rigid), 1)
+    print(f"harmonics 0 to 4: {five * 1e3:.0f} ms, {five / alone:.1f} times harmonic 0")
+    print(f"six freedoms: {six * 1e3:.0f} ms, {stock / six:.0f} times faster than stock")
+    case = EXAMPLES / "irregular.toml"
+    peer = command("run", case)[0]
+    elapsed, memory = command("run", case, *settings(body__freedoms="all", shell__harmonics=4))
+    print(f"the command: {elapsed:.1f} s, {elapsed / peer:.1f} times heave alone; {memory:.0f} MB")
+
+
+@benchmark
 def one_way():
     """The whole command in a 256-component sea."""
     start = seconds(lambda: subprocess.run([sys.executable, "-c", "import capytaine"], check=True))

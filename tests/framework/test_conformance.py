@@ -25,6 +25,7 @@ CHECKS = {
 }
 # Values for the required fields. Types that read files are checked beside their fixtures.
 VALUES = {
+    "floating-disc": {"radius": 5, "thickness": 0.2, "youngs_modulus": 4e8, "density": 500},
     "legendre-sphere": RUBBER,
     "spheroid": RUBBER | {"height": 3},
     "capsule": RUBBER | {"height": 5},

@@ -11,7 +11,6 @@ from flexbuoy import Body, InputError, Result, Water
 from flexbuoy.coupling import respond
 from flexbuoy_plugins import (
     Ballast,
-    ShellOfRevolution,
     Damper,
     FloatingDisc,
     FrequencyDomain,
@@ -19,6 +18,7 @@ from flexbuoy_plugins import (
     OneWay,
     QuadraticDrag,
     RegularWave,
+    ShellOfRevolution,
     Spring,
     StillWater,
 )

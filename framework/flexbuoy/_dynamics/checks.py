@@ -31,8 +31,9 @@ def check_statics(model: Model) -> None:
         squares = scipy.linalg.eigvals(*reduced).real if reduced[0].size else np.ones(1)
         if squares.min() < -1e-6 * np.abs(squares).max():
             raise InputError(
-                f"hydro.dofs: the body is statically unstable in {', '.join(structure.names)}. "
-                "Leave out the unstable motion, or check the springs and the centre of gravity."
+                f"{'body.freedoms' if structure.inertia else 'hydro.dofs'}: the body is statically "
+                f"unstable in {', '.join(structure.names)}. Leave out the unstable motion, or "
+                "check the springs and the centre of gravity."
             )
         _check_upright(model)
         return

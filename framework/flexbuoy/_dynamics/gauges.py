@@ -54,8 +54,8 @@ def _figures(
         rows = field.stress[1 + moving].reshape(len(modal), field.stress[0].size)
         deviation = np.sqrt(np.abs((modal @ rows * rows).sum(axis=0)))
         crest = 2**0.5 if len(frequencies) == 1 else 3.0  # a sinusoid's, or a short storm's
-        swing = np.copysign(crest * deviation.reshape(field.stress[0].shape), field.stress[0])
-        figures["peak_stress"] = field.equivalent(field.stress[0] + swing).max()
+        swing = crest * deviation.reshape(field.stress[0].shape)
+        figures["peak_stress"] = field.at_extremes(swing).max()
     return {name: np.array([value]) for name, value in figures.items()}
 
 

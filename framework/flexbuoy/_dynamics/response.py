@@ -8,7 +8,7 @@ from flexbuoy._base.blocks import part
 from flexbuoy._base.errors import InputError
 from flexbuoy._dynamics.ledger import Loads, account
 from flexbuoy._dynamics.march import March
-from flexbuoy._dynamics.model import Model, add
+from flexbuoy._dynamics.model import Model, add, posed
 from flexbuoy._dynamics.outcome import Response
 from flexbuoy._dynamics.trajectory import Trajectory
 from flexbuoy._fluid.hydrodynamics import Coefficients
@@ -35,7 +35,7 @@ def respond(model: Model, frequencies: Array, force: Array | None = None) -> Res
     structure, covered = model.structure, np.flatnonzero(in_band(model, frequencies))
     stiffness = model.stiffness - 1j * structure.loss_factor * structure.elastic_stiffness
     damping = add(structure.damping, [action.damping for action in model.actions])
-    solved = model.solved_for(frequencies[covered]) if len(covered) else None
+    solved = _coefficients(model, frequencies[covered]) if len(covered) else None
     general = np.zeros(len(frequencies))
     for own, free in model.blocks(solved) if solved else ():
         assert solved is not None
@@ -63,6 +63,24 @@ def respond(model: Model, frequencies: Array, force: Array | None = None) -> Res
         power=power,
         limit=limit,
     )
+
+
+def _coefficients(model: Model, frequencies: Array) -> Coefficients:
+    """A body from files keeps their lack of symmetry, so that it moves as their own solver says.
+
+    In time that could feed energy in without end, but a steady state cannot grow.
+    """
+    solved, structure = model.solved_for(frequencies), model.structure
+    if structure.surface or structure.size == 1:
+        return solved
+    problem = posed(model.solver, structure, None, model.water, model.waves, solved.frequencies)
+    given = model.solver.solve(problem)
+    whole = {
+        name: (used + used.mT + raw - raw.mT) / 2
+        for name in ("added_mass", "damping")
+        for used, raw in [(getattr(solved, name), getattr(given, name))]
+    }
+    return attrs.evolve(solved, **whole)
 
 
 def _solved(
@@ -98,7 +116,7 @@ def _general_limit(fluid: Coefficients) -> Array:
     """Ex^H B^+ Ex / 8, over the ways of radiating that stand clear of the solver's noise."""
     scale = np.sqrt(np.abs(np.einsum("fii->fi", fluid.damping)))
     scale = np.maximum(scale, 1e-6 * scale.max(axis=1, keepdims=True) + 1e-150)
-    scaled = fluid.damping / scale[:, :, None] / scale[:, None]
+    scaled = (fluid.damping + fluid.damping.mT) / 2 / scale[:, :, None] / scale[:, None]
     force = fluid.excitation / scale
     inverse = np.linalg.pinv(scaled, rtol=3e-3, hermitian=True)
     return np.einsum("fi,fij,fj->f", force.conj(), inverse, force).real / 8

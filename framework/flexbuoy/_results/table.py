@@ -62,8 +62,8 @@ def summary_rows(summary: dict[str, Any]) -> list[tuple[str, str, str, str]]:
         elif key == "metacentric_height":
             rows += _by_freedom(columns, "natural_periods", "{}, natural period")
         elif key == "peak_dynamic_stress" and (peak := summary.get("peak_stress_at")):
-            place = ", ".join(f"{value:z.3g}" for value in np.round(peak["position"], 4))
-            rows.append((f"  at ({place}) m, after", _number(peak["time"], 1), "", "s"))
+            place = ", ".join(f"{value:z.3g}" for value in np.round(peak["position"], 2))
+            rows.append((f"  at ({place}) m", _number(peak["time"], 1), "", "s into the run"))
     for name, value in summary.get("averaged_over_undeformed", {}).items():
         rows.append((f"Averaging shifts {name.replace('_', ' ')}", _number(value, 100), "", "%"))
     for name, value in summary.get("peak_reactions", {}).items():

@@ -82,6 +82,16 @@ class StressField:
         values = self.equivalent(stress[0] + np.tensordot(displacement, stress[1:], 1))
         return values.reshape(*values.shape[:-1], -1, len(self.points)).max(axis=-2)
 
+    def at_extremes(self, swing: Array) -> Array:
+        """Von Mises stress with each component at its own extreme, from amplitudes (Pa) that have
+        the shape (..., station, face, component). It is (..., station).
+        """
+        static = self.stress[0]
+        # With no static stress to speak of, as in a plate, opposite signs are the worst.
+        opposed = (-1.0) ** np.arange(static.shape[-1])
+        signs = np.where(np.abs(static) > 0.01 * swing, static, opposed)
+        return self.equivalent(static + np.copysign(swing, signs))
+
     @staticmethod
     def equivalent(stress: Array) -> Array:
         """The von Mises stress on the worse face, from (..., face, component)."""

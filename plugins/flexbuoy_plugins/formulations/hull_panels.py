@@ -34,7 +34,7 @@ def hull_panels(structure: Structure, heading: float) -> Callable[[Array], Place
 
 
 def _thinned(meridian: Meridian) -> Meridian:
-    """Finer round the waterline, where the wetted edge moves, and with nodes on it and at corners."""
+    """Finer round the waterline, where the wetted edge moves, with nodes on it and at corners."""
     points = meridian.points[:, 0] + 1j * meridian.points[:, 1]
     steps, reach = np.diff(points), 0.3 * min(meridian.draft, meridian.radius)
     weights = np.abs(steps) * (1 + 4 * np.exp(-((points[1:].imag / reach) ** 2)))
@@ -123,13 +123,10 @@ def _triangles(mesh: PanelMesh) -> Array:
     """Cut at the waterline, so that at rest each is wet or dry."""
     flip = np.array([1, 1, -1])
     dry = attrs.evolve(mesh, points=mesh.points * flip).wetted()
-    corners = [
-        np.concatenate([part.points[None], part.modes])[
-            :, rows[(rows != rows[:, [1, 2, 0]]).all(1)]
-        ]
-        for part in (mesh.wetted(), attrs.evolve(dry, points=dry.points * flip))
-        for rows in [part.triangles]
-    ]
+    corners = []
+    for part in (mesh.wetted(), attrs.evolve(dry, points=dry.points * flip)):
+        whole = (part.triangles != np.roll(part.triangles, 1, axis=1)).all(axis=1)
+        corners.append(np.concatenate([part.points[None], part.modes])[:, part.triangles[whole]])
     a, b, c = np.concatenate(corners, axis=1).transpose(2, 0, 3, 1)
     return np.stack([(a + b + c) / 3, b - a, (c - a) / 2], axis=1)
 

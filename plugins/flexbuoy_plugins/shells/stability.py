@@ -12,6 +12,7 @@ from flexbuoy.support import Array
 from flexbuoy_plugins.shells import energies
 from flexbuoy_plugins.shells.loaded import LoadedWall
 
+_REMOTE = 1e-4  # of the buckling load: a load below this is no way towards it
 _RUNGS = 7  # harmonics tried before the search closes in on the worst
 
 
@@ -84,7 +85,7 @@ class ShellStability:
             place = tried.index(worst := max(found, key=found.__getitem__))
             between = {(worst + other) // 2 for other in tried[max(place - 1, 0) : place + 2]}
             if not (between := between - set(found)):
-                return Buckling(1 / found[worst] if found[worst] > 1e-9 else math.inf, worst)
+                return Buckling(1 / found[worst] if found[worst] > _REMOTE else math.inf, worst)
             found |= {order: self._nearness(order, added) for order in between}
 
     def softening(self) -> float:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from flexbuoy import Action, InputError, Simulation, StressField
+from flexbuoy import Action, InputError, Simulation
 from flexbuoy.coupling import Model, require_steady_state, respond
 from flexbuoy.support import LIMITS, Array, collect_warnings, one_thread, warn
 
@@ -147,8 +147,8 @@ class LinearBuoy:
                 worst = np.abs(static) + swing
             elif name == "buckling":
                 worst = np.maximum(swing - static, 0)
-            else:  # each component at its own extreme
-                worst = StressField.equivalent(static + np.copysign(swing, static))
+            elif field := self.model.stress:
+                worst = field.at_extremes(swing)
             yield name, worst.reshape(len(worst), -1).max(axis=1)
 
 

@@ -13,7 +13,6 @@ from flexbuoy.support import FREEDOMS, collect_warnings
 from flexbuoy_plugins import (
     Ballast,
     CapytaineFile,
-    Consistent,
     Damper,
     LegendreSphere,
     Mooring,
@@ -287,21 +286,7 @@ def test_a_band_that_stops_before_the_tail_of_surge_is_flagged(ball):
     assert "truncation" in {one.check for one in checks.check(short, 1) if not one.passed}
 
 
-class AsStored(Consistent):
-    """Like Capytaine's own `rao`, it leaves the matrices as unsymmetric as they were solved."""
-
-    def coefficients(self, solver, problem):
-        return solver.solve(problem)
-
-
-SYMMETRIC = pytest.mark.xfail(
-    strict=True,
-    reason="1.1 % off: the file's sway-roll added masses differ by 13 %, and are averaged",
-)
-
-
-@pytest.mark.parametrize("formulation", [AsStored(), pytest.param(Consistent(), marks=SYMMETRIC)])
-def test_the_box_moves_as_capytaine_says(formulation):
+def test_the_box_moves_as_capytaine_says():
     folder = outside_data("devices/box_six_freedoms")
     rows, hydro = (
         np.loadtxt(folder / "rao.csv", delimiter=",", skiprows=1),
@@ -309,7 +294,7 @@ def test_the_box_moves_as_capytaine_says(formulation):
     )
     for heading in (0, 30, 60, 90):
         table = rows[rows[:, 1] == heading]
-        own = motions(built(hydro, ALL, heading, formulation=formulation), table[:, 0])
+        own = motions(built(hydro, ALL, heading), table[:, 0])
         for name, theirs in zip(FREEDOMS, (table[:, 2::2] + 1j * table[:, 3::2]).T, strict=True):
             # The table has nine decimals, and some motions vanish by symmetry.
             assert np.abs(own[name] - theirs).max() < 1e-3 * np.abs(theirs).max() + 1e-8
