@@ -53,6 +53,7 @@ def freedoms():
 
     from flexbuoy import Body, HydroProblem, Water
     from flexbuoy_plugins import Capytaine
+    from flexbuoy_plugins.hydro.green import import_capytaine
     from helpers import RIGID, problem, simulation, sphere
     from peers import stock_body, stock_coefficients
 
@@ -62,17 +63,17 @@ def freedoms():
     rigid = HydroProblem(
         names=free.names, surface=free.surface, water=Water(), frequencies=frequencies
     )
-    body = stock_body(free.surface.rigid(), 24, 48)
-    body.dofs = {}
-    body.rotation_center = np.zeros(3)
-    body.add_all_rigid_body_dofs()
+    round_body, stock = stock_body(free.surface.rigid(), 24, 48), import_capytaine()
+    body = stock.FloatingBody(
+        round_body.mesh, stock.rigid_body_dofs(rotation_center=(0, 0, 0)), lid_mesh=round_body.lid_mesh
+    )
     with threadpool_limits(1):
         alone, five, six = (
             seconds(lambda one=one: solver.solve(one), 10) for one in (round_one, wavy, rigid)
         )
-        stock = seconds(lambda: stock_coefficients(body, rigid), 1)
+        peer = seconds(lambda: stock_coefficients(body, rigid), 1)
     print(f"harmonics 0 to 4: {five * 1e3:.0f} ms, {five / alone:.1f} times harmonic 0")
-    print(f"six freedoms: {six * 1e3:.0f} ms, {stock / six:.0f} times faster than stock")
+    print(f"six freedoms: {six * 1e3:.0f} ms, {peer / six:.0f} times faster than stock")
     case = EXAMPLES / "irregular.toml"
     peer = command("run", case)[0]
     elapsed, memory = command("run", case, *settings(body__freedoms="all", shell__harmonics=4))

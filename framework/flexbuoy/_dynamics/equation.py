@@ -28,8 +28,13 @@ class StateSpace(NamedTuple):
 
     def impedance(self, frequencies: Array) -> Array:
         """B - i w (A - A_inf), as (frequency, coordinate, coordinate)."""
-        shifted = -1j * frequencies[:, None, None] * np.eye(len(self.dynamics)) - self.dynamics
-        return self.output @ np.linalg.solve(shifted, self.output.T[None])
+        total = np.zeros((len(frequencies), *[len(self.output)] * 2), complex)
+        for own in independent_blocks(self.dynamics):
+            shifted = -1j * frequencies[:, None, None] * np.eye(len(own)) - part(self.dynamics, own)
+            felt = np.flatnonzero(self.output[:, own].any(axis=1))
+            output = self.output[np.ix_(felt, own)]
+            total[:, felt[:, None], felt] += output @ np.linalg.solve(shifted, output.T[None])
+        return total
 
 
 @attrs.frozen(kw_only=True, eq=False)

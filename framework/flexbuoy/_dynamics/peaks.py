@@ -13,20 +13,23 @@ def wall_peaks(model: Model, times: Array, displacement: Array) -> WallPeaks:
     field = model.stress
     assert field is not None
     moving = np.flatnonzero(np.any(displacement, axis=0))
+    # Stations all round the wall are many, and seven figures are enough.
+    precision = np.float64 if field is model.structure.stress else np.float32
     maps = {
-        name: values[1 + moving]
+        name: values[1 + moving].astype(precision)
         for name in ("stress", "strain", "buckling")
         if (values := getattr(field, name)) is not None
     }
     lowest = {name: np.zeros(values.shape[1:]) for name, values in maps.items()}
     highest = {name: np.zeros(values.shape[1:]) for name, values in maps.items()}
     envelope, dynamic, when = np.zeros(len(field.points)), 0.0, float(times[0])
-    count = max(16, _BLOCK // field.stress[0].size)
+    static = field.stress[0].astype(precision)
+    count = max(64, _BLOCK // field.stress[0].size)
     for start in range(0, len(times), count):
-        block = displacement[start : start + count, moving]
+        block = displacement[start : start + count, moving].astype(precision)
         stress = np.tensordot(block, maps["stress"], 1)
         dynamic = max(dynamic, field.equivalent(stress).max())
-        stress += field.stress[0]
+        stress += static
         whole = field.equivalent(stress)
         if whole.max() > envelope.max():
             when = float(times[start + whole.max(axis=1).argmax()])

@@ -53,6 +53,13 @@ def _block_flows(dynamics: Array, inputs: Array, step: float) -> tuple[_Flow, _F
     return split(half), split(half @ half)
 
 
+def _blocks(flow: Array, inputs: Array) -> Iterator[tuple[Array, Array, Array, Array]]:
+    """States that move by themselves, their step, the forces that they feel, and those weights."""
+    for own in independent_blocks(flow):
+        felt = np.flatnonzero(inputs[own].any(axis=0))
+        yield own, flow[np.ix_(own, own)], felt, inputs[np.ix_(own, felt)].T
+
+
 @attrs.frozen(kw_only=True)
 class Exponential(FixedStep):
     """Exact for the linear system at any stiffness; fourth order in the forces (Krogstad, 2005)."""
@@ -71,17 +78,21 @@ class Exponential(FixedStep):
                 4 * whole.linear - 8 * whole.quadratic,
                 4 * whole.quadratic - whole.linear,
             )
-            system.cache[key] = half, whole, weights
-        half, whole, (at_start, at_middle, at_end) = system.cache[key]
+            system.cache[key] = half, whole, weights, list(_blocks(whole.state, np.hstack(weights)))
+        half, whole, (at_start, at_middle, at_end), blocks = system.cache[key]
         times, forcing = half_steps(equation, state.time, step, count)
         values = state.values
         if equation.feedback is None:
-            pushes = (
-                forcing[:-2:2] @ at_start.T + forcing[1::2] @ at_middle.T + forcing[2::2] @ at_end.T
-            )
-            for push in pushes:
-                values = whole.state @ values + push
-                yield values, None
+            loads = np.hstack([forcing[:-2:2], forcing[1::2], forcing[2::2]])
+            history = np.zeros((count, len(values)))
+            for own, matrix, felt, inputs in blocks:
+                moved, current = loads[:, felt] @ inputs, values[own]
+                if moved.any() or current.any():  # waves leave many harmonics at rest
+                    for row in moved:
+                        row += matrix @ current
+                        current = row
+                    history[:, own] = moved
+            yield from ((row, None) for row in history)
             return
 
         def force(index: int, values: Array) -> Array:
