@@ -67,6 +67,11 @@ class Model:
             self._solved[key] = coefficients
         return coefficients
 
+    def problem(self, frequencies: Array) -> HydroProblem:
+        """Of the floating shape, as the solver is given it: it may be turned to face the waves."""
+        structure = self.structure
+        return posed(self.solver, structure, structure.surface, self.water, self.waves, frequencies)
+
     @cached_property
     def frequencies(self) -> Array:
         """Of the sweep. A quick live solver adds some where the coefficients change sharply."""

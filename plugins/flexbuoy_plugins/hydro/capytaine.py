@@ -119,6 +119,15 @@ class Capytaine(LiveSolver):
         solution = self._solve(problem, infinite=count > 1)  # as `solve` does, to share its cache
         return solution.centres, solution.radiation[:count]
 
+    def excitation_pressures(self, problem: HydroProblem) -> tuple[Array, Array]:
+        """Panel centres, and pressures (frequency, panel, harmonic) per metre of wave.
+
+        On rings, each is of the wave Jm(k r) cos(m theta), for the harmonics that the modes have.
+        Panels have one column, which holds the whole wave.
+        """
+        solution = self._solve(problem, infinite=False)
+        return solution.centres, solution.excitation
+
     def _solve(self, problem: HydroProblem, *, infinite: bool) -> _Solution:
         frequencies = np.append(problem.frequencies, [np.inf] * infinite)
         solver = self if self.rings and self.sectors else self.plan(problem)[0]

@@ -9,26 +9,32 @@ import scipy.linalg
 import tomli_w
 
 from flexbuoy import InputError, Simulation, Structure
-from flexbuoy.support import Array, warn, write_files
+from flexbuoy.support import Array, independent_blocks, warn, write_files
 from flexbuoy_plugins.shells.gas import GasFilledShell
-from flexbuoy_plugins.tools.exports.surfaces import as_mesh, spread, write_vtu
+from flexbuoy_plugins.tools.exports.surfaces import as_mesh, stress_at, write_vtu
+
+_SECTORS_PER_WAVE = 8
 
 
 def write_modes(simulation: Simulation, path: Path, *, rings: int, sectors: int) -> Path:
     """Write the mesh, and beside it the [shell] table, whose path is returned."""
 
     structure = simulation.model().structure
-    if structure.surface is None or structure.size == 1:
+    if structure.surface is None or not structure.flexible:
         raise InputError("this buoy has no flexible shell, so it has no modes to write.")
     table_path = path.with_name(f"{path.stem}-shell.toml")
     mesh = as_mesh(structure.surface, rings, sectors)
     amounts = _natural_modes(structure)
     shapes = np.tensordot(amounts, mesh.modes, 1)
+    sizes = np.linalg.norm(shapes, axis=-1).max(axis=1, keepdims=True)
+    amounts, shapes = amounts / sizes, shapes / sizes[..., None]
     data = {f"mode_{number}": shape for number, shape in enumerate(shapes, 1)}
-    if (stress := structure.stress) is not None:
-        states = np.concatenate([stress.stress[:1], np.tensordot(amounts, stress.stress[1:], 1)])
-        states = np.moveaxis(spread(np.moveaxis(states, 1, -1), stress.points, mesh.points), -1, 2)
-        for number, faces in enumerate(states):
+    if structure.stress is not None:
+        stress = stress_at(structure.stress, mesh.points)
+        if stress.shape[-1] == 3:  # a shear can be read back only as part of a whole tensor
+            stress = stress @ np.eye(6)[[0, 1, 3]]
+        states = np.concatenate([stress[:1], np.tensordot(amounts, stress[1:], 1)])
+        for number, faces in enumerate(states.swapaxes(1, 2)):
             name = f"stress_{number}" if number else "static_stress"
             for side, values in zip(("_top", "_bottom"), faces, strict=False):
                 data[name + side * (len(faces) > 1)] = values
@@ -49,7 +55,7 @@ def write_modes(simulation: Simulation, path: Path, *, rings: int, sectors: int)
     table["frequencies_hz"] = (np.sqrt(np.maximum(squares, 0)) / (2 * np.pi)).tolist()
     table["modal_masses"] = masses.tolist()
     text = "# With no mass given, the buoy floats as the mesh lies.\n"
-    text += tomli_w.dumps({"shell": table})
+    text += tomli_w.dumps(_body(structure) | {"shell": table})
     if (prestress := structure.static_stiffness.get("prestress")) is not None:
         rows = (", ".join(f"{value:.12g}" for value in row) for row in modal(prestress))
         text += "prestress_stiffness = [\n" + "".join(f"    [{row}],\n" for row in rows) + "]\n"
@@ -60,17 +66,33 @@ def write_modes(simulation: Simulation, path: Path, *, rings: int, sectors: int)
     fittings = [fitting for force in simulation.forces if (fitting := force.fitting())]
     if any(fitting.mass and fitting.angle is not None for fitting in fittings):
         warn("Ballast on the wall is now part of the modes. Take it out of [[forces]].")
+    highest = max(one.harmonic or 0 for one in structure.coordinates)
+    if sectors < (needed := _SECTORS_PER_WAVE * highest):
+        warn(f"{sectors} sectors blunt the modes of harmonic {highest}. Give --sectors {needed}.")
     return table_path
 
 
+def _body(structure: Structure) -> dict[str, Any]:
+    """The [body] table, if it is needed: a mesh does not say how its mass lies."""
+    if structure.freedoms == ("heave",) or structure.inertia is None:
+        return {}
+    _, centre, tensor = structure.inertia
+    body = {"centre_of_mass": centre.tolist(), "inertia": tensor.tolist()}
+    return {"body": {"freedoms": structure.freedoms} | body}
+
+
 def _natural_modes(structure: Structure) -> Array:
-    """Dry modes as amounts (mode, coordinate), each with a largest displacement of 1."""
-    assert structure.surface is not None
-    centred = np.eye(structure.size)[1:]
-    centred[:, 0] = -structure.mass[0, 1:] / structure.mass[0, 0]
+    """Dry elastic modes as amounts (mode, coordinate), by ascending frequency."""
+    rigid = structure.rigid_coordinates
+    centred = np.delete(np.eye(structure.size), rigid, axis=0)
+    momenta = structure.mass[rigid]
+    centred[:, rigid] = -np.linalg.solve(momenta[:, rigid], momenta @ centred.T).T
     stiffness, mass = (
         centred @ matrix @ centred.T for matrix in (structure.elastic_stiffness, structure.mass)
     )
-    amounts = scipy.linalg.eigh(stiffness, mass)[1].T @ centred
-    shapes = np.tensordot(amounts, structure.surface.modes, 1)
-    return amounts / np.linalg.norm(shapes, axis=-1).max(axis=1, keepdims=True)
+    squares, amounts = np.zeros(len(centred)), np.zeros_like(centred)
+    for block in independent_blocks(stiffness, mass):  # or equal frequencies would mix harmonics
+        own = np.ix_(block, block)
+        squares[block], vectors = scipy.linalg.eigh(stiffness[own], mass[own])
+        amounts[block] = vectors.T @ centred[block]
+    return amounts[np.argsort(squares, kind="stable")]

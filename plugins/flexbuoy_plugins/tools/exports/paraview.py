@@ -13,8 +13,9 @@ from scipy.interpolate import CubicHermiteSpline
 from flexbuoy import InputError, PanelMesh, Result
 from flexbuoy.coupling import Model
 from flexbuoy.support import Array, collect_warnings, progress, warn, write_files
+from flexbuoy_plugins.tools.exports.motion import Movement
 from flexbuoy_plugins.tools.exports.pressure import Motion, wave_pressure
-from flexbuoy_plugins.tools.exports.surfaces import as_mesh, spread, write_vtu
+from flexbuoy_plugins.tools.exports.surfaces import as_mesh, stress_at, write_vtu
 
 MOST_POINT_FRAMES = 20_000_000  # about 1 GB of files
 
@@ -49,10 +50,14 @@ def write_series(
             "The pressure is that of linear theory on the floating shape, for this run's motion. "
             "A two-way or 'published' run used other forces."
         )
-    scalars = _pressures(model, motion, mesh, shapes, times)
-    if (stress := model.structure.stress) is not None:
-        at_stations = np.concatenate([stress.von_mises(shape[None]) for shape in shapes])
-        scalars["von_mises_stress"] = np.maximum(spread(at_stations, stress.points, mesh.points), 0)
+    movement = Movement.of(result)
+    moved = np.array([movement.points(mesh, shape) for shape in shapes])
+    scalars = _pressures(model, motion, mesh, moved[..., 2], times)
+    if (field := model.structure.stress) is not None:
+        stress = stress_at(field, mesh.points)
+        scalars["von_mises_stress"] = np.array(
+            [field.equivalent(stress[0] + np.tensordot(shape, stress[1:], 1)) for shape in shapes]
+        )
 
     folder = path.with_name(f"{path.stem}-frames")
     root = ElementTree.Element("VTKFile", type="Collection", version="0.1")
@@ -61,11 +66,10 @@ def write_series(
     with progress("Writing frames", frames) as report:
 
         def write_frame(frame: int, scratch: Path) -> None:
-            moved = mesh.displaced(shapes[frame]).points
-            data = {"displacement": moved - mesh.points}
+            data = {"displacement": moved[frame] - mesh.points}
             data |= {field: values[frame] for field, values in scalars.items()}
             single = {field: values.astype(np.float32) for field, values in data.items()}
-            write_vtu(scratch, moved, mesh.faces, single)
+            write_vtu(scratch, moved[frame], mesh.faces, single)
             report(frame + 1)
 
         for frame, time in enumerate(times):
@@ -118,10 +122,9 @@ def _window(
 
 
 def _pressures(
-    model: Model, motion: Motion, mesh: PanelMesh, shapes: Array, times: Array
+    model: Model, motion: Motion, mesh: PanelMesh, heights: Array, times: Array
 ) -> dict[str, Array]:
     waves, lacks = wave_pressure(model, motion, mesh.points, times)
-    heights = mesh.points[:, 2] + shapes @ mesh.modes[..., 2]
     # Where the sum would be suction, the point is above the local surface, in the air.
     total = np.maximum(waves - model.water.density * model.water.gravity * heights, 0)
     wetted = np.zeros(len(mesh.points), bool)

@@ -1,19 +1,21 @@
 """The pressure of the waves on a buoy in time, by linear theory on its floating shape."""
 
+import math
 from typing import NamedTuple
 
 import attrs
 import numpy as np
 from scipy.interpolate import CubicSpline
+from scipy.special import jv
 
-from flexbuoy import HydroProblem, InputError, Meridian, PanelPressures
+from flexbuoy import Harmonics, HydroProblem, InputError, Meridian, Water
 from flexbuoy.coupling import Model, respond
 from flexbuoy.support import Array, warn
 from flexbuoy_plugins.hydro.capytaine import Capytaine
-from flexbuoy_plugins.tools.exports.surfaces import spread
+from flexbuoy_plugins.tools.exports.surfaces import azimuths, spread, turned
 
 _PADDING = 12  # peak periods of motion made up beyond the record, so that its ends do not ring
-_MOST_RINGS, _MOST_SECTORS = 40, 48  # for the scattered wave round a body of revolution
+_MOST_HARMONICS = 40  # of the scattered wave round a body of revolution
 
 
 class Motion(NamedTuple):
@@ -24,81 +26,127 @@ class Motion(NamedTuple):
     steady: bool  # it has no start: the same motion came before
 
 
+class _Transfer(NamedTuple):
+    """Pressures on panels; or on rings, round which each column varies as its harmonic."""
+
+    frequencies: Array
+    centres: Array  # (panel, 3)
+    values: Array  # (frequency, panel, column)
+    harmonics: Harmonics
+
+    def at(self, points: Array, signals: Array) -> Array:
+        """Pressure (time, point), from the signal (time, frequency, column) that each passes."""
+        factors = self.harmonics.factors(azimuths(points))[0]
+        pressure = np.zeros((len(signals), len(points)))
+        for own in self.harmonics.families():
+            panels = np.tensordot(signals[..., own], self.values[..., own], ((1, 2), (0, 2))).real
+            pressure += spread(panels, self.centres, points) * factors[own[0]]
+        return pressure
+
+
 def wave_pressure(model: Model, motion: Motion, points: Array, times: Array) -> tuple[Array, str]:
     """Pressure (time, point) in Pa, and the ending of a field name that says what it lacks.
 
     A point above still water takes the pressure at the waterline.
     """
-    points = np.column_stack([points[:, :2], np.minimum(points[:, 2], 0)])
-    waves, solver, structure = model.waves, model.solver, model.structure
-    single = waves.regular and solver.costly and model.linear and not model.timing.initial_heave
-    problem = HydroProblem(
-        names=structure.names,
-        surface=structure.surface,
-        water=model.water,
-        frequencies=waves.frequencies if single else model.frequencies,
-    )
+    waves, solver = model.waves, model.solver
+    single = waves.regular and solver.costly and model.linear and not model.dropped
+    problem = model.problem(waves.frequencies if single else model.frequencies)
+    # From here on the waves travel along +x, as they do for panel pressures.
+    points = turned(np.column_stack([points[:, :2], np.minimum(points[:, 2], 0)]), -waves.heading)
     envelope = np.ones(len(times)) if motion.steady else model.timing.envelope(times)
     phasors = waves.phasors(times) * envelope[:, None]
-    pressure = _incident(model, phasors, points)
+    pressure = np.zeros((len(times), len(points)))
+    for start in range(0, len(waves.frequencies), 128):
+        block = slice(start, start + 128)
+        incident = _incident(model.water, waves.frequencies[block], points)
+        pressure += (phasors[:, block] @ incident).real
 
-    lacks = ""
-    if isinstance(solver, Capytaine):
-        centres, radiation = solver.radiation_pressures(problem)
-        panels = None if waves.still else _every_panel(solver, problem, model)
-    else:
-        try:
-            panels = solver.pressures(problem)
-        except InputError:
-            warn(
-                "This hydro back end gives no panel pressures, so the scattered and radiated "
-                "waves are left out of the pressure. Run with 'capytaine' to have them."
-            )
-            return pressure, "_without_scattering_or_radiation"
-        centres = panels.centres
-        radiation = (panels.heave / (-1j * panels.frequencies[:, None]))[..., None]
-        if structure.size > 1:
-            lacks = "_without_modal_radiation"
-            warn(
-                "This hydro back end gives the radiation pressure of heave alone, so that of the "
-                "elastic modes is left out. Run with 'capytaine' to have it."
-            )
-    if panels is not None and not waves.still:
-        nodes = panels.frequencies
+    radiation, scattering, lacks = _transfers(model, problem)
+    if scattering and not waves.still:
+        nodes = scattering.frequencies
         covered = np.abs(np.clip(waves.frequencies, *nodes[[0, -1]]) / waves.frequencies - 1) < 1e-5
-        phasors = phasors * covered
-        total = (phasors @ _weights(nodes, waves.frequencies) @ panels.excitation).real
-        # The incident part is known exactly at every point, so only the rest is interpolated.
-        scattered = total - _incident(model, phasors, panels.centres)
-        pressure += spread(scattered, panels.centres, points)
-    radiated = _radiated(model, motion, problem.frequencies, radiation, times)
-    return pressure + spread(radiated, centres, points), lacks
+        signals = (phasors * covered) @ _weights(nodes, waves.frequencies)
+        shape = *signals.shape, scattering.values.shape[-1]
+        pressure += scattering.at(points, np.broadcast_to(signals[..., None], shape))
+    if radiation:
+        record, acceleration = _padded_acceleration(model, motion)
+        acceleration = acceleration[:, : radiation.values.shape[-1]]
+        pressure += radiation.at(points, _bands(record, acceleration, radiation.frequencies, times))
+    return pressure, lacks
 
 
-def _every_panel(solver: Capytaine, problem: HydroProblem, model: Model) -> PanelPressures:
-    """Ring sums hold only the mean of the scattered wave round each ring, so solve it in full."""
-    if isinstance(problem.surface, Meridian) and solver.method == "auto":
-        assert solver.rings and solver.sectors
-        solver = attrs.evolve(
-            solver,
-            method="3-d",
-            rings=min(solver.rings, _MOST_RINGS),
-            sectors=min(solver.sectors, _MOST_SECTORS),
+def _transfers(
+    model: Model, problem: HydroProblem
+) -> tuple[_Transfer | None, _Transfer | None, str]:
+    """Radiation per unit acceleration, scattering per metre of wave, and what they lack."""
+    solver, waves, surface = model.solver, model.waves, problem.surface
+    if isinstance(solver, Capytaine):
+        rings = surface if isinstance(surface, Meridian) and not solver.costly else None
+        harmonics = rings.harmonics if rings else Harmonics.none(model.structure.size)
+        radiation = _Transfer(problem.frequencies, *solver.radiation_pressures(problem), harmonics)
+        if waves.still:
+            return radiation, None, ""
+        if waves.regular:
+            problem = attrs.evolve(problem, frequencies=waves.frequencies)
+        if rings:
+            highest = min(waves.frequency_below(0.999), problem.frequencies[-1])
+            return radiation, _scattered_by_rings(solver, problem, rings, highest), ""
+        return radiation, _scattered(problem, *solver.excitation_pressures(problem)), ""
+    try:
+        panels = solver.pressures(problem)
+    except InputError:
+        warn(
+            "This hydro back end gives no panel pressures, so the scattered and radiated "
+            "waves are left out of the pressure. Run with 'capytaine' to have them."
         )
-        problem = attrs.evolve(problem, names=problem.names[:1], surface=problem.surface.rigid())
-    if model.waves.regular:
-        problem = attrs.evolve(problem, frequencies=model.waves.frequencies)
-    return solver.pressures(problem)
+        return None, None, "_without_scattering_or_radiation"
+    if partial := model.structure.size > 1:
+        warn(
+            "This hydro back end gives the radiation pressure of heave alone, so that of other "
+            "freedoms and of elastic modes is left out. Run with 'capytaine' to have it."
+        )
+    centres = turned(panels.centres, -problem.heading)
+    heave = panels.heave / (-1j * panels.frequencies[:, None])
+    return (
+        _Transfer(panels.frequencies, centres, heave[..., None], Harmonics.none(1)),
+        _scattered(problem, centres, panels.excitation[..., None]),
+        "_without_modal_radiation" * partial,
+    )
 
 
-def _incident(model: Model, phasors: Array, points: Array) -> Array:
-    water, pressure = model.water, np.zeros((len(phasors), len(points)))
-    wavenumbers = water.wavenumber(model.waves.frequencies)[:, None]
-    for start in range(0, len(wavenumbers), 128):
-        block = wavenumbers[start : start + 128]
-        wave = water.pressure_profile(block, points[:, 2])[0] * np.exp(1j * block * points[:, 0])
-        pressure += (phasors[:, start : start + 128] @ wave).real
-    return water.density * water.gravity * pressure
+def _scattered(problem: HydroProblem, centres: Array, excitation: Array) -> _Transfer:
+    """The incident part is known exactly at every point, so only the rest is interpolated."""
+    incident = _incident(problem.water, problem.frequencies, centres)[..., None]
+    return _Transfer(problem.frequencies, centres, excitation - incident, Harmonics.none(1))
+
+
+def _scattered_by_rings(
+    solver: Capytaine, problem: HydroProblem, hull: Meridian, highest: float
+) -> _Transfer:
+    """In every harmonic that a wave of frequency `highest` has on the hull."""
+    water = problem.water
+    size = float(water.wavenumber(highest)) * hull.wetted().radius
+    orders = np.arange(min(math.ceil(size + 3 * size ** (1 / 3)) + 1, _MOST_HARMONICS) + 1)
+    harmonics = Harmonics(orders, np.zeros(len(orders)))
+    # The solver takes up the harmonics that the modes have, so each gets a mode that stays still.
+    still = np.zeros((len(orders), *hull.points.shape))
+    probe = Meridian(points=hull.points, modes=still, around=still[..., 0], waviness=harmonics)
+    centres, excitation = solver.excitation_pressures(
+        attrs.evolve(problem, names=tuple(map(str, orders)), surface=probe)
+    )
+    wavenumbers = water.wavenumber(problem.frequencies)[:, None, None]
+    on_axis = _incident(water, problem.frequencies, centres * [0, 0, 1])[..., None]
+    scattered = excitation - on_axis * jv(orders, wavenumbers * centres[:, :1])
+    shares = harmonics.in_waves() / np.diag(harmonics.overlaps())  # of each in exp(i k x)
+    return _Transfer(problem.frequencies, centres, scattered * shares, harmonics)
+
+
+def _incident(water: Water, frequencies: Array, points: Array) -> Array:
+    """Per metre of wave, as (frequency, point)."""
+    wavenumbers = water.wavenumber(frequencies)[:, None]
+    profile = water.pressure_profile(wavenumbers, points[:, 2])[0]
+    return water.density * water.gravity * profile * np.exp(1j * wavenumbers * points[:, 0])
 
 
 def _weights(nodes: Array, frequencies: Array) -> Array:
@@ -108,22 +156,22 @@ def _weights(nodes: Array, frequencies: Array) -> Array:
     return CubicSpline(nodes, np.eye(len(nodes)))(np.clip(frequencies, nodes[0], nodes[-1]))
 
 
-def _radiated(model: Model, motion: Motion, nodes: Array, transfer: Array, times: Array) -> Array:
-    """Pass the run's own acceleration through `transfer` (node, panel, coordinate)."""
+def _bands(record: Array, values: Array, nodes: Array, times: Array) -> Array:
+    """Each node's share of histories (record, column), as complex (time, node, column)."""
     from scipy.fft import ifft, next_fast_len, rfft, rfftfreq
 
-    record, acceleration = _padded_acceleration(model, motion)
     step, length = record[1] - record[0], next_fast_len(2 * len(record))
     # Twice the positive half of the spectrum, conjugated since transfers are for exp(-i w t)
-    spectrum = 2 * rfft(acceleration[:, : transfer.shape[-1]], length, axis=0)
-    spectrum[0] /= 2
+    spectrum = 2 * rfft(values.T, length)
+    spectrum[:, 0] /= 2
     weights = _weights(nodes, 2 * np.pi * rfftfreq(length, step))
     near = np.flatnonzero((record > times[0] - 4 * step) & (record < times[-1] + 4 * step))
-    pressure = np.zeros((len(times), transfer.shape[1]))
-    for weight, answer in zip(weights.T, transfer, strict=True):
-        band = ifft(spectrum * weight[:, None], length, axis=0)[near].conj()
-        pressure += (CubicSpline(record[near], band)(times) @ answer.T).real
-    return pressure
+    bands = np.zeros((len(times), len(nodes), len(spectrum)), complex)
+    moving = spectrum.any(axis=1)
+    for node, weight in enumerate(weights.T):
+        band = ifft(spectrum[moving] * weight, length)[:, near].conj().T
+        bands[:, node, moving] = CubicSpline(record[near], band)(times)
+    return bands
 
 
 def _padded_acceleration(model: Model, motion: Motion) -> tuple[Array, Array]:

@@ -6,7 +6,7 @@ from pathlib import Path
 import attrs
 import numpy as np
 
-from flexbuoy import Meridian, PanelMesh
+from flexbuoy import Harmonics, Meridian, PanelMesh, StressField
 from flexbuoy.support import Array
 
 _CORNER = np.radians(20)
@@ -19,8 +19,8 @@ def as_mesh(surface: Meridian | PanelMesh, rings: int, sectors: int) -> PanelMes
         return surface
     coarse = _coarsened(surface, rings)
     angle = 2 * np.pi / sectors
-    widen = np.array([np.sqrt(angle / np.sin(angle)), 1])  # gives the polygon the circle's area
-    mesh = Meridian(points=coarse.points * widen, modes=coarse.modes * widen).revolved(sectors)
+    widen = np.sqrt([angle / np.sin(angle)] * 2 + [1])  # gives the polygon the circle's area
+    mesh = coarse.revolved(sectors)
     index = np.arange(len(mesh.points)).reshape(-1, sectors)
     poles = np.abs(coarse.points[:, 0]) < 1e-9 * coarse.radius
     index[poles] = index[poles, :1]
@@ -28,7 +28,9 @@ def as_mesh(surface: Meridian | PanelMesh, rings: int, sectors: int) -> PanelMes
         index[-1] = index[0]  # a torus
     used, faces = np.unique(index.ravel()[mesh.faces], return_inverse=True)
     return PanelMesh(
-        points=mesh.points[used], modes=mesh.modes[:, used], faces=faces.reshape(-1, 4)
+        points=mesh.points[used] * widen,
+        modes=mesh.modes[:, used] * widen,
+        faces=faces.reshape(-1, 4),
     )
 
 
@@ -51,7 +53,29 @@ def _coarsened(meridian: Meridian, count: int) -> Meridian:
     def sample(values: Array) -> Array:
         return np.apply_along_axis(lambda line: np.interp(along, arc, line), -2, values)
 
-    return attrs.evolve(meridian, points=sample(meridian.points), modes=sample(meridian.modes))
+    around = None if meridian.around is None else sample(meridian.around[..., None])[..., 0]
+    return attrs.evolve(
+        meridian, points=sample(meridian.points), modes=sample(meridian.modes), around=around
+    )
+
+
+def azimuths(points: Array) -> Array:
+    return np.arctan2(points[:, 1], points[:, 0])
+
+
+def turned(vectors: Array, angle: float) -> Array:
+    """Vectors (..., 3), turned anticlockwise about the vertical by `angle` (rad)."""
+    cosine, sine = np.cos(angle), np.sin(angle)
+    return vectors @ np.array([[cosine, sine, 0], [-sine, cosine, 0], [0, 0, 1]])
+
+
+def stress_at(field: StressField, points: Array) -> Array:
+    """Its static state and each coordinate's stress: (1 + coordinate, point, face, component)."""
+    stress = np.moveaxis(spread(np.moveaxis(field.stress, 1, -1), field.points, points), -1, 1)
+    if field.waviness is None:
+        return stress
+    cosine, sine = (Harmonics.none(1) + field.waviness).factors(azimuths(points))
+    return stress * np.stack([cosine, cosine, sine], axis=-1)[:, :, None, : stress.shape[-1]]
 
 
 def spread(values: Array, sources: Array, targets: Array) -> Array:

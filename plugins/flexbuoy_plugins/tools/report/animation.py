@@ -10,16 +10,19 @@ import xarray as xr
 from matplotlib.colors import to_hex
 
 from flexbuoy import Result, Water
-from flexbuoy.support import Array
-from flexbuoy_plugins.tools.exports.surfaces import spread
+from flexbuoy.support import FREEDOMS, Array
+from flexbuoy_plugins.tools.exports.motion import Movement
+from flexbuoy_plugins.tools.exports.surfaces import turned
 from flexbuoy_plugins.tools.report.blocks import Animation, Section, number, quantity
-from flexbuoy_plugins.tools.report.geometry import cut, near_stations, stored_mesh
+from flexbuoy_plugins.tools.report.geometry import cut, stored_mesh, stress_on
 
 _PERIODS = 20
 _MOST_FRAMES = 800
-_MOST_SHAPES = 12
+_MOST_SHAPES = 20
 _PLACES = 61
 _STEPS = 10_000  # numbers travel as whole multiples of a step, which is shorter
+_SHAPE_STEPS = 1000
+_TILT = 25  # degrees above the horizon, from which motion out of the waves' plane shows
 
 
 def window(result: Result, periods: int) -> slice:
@@ -64,67 +67,99 @@ def wave_profile(
 
 
 def animation_section(result: Result) -> Section:
-    dataset, period = result.dataset, result.summary["sea"].get("peak_period")
+    dataset, sea = result.dataset, result.summary["sea"]
+    period, heading = sea.get("peak_period"), math.radians(sea.get("heading_degrees", 0))
     times, span = dataset["time"].values, window(result, _PERIODS)
     frames = np.arange(span.start, span.stop, math.ceil((span.stop - span.start) / _MOST_FRAMES))
-    heave, elevation = dataset["heave"].values[frames], dataset["elevation"].values
-    reach = max(np.abs(heave).max(), np.abs(elevation[frames]).max())
-    body, points = _body(dataset, frames, reach or 1.0)
+    movement, elevation = Movement.of(result), dataset["elevation"].values
+    poses = dataset["displacement"].values[frames] @ movement.freedoms
+    # Only where the fluid follows the buoy does it matter where that has drifted to.
+    follows = not period or result.summary.get("fluid_solves", 0) > 1
+    drifts = [] if follows else _remove_drift(poses, result.summary)
+    middle = np.append(poses[:, :2].mean(axis=0), 0)
+    poses[:, :3] -= middle
+    reach = max(np.abs(poses[:, :3]).max(), np.abs(elevation[frames]).max())
+    body, points = _body(dataset, movement.elastic, frames, heading, reach or 1.0)
+
+    # The eye looks across the waves, so the view is measured along and across them.
+    moved = np.array([turned(movement.carried(points, pose), -heading) for pose in poses[::3]])
+    least, most = moved.min(axis=(0, 1)), moved.max(axis=(0, 1))
     size = np.ptp(points, axis=0).max()
-    low = min(points[:, 2].min() + heave.min(), -reach) - 0.2 * size
-    high = max(points[:, 2].max() + heave.max(), reach) + 0.2 * size
-    half_width = max(high - low, 1.4 * np.abs(points[:, 0]).max())
+    low, high = min(least[2], -reach) - 0.2 * size, max(most[2], reach) + 0.2 * size
+    along, across = np.maximum(-least, most)[:2]
+    wavy = "harmonic" in dataset and dataset["harmonic"].values[movement.elastic].any()
+    tilt = _TILT if wavy or heading or movement.freedoms[:, [1, 3, 5]].any() else 0
+    half_width = max(high - low, 1.4 * along)
     places = np.arange(-(_PLACES // 2), _PLACES // 2 + 1) * half_width / (_PLACES // 2)
     profile = np.zeros((len(frames), _PLACES))
     if period:
         water = Water(**tomllib.loads(dataset.attrs["case"]).get("water", {}))
-        profile = wave_profile(times, elevation, places, water, period, frames)
+        offset = turned(middle, -heading)[0] * follows
+        profile = wave_profile(times, elevation, places + offset, water, period, frames)
     data = body | {
         "start": float(times[frames[0]]),
         "end": float(times[frames[-1]]),
-        "heave": _packed(heave),
+        "frames": len(frames),
+        "centre": movement.centre.tolist(),
+        "pose": [_packed(values) if values.any() else None for values in poses.T],
         "wave": _packed(profile),
-        "view": [float(low), float(high), float(half_width)],
+        "heading": heading,
+        "tilt": tilt,
+        "view": [float(low), float(high), float(half_width), float(1.3 * across)],
     }
-    note = f"From {number(data['start'])} s to {number(data['end'])} s, seen from the side. "
+    note = f"From {number(data['start'])} s to {number(data['end'])} s. "
     if period:
-        note += "The incident wave runs to the right; the waves that the buoy makes are not drawn. "
+        note += "The incident wave runs to the right"
+        note += f", on a heading of {number(sea['heading_degrees'])}°" if heading else ""
+        note += "; the waves that the buoy makes are not drawn. "
+    if drifts:
+        note += f"Steady drift in {', '.join(drifts)} is taken out. "
     if "surface" not in dataset:
-        note += "This body has no stored surface, so a marker shows its heave."
+        note += "This body has no stored surface, so a marker shows its motion."
     elif data["shapes"]:
-        note += (
-            "The dashed line is the undeformed section. Heave and wave are always to scale; only "
-            "the deformation is magnified."
-        )
+        note += "From the side, the dashed line is the undeformed section."
     return Section("Motion", [Animation(data)], note)
 
 
-def _body(dataset: xr.Dataset, frames: Array, reach: float) -> tuple[dict[str, Any], Array]:
+def _remove_drift(poses: Array, summary: dict[str, Any]) -> list[str]:
+    """From the horizontal freedoms that nothing restores. It names those that had any."""
+    periods: dict[str, float | None] = next(iter(summary.get("natural_periods", {}).values()), {})
+    names, steps = [], np.arange(len(poses))
+    for name in ("surge", "sway", "yaw"):
+        values = poses[:, FREEDOMS.index(name)]
+        if name in periods and periods[name] is None and np.ptp(values) > 1e-9:
+            values -= np.polyval(np.polyfit(steps, values, 1), steps)
+            names.append(name)
+    return names
+
+
+def _body(
+    dataset: xr.Dataset, elastic: Array, frames: Array, heading: float, reach: float
+) -> tuple[dict[str, Any], Array]:
     """The drawing's panels, section and deformation, and its points."""
     body: dict[str, Any] = {"faces": [], "shapes": [], "weights": [], "stress": None, "magnify": 1}
     mesh = stored_mesh(dataset)
     if mesh is None:
-        corners = reach * np.array([[1, 0, 0], [0, 0, 1], [-1, 0, 0], [0, 0, -1]])
+        corners = reach * turned(np.array([[1, 0, 0], [0, 0, 1], [-1, 0, 0], [0, 0, -1]]), heading)
         points = np.concatenate([corners, corners[[0, 1, 1, 2, 2, 3, 3, 0]]])
         return body | {"points": _packed(points), "faces": [[0, 1, 2, 3]], "section": 4}, points
-    section = cut(mesh)
-    points = np.concatenate([mesh.points, section.points])
+    section = cut(mesh.turned(-heading))
+    points = np.concatenate([mesh.points, turned(section.points, heading)])
     body |= {"points": _packed(points), "faces": mesh.faces.tolist(), "section": len(mesh.points)}
-    elastic = dataset["displacement"].values[frames, 1:]
-    if elastic.any():
-        modes = np.concatenate([mesh.modes, section.modes], axis=1)[1:, :, ::2]  # x and z
-        motion = elastic @ modes.reshape(len(modes), -1)
+    amounts = dataset["displacement"].values[frames][:, elastic]
+    if amounts.any():
+        modes = np.concatenate([mesh.modes, turned(section.modes, heading)], axis=1)
+        modes = modes[elastic].reshape(len(elastic), -1)
         # However many modes there are, a few principal shapes carry all that the eye can see.
-        basis, triangle = np.linalg.qr(modes.reshape(len(modes), -1).T)
-        weights, sizes, shapes = np.linalg.svd(elastic @ triangle.T, full_matrices=False)
+        basis, triangle = np.linalg.qr(modes.T)
+        weights, sizes, shapes = np.linalg.svd(amounts @ triangle.T, full_matrices=False)
         count = min(_MOST_SHAPES, int((sizes > 1e-3 * sizes[0]).sum()))
-        body["shapes"] = list(map(_packed, shapes[:count] @ basis.T))
+        body["shapes"] = [_packed(shape, _SHAPE_STEPS) for shape in shapes[:count] @ basis.T]
         body["weights"] = list(map(_packed, (weights * sizes).T[:count]))
-        visible = 0.06 * np.ptp(points, axis=0).max() / max(np.abs(motion).max(), 1e-30)
+        visible = 0.06 * np.ptp(points, axis=0).max() / max(np.abs(amounts @ modes).max(), 1e-30)
         body["magnify"] = float(f"{np.clip(visible, 1, 1e6):.1g}")
     if "peak_stress" in dataset:
-        peaks, stations = dataset["peak_stress"].values, dataset["station_position"].values
-        values, known = spread(peaks, stations, points), near_stations(stations, points)
+        peaks, (values, known) = dataset["peak_stress"].values, stress_on(dataset, points)
         shares = np.clip((values - peaks.min()) / (np.ptp(peaks) or 1), 0, 1)
         colours = matplotlib.colormaps["YlOrRd"](np.linspace(0.1, 0.9, 32))
         body["stress"] = {
@@ -136,6 +171,6 @@ def _body(dataset: xr.Dataset, frames: Array, reach: float) -> tuple[dict[str, A
     return body, points
 
 
-def _packed(values: Array) -> dict[str, Any]:
-    step = float(np.abs(values).max()) / _STEPS or 1.0
+def _packed(values: Array, steps: int = _STEPS) -> dict[str, Any]:
+    step = float(np.abs(values).max()) / steps or 1.0
     return {"step": step, "counts": np.round(values.ravel() / step).astype(int).tolist()}

@@ -1,14 +1,16 @@
 """The stored surface of a run, light enough to draw."""
 
+from math import tau
 from typing import NamedTuple
 
+import attrs
 import numpy as np
 import xarray as xr
 from scipy.spatial import KDTree
 
-from flexbuoy import Meridian, PanelMesh
+from flexbuoy import Harmonics, Meridian, PanelMesh
 from flexbuoy.support import Array
-from flexbuoy_plugins.tools.exports.surfaces import as_mesh
+from flexbuoy_plugins.tools.exports.surfaces import as_mesh, azimuths, spread
 
 _MOST_PANELS = 3000
 
@@ -20,13 +22,23 @@ class Cut(NamedTuple):
     modes: Array  # (coordinate, point, 3)
 
 
+def stored_harmonics(dataset: xr.Dataset) -> Harmonics | None:
+    if "harmonic" not in dataset:
+        return None
+    return Harmonics(dataset["harmonic"].values.astype(int), dataset["harmonic_phase"].values)
+
+
 def stored_mesh(dataset: xr.Dataset, rings: int = 40) -> PanelMesh | None:
     if "surface" not in dataset:
         return None
     points, modes = dataset["surface"].values, dataset["mode_shape"].values
-    if "faces" not in dataset:
-        return as_mesh(Meridian(points=points, modes=modes), rings, 36)
-    return _lightened(PanelMesh(points=points, modes=modes, faces=dataset["faces"].values))
+    if "faces" in dataset:
+        return _lightened(PanelMesh(points=points, modes=modes, faces=dataset["faces"].values))
+    meridian, sectors = Meridian(points=points, modes=modes), 36
+    if waviness := stored_harmonics(dataset):
+        meridian = attrs.evolve(meridian, around=dataset["mode_around"].values, waviness=waviness)
+        sectors = max(sectors, 6 * int(waviness.orders.max()))
+    return as_mesh(meridian, min(rings, _MOST_PANELS // sectors), sectors)
 
 
 def _lightened(mesh: PanelMesh) -> PanelMesh:
@@ -40,6 +52,32 @@ def _lightened(mesh: PanelMesh) -> PanelMesh:
         light = PanelMesh(points=mesh.points[kept], modes=mesh.modes[:, kept], faces=faces)
         cell = cell * 1.2
     return light
+
+
+def _meridians(stations: Array) -> Array:
+    """As (meridian, station, 3) if they repeat round the axis; otherwise all in one row."""
+    places = np.column_stack([np.hypot(stations[:, 0], stations[:, 1]), stations[:, 2]])
+    tolerance = 1e-9 * np.abs(places).max()
+    for period in np.flatnonzero(np.abs(places - places[0]).max(axis=1) <= tolerance)[1:]:
+        repeats = np.abs(places[period:] - places[:-period]).max() <= tolerance
+        if repeats and period > 1 and len(places) % period == 0:
+            return stations.reshape(-1, period, 3)
+    return stations[None]
+
+
+def stress_on(dataset: xr.Dataset, points: Array) -> tuple[Array, Array]:
+    """The peak stress at some points of the wall, and whether it is known there."""
+    peaks, stations = dataset["peak_stress"].values, dataset["station_position"].values
+    meridians = stations[None] if "faces" in dataset else _meridians(stations)
+    if len(meridians) == 1:
+        return spread(peaks, stations, points), near_stations(stations, points)
+    # Stations are far closer along a meridian than round it, so each way is taken by itself.
+    radii = np.hypot(meridians[0, :, 0], meridians[0, :, 1])
+    profile = np.column_stack([radii, 0 * radii, meridians[0, :, 2]])
+    along = spread(peaks.reshape(len(meridians), -1), profile, points)
+    angles = azimuths(meridians[:, radii.argmax()])
+    weights = [np.interp(azimuths(points), angles, row, period=tau) for row in np.eye(len(angles))]
+    return (along * weights).sum(axis=0), near_stations(profile, points)
 
 
 def near_stations(stations: Array, points: Array) -> Array:
@@ -56,7 +94,7 @@ def near_stations(stations: Array, points: Array) -> Array:
 
 
 def cut(mesh: PanelMesh) -> Cut:
-    """The section along the waves, through the middle of the hull."""
+    """The section along x, through the middle of the hull."""
     across = mesh.points[:, 1]
     # Just off the middle, where a symmetric mesh has a row of points.
     across = across - across.min() - 0.500001 * np.ptp(across)

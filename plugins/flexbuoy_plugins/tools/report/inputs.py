@@ -45,6 +45,8 @@ def _text(value: Any) -> str:
         return str(value).lower()
     if isinstance(value, float):
         return f"{value:.9g}"
+    if isinstance(value, dict):
+        return ", ".join(f"{key} = {_text(item)}" for key, item in value.items())
     if isinstance(value, list):
         return textwrap.shorten(str(value), 400, placeholder=f" … ({len(value)} entries)")
     return str(value)

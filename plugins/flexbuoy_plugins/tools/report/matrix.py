@@ -32,6 +32,7 @@ _MAPS = {
         {"power_limit": "Complex-conjugate bound"},
     ],
     "Loads": [{"peak_stroke": "Peak stroke"}, {"peak_strain": "Peak strain"}],
+    "Accuracy": [{"discretisation_error": "Discretisation error of mean power"}],
     "Best damping": [{"damping": "Damping", "rigid_damping": "Damping of the rigid twin"}],
 }
 
@@ -65,6 +66,8 @@ def matrix_chapter(dataset: xr.Dataset, summary: dict[str, Any]) -> Chapter:
     elif valid.any():
         most = quantity(float(power.where(valid).max()), "W")
         cards.insert(0, ("Greatest mean power", most, "within the model's range"))
+    if (error := summary.get("discretisation_error")) is not None:
+        cards.append(("Discretisation error", f"{number(error, 100, 2)} %", "of power, at most"))
     return Chapter("Power matrix", cards, summary["warnings"], sections)
 
 

@@ -4,39 +4,56 @@ import contextlib
 from functools import partial
 from itertools import zip_longest
 from math import tau
+from typing import Any
 
 import numpy as np
+import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 
-from flexbuoy import Case, Result
+from flexbuoy import Case, PanelMesh, Result
 from flexbuoy.support import Array, collect_warnings
+from flexbuoy_plugins.tools.exports.motion import elastic_coordinates
+from flexbuoy_plugins.tools.exports.surfaces import turned
 from flexbuoy_plugins.tools.report.blocks import Chart, Section, Table, number
 from flexbuoy_plugins.tools.report.charts import BUOY, RIGID, WAVE, chart
-from flexbuoy_plugins.tools.report.geometry import Cut, cut, stored_mesh
+from flexbuoy_plugins.tools.report.geometry import cut, stored_harmonics, stored_mesh
 
 _SHOWN = 6
 _LISTED = 8
+_TILT = np.radians(35)  # above the horizon
 
 
 def modes_section(result: Result, case: Case | None) -> Section:
     dataset = result.dataset
     blocks: list[Table | Chart] = []
     notes = []
-    mesh = stored_mesh(dataset, rings=80)
-    if mesh is not None and dataset.sizes["coordinate"] > 1:
-        section, peaks = cut(mesh), np.abs(dataset["displacement"].values).max(axis=0)
-        for index in 1 + np.argsort(-peaks[1:])[:_SHOWN]:
-            caption = f"{dataset['coordinate'].values[index]}: up to {number(peaks[index], 1e3)} mm"
-            blocks.append(chart(caption, partial(_draw, section, index), height=2.6))
+    if "surface" in dataset and (groups := mode_groups(dataset)):
+        displacement, waviness = dataset["displacement"].values, stored_harmonics(dataset)
+        peaks = np.array([np.linalg.norm(displacement[:, own], axis=1).max() for own in groups])
+        for place in np.argsort(-peaks)[:_SHOWN]:
+            index = groups[place][0]
+            mesh = stored_mesh(dataset.isel(coordinate=[index]), rings=80)
+            assert mesh is not None
+            name = str(dataset["coordinate"].values[index])
+            name = name.removesuffix("-cos") if len(groups[place]) > 1 else name
+            wavy = "faces" in dataset or bool(waviness and waviness.orders[index])
+            caption = f"{name}: up to {number(peaks[place], 1e3)} mm"
+            blocks.append(chart(caption, partial(_draw, mesh, whole=wavy), height=2.6))
         notes.append(
-            f"The {len(blocks)} of {len(peaks) - 1} elastic modes that moved most, in section "
+            f"The {len(blocks)} of {len(groups)} elastic modes that moved most, in section "
             "and exaggerated."
         )
+        if any(len(own) > 1 for own in groups):
+            notes.append(
+                "A mode that varies round the axis is also drawn whole, red where it moves "
+                "outwards. Its cosine and sine count as one."
+            )
     frequencies = _frequencies(case, swept="frequency" in dataset)
     if frequencies is None:
         notes.append("Natural frequencies are left out: the stored case was not rebuilt here.")
     else:
-        pairs = zip_longest(frequencies["dry"][:_LISTED], frequencies["wet"][:_LISTED])
+        pairs = zip_longest(*(_lowest(frequencies[key], dataset) for key in ("dry", "wet")))
         rows = [
             [str(order), number(dry), number(wet), number(tau / wet if wet else None)]
             for order, (dry, wet) in enumerate(pairs, 1)
@@ -44,17 +61,42 @@ def modes_section(result: Result, case: Case | None) -> Section:
         header = ["", "Dry (rad/s)", "Wet (rad/s)", "Wet period (s)"]
         if len(frequencies["wet"]):
             notes.append(
-                "Dry is in vacuum; wet is afloat, heave included. Each column ascends by itself."
+                "Dry is in vacuum; wet is afloat, with the rigid freedoms. Each column ascends "
+                "by itself."
             )
         else:
             header, rows = header[:2], [row[:2] for row in rows]
             notes.append("For the natural frequencies afloat, run “flexbuoy modes”.")
         if rows:
             blocks.append(Table(header, rows, "Lowest natural frequencies"))
+        if len(harmonics := frequencies.get("dry_by_harmonic", [])) > 1:
+            rows = [
+                [str(order), *(number(values[at]) if at < len(values) else "" for at in range(3))]
+                for order, values in enumerate(harmonics)
+            ]
+            caption = "Lowest dry frequencies in each harmonic (rad/s)"
+            blocks.append(Table(["m", "First", "Second", "Third"], rows, caption))
     return Section("Modes", blocks, " ".join(notes))
 
 
-def _frequencies(case: Case | None, *, swept: bool) -> dict[str, Array] | None:
+def mode_groups(dataset: xr.Dataset) -> list[list[int]]:
+    """The elastic coordinates, with the cosine and the sine of one shape together."""
+    groups: dict[object, list[int]] = {}
+    waviness, shapes = stored_harmonics(dataset), dataset["mode_shape"].values
+    for index in elastic_coordinates(dataset).tolist():
+        order = waviness.orders[index] if waviness else 0
+        groups.setdefault((order, shapes[index].tobytes()) if order else index, []).append(index)
+    return list(groups.values())
+
+
+def _lowest(frequencies: Array, dataset: xr.Dataset) -> Array:
+    """On a round hull, those of a cosine and its sine are listed once."""
+    if "harmonic" in dataset:
+        frequencies = frequencies[np.diff(frequencies, prepend=-1) > 1e-6 * frequencies]
+    return frequencies[:_LISTED]
+
+
+def _frequencies(case: Case | None, *, swept: bool) -> dict[str, Any] | None:
     # Reading someone's result must not start the programs that their case names.
     if case is None or getattr(case.simulation.hydro, "type_name", "") == "nemoh-run":
         return None
@@ -67,12 +109,16 @@ def _frequencies(case: Case | None, *, swept: bool) -> dict[str, Array] | None:
     return None
 
 
-def _draw(section: Cut, index: int, axes: Axes) -> None:
+def _draw(mesh: PanelMesh, axes: Axes, *, whole: bool) -> None:
+    """The mesh's one mode in section and, if `whole`, from above beside that."""
+    size, section = np.ptp(mesh.points, axis=0).max(), cut(mesh)
     points = section.points[:, ::2]
-    if not len(points):  # twin hulls, with nothing between them
-        return
-    moved = points + 0.1 * np.ptp(points, axis=0).max() * section.modes[index, :, ::2]
-    axes.axhline(0, color=WAVE, linewidth=1)
+    moved = points + 0.1 * size * section.modes[0, :, ::2]
+    if whole:
+        axes.plot([-0.62 * size, 0.62 * size], [0, 0], color=WAVE, linewidth=1)
+        _draw_whole(mesh, 0.1 * size, 1.3 * size, axes)
+    else:
+        axes.axhline(0, color=WAVE, linewidth=1)
     for line, colour, width in ((points, RIGID, 0.6), (moved, BUOY, 1.8)):
         gaps = np.full((len(line) // 2, 1, 2), np.nan)
         segments = np.concatenate([line.reshape(-1, 2, 2), gaps], axis=1).reshape(-1, 2)
@@ -80,3 +126,17 @@ def _draw(section: Cut, index: int, axes: Axes) -> None:
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_position((0.02, 0.02, 0.96, 0.96))
     axes.set_axis_off()
+
+
+def _draw_whole(mesh: PanelMesh, amount: float, shift: float, axes: Axes) -> None:
+    normals = mesh.area_vectors()
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True).clip(1e-300)
+    outward = np.vecdot(mesh.panel_means(mesh.modes[0]), normals)
+    x, y, z = np.moveaxis(turned(mesh.displaced(np.array([amount])).points, -0.5)[mesh.faces], 2, 0)
+    order = np.argsort((z * np.sin(_TILT) - y * np.cos(_TILT)).mean(axis=1))  # from far to near
+    corners = np.stack([x + shift, y * np.sin(_TILT) + z * np.cos(_TILT)], axis=-1)
+    panels = PolyCollection(
+        list(corners[order]), cmap="coolwarm", antialiased=False, linewidth=0, rasterized=True
+    )
+    panels.set(array=outward[order], clim=np.abs(outward).max() * np.array([-1, 1]))
+    axes.add_collection(panels)

@@ -9,11 +9,14 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from flexbuoy import Result
+from flexbuoy.support import FREEDOMS
+from flexbuoy_plugins.tools.exports.motion import elastic_coordinates
 from flexbuoy_plugins.tools.report.animation import animation_section, window
 from flexbuoy_plugins.tools.report.blocks import (
     Chapter,
     Chart,
     Section,
+    Table,
     comparison,
     number,
     percent,
@@ -28,6 +31,7 @@ from flexbuoy_plugins.tools.report.modes import modes_section
 _POWER = (
     ("Mean power", "mean_power", 1, "W"),
     ("Its sampling error", "mean_power_sampling_error", 1, "W"),
+    ("Its discretisation error", "discretisation_error", 100, "%"),
     ("Expected power of the linear model", "expected_power", 1, "W"),
     ("Complex-conjugate bound", "power_limit", 1, "W"),
     ("Capture width", "capture_width", 1, "m"),
@@ -36,13 +40,26 @@ _POWER = (
 _MOTION = (
     ("Heave from peak to peak", "heave_peak_to_peak", 1, "m"),
     ("Velocity from peak to peak", "velocity_peak_to_peak", 1, "m/s"),
+    ("Discretisation error of the motion", "motion_error", 100, "%"),
     ("Settled from", "settled_from", 1, "s"),
     ("Duration", "duration", 1, "s"),
+    ("Heading of the waves", "heading_degrees", 1, "deg"),
+)
+_AFLOAT = (
     ("Mass", "mass", 1, "kg"),
     ("Draft", "draft", 1, "m"),
+    ("Freeboard", "freeboard", 1, "m"),
+    ("Height of the centre of mass", "centre_height", 1, "m"),
+    ("Metacentric height", "metacentric_height", 1, "m"),
+    ("Buckling load factor", "load_factor", 1, ""),
+    ("Its harmonic", "harmonic", 1, ""),
 )
 _STRESS = (
     ("Peak von Mises stress", "peak_stress", 1e-6, "MPa"),
+    ("Its discretisation error", "stress_error", 100, "%"),
+    ("Its time", "time", 1, "s"),
+    ("Its place: x, y, z", "place", 1, "m"),
+    ("Peak stress from motion alone", "peak_dynamic_stress", 1e-6, "MPa"),
     ("Peak strain", "peak_strain", 100, "%"),
     ("Peak strain from motion alone", "peak_dynamic_strain", 100, "%"),
     ("Compression over the buckling force", "buckling_ratio", 100, "%"),
@@ -60,13 +77,13 @@ _ENERGY = {
 def run_chapter(result: Result) -> Chapter:
     dataset, summary = result.dataset, result.summary
     case = stored_case(dataset.attrs["case"])
-    rigid = (summary["rigid"] or {}) if dataset.sizes["coordinate"] > 1 else {}
+    rigid = (summary["rigid"] or {}) if len(elastic_coordinates(dataset)) else {}
     warnings = summary["warnings"]
     if not summary["complete"]:
         stopped = f"The run stopped early: this is its first {number(summary['duration'])} s."
         warnings = [stopped, *warnings]
     sections = [
-        Section("Figures", [comparison(rows, summary, rigid) for rows in (_POWER, _MOTION)]),
+        _figures(summary, rigid),
         animation_section(result),
         _response(dataset, summary),
         _histories(result),
@@ -76,6 +93,59 @@ def run_chapter(result: Result) -> Chapter:
         inputs_section(dataset.attrs["case"], case),
     ]
     return Chapter("Run", _headlines(summary, rigid), warnings, sections)
+
+
+def _flattened(summary: dict[str, Any]) -> dict[str, Any]:
+    """With the figures of its inner tables among its own. An older result lacks most of them."""
+    figures = dict(summary)
+    for key in ("sea", "afloat", "buckling", "discretisation", "peak_stress_at"):
+        figures |= summary.get(key) or {}
+    if "position" in figures:
+        figures["place"] = ", ".join(number(round(x, 4), digits=3) for x in figures["position"])
+    if "centre_of_mass" in figures:
+        figures["centre_height"] = round(figures["centre_of_mass"][2], 6)
+    return figures
+
+
+def _freedoms(summary: dict[str, Any]) -> dict[str, tuple[str, str]]:
+    """Each free body and freedom, by its title. Results that list none move in heave alone."""
+    bodies = summary.get("peak_to_peak", {"": ["heave"]})
+    return {
+        f"{body} {name}" if len(bodies) > 1 else name.capitalize(): (body, name)
+        for body, names in bodies.items()
+        for name in names
+    }
+
+
+def _series(summary: dict[str, Any]) -> dict[str, str]:
+    """The name in the dataset of each of those."""
+    return {
+        title: "heave" if title == "Heave" else ".".join(key)
+        for title, key in _freedoms(summary).items()
+    }
+
+
+def _figures(summary: dict[str, Any], rigid: dict[str, Any]) -> Section:
+    own = _flattened(summary)
+    tables = [comparison(_POWER, own, rigid), comparison(_MOTION, own, rigid)]
+    tables.append(comparison(_AFLOAT, own, {}))
+    if "peak_to_peak" not in summary:
+        return Section("Figures", tables)
+    rows, columns = [], [summary, rigid] if rigid else [summary]
+    for title, (body, name) in _freedoms(summary).items():
+        factor, unit = (360 / tau, "deg") if name in FREEDOMS[3:] else (1, "m")
+        for key, label, scale in (
+            ("peak_to_peak", f"{title}, peak to peak ({unit})", factor),
+            ("natural_periods", f"{title}, natural period (s)", 1),
+        ):
+            values = [column[key][body][name] for column in columns]
+            if values[0] is not None:
+                rows.append(
+                    [label, *(number(value and round(value, 12), scale) for value in values)]
+                )
+    if rows:
+        tables.append(Table(["", "Buoy", "Rigid twin"][: len(columns) + 1], rows))
+    return Section("Figures", tables, "" if rows else "The body is fixed.")
 
 
 def _headlines(summary: dict[str, Any], rigid: dict[str, Any]) -> list[tuple[str, str, str]]:
@@ -101,10 +171,12 @@ def _pair(dataset: xr.Dataset, name: str, axes: Axes, bins: int = 0) -> None:
     along, unit, factor = str(own.dims[0]), own.attrs["units"], 1.0
     if unit in ("W", "N", "J"):
         factor, unit = prefixed(float(np.abs(own).max()), unit)
+    elif unit.startswith("rad") and name != "heave_lag":
+        factor, unit = 360 / tau, unit.replace("rad", "deg")
     curves = [(own, BUOY, "buoy")]
-    if twin is not None and twin.dims == own.dims and dataset.sizes["coordinate"] > 1:
+    if twin is not None and twin.dims == own.dims and len(elastic_coordinates(dataset)):
         curves.insert(0, (twin, RIGID, "rigid twin"))
-    if name == "heave" and dataset["elevation"].values.any():
+    if name.endswith("heave") and unit == "m" and dataset["elevation"].values.any():
         curves.insert(0, (dataset["elevation"], WAVE, "wave"))
     for values, colour, label in curves:
         x, y = dataset[along].values, values.values * factor
@@ -117,6 +189,8 @@ def _pair(dataset: xr.Dataset, name: str, axes: Axes, bins: int = 0) -> None:
         y = np.unwrap(y) if unit == "rad" else y
         axes.plot(*thinned(x, y), color=colour, linewidth=1.1, label=label)
     axes.set(xlabel="Time (s)" if along == "time" else "Frequency (rad/s)", ylabel=unit)
+    if np.abs(axes.get_ylim()).max() < 1e-7:  # round-off would look like motion
+        axes.set_ylim(-1e-3, 1e-3)
     axes.margins(x=0)
     axes.locator_params(axis="x", nbins=6)
 
@@ -132,11 +206,11 @@ def _response(dataset: xr.Dataset, summary: dict[str, Any]) -> Section:
         if period := summary["sea"].get("peak_period"):
             axes.axvline(tau / period, color=WAVE, linewidth=1, label="sea's peak")
 
-    captions = {
-        "heave_response": "Heave per wave amplitude",
-        "heave_lag": "Lag of heave behind the wave",
-        "capture_width_response": "Capture width",
-    }
+    series = _series(summary)
+    captions = {f"{name}_response": f"{title} per wave amplitude" for title, name in series.items()}
+    if "Heave" in series:
+        captions["heave_lag"] = "Lag of heave behind the wave"
+    captions["capture_width_response"] = "Capture width"
     charts = [
         chart(text, partial(draw, name)) for name, text in captions.items() if name in dataset
     ]
@@ -149,8 +223,9 @@ def _response(dataset: xr.Dataset, summary: dict[str, Any]) -> Section:
 def _histories(result: Result) -> Section:
     whole = result.dataset
     close = whole.isel(time=window(result, 8))
+    series = _series(result.summary)
     plots = [
-        ("Heave", close, "heave"),
+        *((title, close, name) for title, name in series.items()),
         ("Force of the power take-off", close, "pto_force"),
         ("Harvested power", close, "power"),
         ("Energy harvested, whole run", whole, "energy"),
@@ -159,8 +234,8 @@ def _histories(result: Result) -> Section:
     if (ratio := whole.sizes["time"] / close.sizes["time"]) > 1:
         # Many cycles would blur together: show their range over a period or more at a time.
         bins = min(80, int(7 * ratio)) if ratio > 3 else 0
-        for name in ("heave", "power"):
-            caption = f"Range of {name}" if bins else name.capitalize()
+        for title, name in (series | {"Power": "power"}).items():
+            caption = f"Range of {title[0].lower()}{title[1:]}" if bins else title
             charts.append(chart(f"{caption}, whole run", partial(_pair, whole, name, bins=bins)))
     return Section("Histories", charts)
 
@@ -174,14 +249,19 @@ def _stress(dataset: xr.Dataset, summary: dict[str, Any]) -> Section:
 
     def draw(places: Any, label: str, axes: Axes) -> None:
         axes.plot(places, peaks, ".", color=BUOY, markersize=4, rasterized=len(peaks) > 1000)
+        axes.plot(places[peaks.argmax()], peaks.max(), "ko", markerfacecolor="none", label="peak")
         axes.set(xlabel=label, ylabel=unit, ylim=(0, 1.1 * peaks.max() or 1))
 
     charts: list[Chart] = [
         chart("Peak stress by height", partial(draw, heights, "Height above still water (m)")),
         chart("Peak stress by radius", partial(draw, np.hypot(x, y), "Distance from the axis (m)")),
     ]
+    if np.ptp(y) > 1e-6 * np.ptp(x):
+        off_axis = np.hypot(x, y) > 1e-9 * np.ptp(x)
+        angles = np.where(off_axis, np.degrees(np.arctan2(y, x)), np.nan)
+        charts.append(chart("Peak stress round the wall", partial(draw, angles, "Azimuth (deg)")))
     note = "Von Mises stress on the worse face, static part included, at its peak over the run."
-    return Section("Stress", [comparison(_STRESS, summary, {}), *charts], note)
+    return Section("Stress", [comparison(_STRESS, _flattened(summary), {}), *charts], note)
 
 
 def _energy(summary: dict[str, Any], rigid: dict[str, Any]) -> Section:
