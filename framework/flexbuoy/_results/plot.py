@@ -25,8 +25,10 @@ def overview(dataset: xr.Dataset, summary: dict[str, Any]) -> Figure:
     rows = max(len(free), 1)
     height = 7 if rows == 1 else 3.9 + 1.7 * rows
     figure = Figure(figsize=(11, height))
-    figure.subplots_adjust(0.075, 0.56 / height, 0.98, 1 - 0.63 / height, wspace=0.3, hspace=0.3)
-    grid = figure.add_gridspec(rows + 1, 3, height_ratios=[1] * rows + [1 if rows == 1 else 1.8])
+    figure.subplots_adjust(0.075, 0.56 / height, 0.98, 1 - 0.63 / height, wspace=0.3)
+    grid = figure.add_gridspec(2, 3, height_ratios=[1.7 * rows, 2.6 if rows > 1 else 1.7])
+    grid.update(hspace=1.6 / (height - 2))  # the same gap at any height
+    upper = grid[0, :].subgridspec(rows, 3, wspace=0.3, hspace=0.25)
     title = f"Mean power {summary['mean_power']:.4g} W"
     if summary["gain"] is not None and _flexible(dataset):
         title += f", {summary['gain']:+.1%} over the rigid twin"
@@ -36,8 +38,8 @@ def overview(dataset: xr.Dataset, summary: dict[str, Any]) -> Figure:
 
     period = summary["sea"].get("peak_period")
     recent = dataset.sel(time=slice(summary["duration"] - 12 * period, None)) if period else dataset
-    histories = [figure.add_subplot(grid[row, :2]) for row in range(rows)]
-    beside = [figure.add_subplot(grid[row, 2]) for row in range(rows)]
+    histories = [figure.add_subplot(upper[row, :2]) for row in range(rows)]
+    beside = [figure.add_subplot(upper[row, 2]) for row in range(rows)]
     left, middle, right = (figure.add_subplot(grid[-1, column]) for column in range(3))
     swept = "frequency" in dataset
 
@@ -53,7 +55,8 @@ def overview(dataset: xr.Dataset, summary: dict[str, Any]) -> Figure:
         for axes, other, (label, name) in zip(histories, beside, free.items(), strict=True):
             factor, unit = _history(axes, recent, name, label)
             if swept:
-                _pair(other, dataset, "frequency", f"{name}_response", f"Linear ({unit}/m)", factor)
+                curve = f"{name}_response"
+                _pair(other, dataset, "frequency", curve, f"Response ({unit}/m)", factor)
             else:
                 _pair(other, dataset, "time", name, f"Whole run ({unit})", factor)
         for axes in histories[:-1] + beside[:-1]:
@@ -65,8 +68,9 @@ def overview(dataset: xr.Dataset, summary: dict[str, Any]) -> Figure:
     _pair(beside[0] if heaving else left, dataset, "time", "energy", "Harvested energy (kJ)", 1e-3)
     if swept:
         _pair(middle, dataset, "frequency", "capture_width_response", "Capture width (m)")
-        middle.set_ylim(0, 1.5 * middle.get_ylim()[1])
-        middle.plot(dataset["frequency"], dataset["capture_width_limit"], "k:", label="limit")
+        limit, harvests = dataset["capture_width_limit"], dataset["capture_width_response"].any()
+        middle.set_ylim(0, 1.5 * (middle.get_ylim()[1] if harvests else float(limit.median()) or 1))
+        middle.plot(dataset["frequency"], limit, "k:", label="limit")
         middle.legend(frameon=False)
     else:
         _pair(middle, recent, "time", "power", "Power (W)")

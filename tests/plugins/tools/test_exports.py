@@ -7,14 +7,22 @@ import meshio
 import numpy as np
 import pytest
 
-from flexbuoy import Case, HydroSolver, Meridian
+from flexbuoy import Body, Case, HydroSolver, Meridian, Result
 from flexbuoy.coupling import respond
-from flexbuoy_plugins import Bretschneider, Capytaine, FrequencyDomain, StillWater
+from flexbuoy_plugins import Bretschneider, Capytaine, FrequencyDomain, RegularWave, StillWater
 from flexbuoy_plugins.tools.exports.surfaces import as_mesh, spread
-from helpers import EXAMPLE, RIGID, relative_error, simulation, sphere
+from flexbuoy_plugins.tools.exports.modes import write_modes
+from helpers import EXAMPLE, RIGID, ROOT, relative_error, simulation, sphere
 
 SPHERE = sphere(max_degree=4)
 SPECIFIC_WEIGHT = 1025 * 9.81
+OBLIQUE = RegularWave(height=0.278, period=3, heading_degrees=30)
+WAVY = {
+    "shell": sphere(max_degree=4, harmonics=2),
+    "body": Body(freedoms=["surge", "sway", "heave"]),
+    "sea": OBLIQUE,
+    "coupler": FrequencyDomain(),
+}
 
 
 def series(command, result, *options):
@@ -28,19 +36,23 @@ def series(command, result, *options):
 
 
 def upward_force(frame, field):
+    return force_on(frame, field)[2]
+
+
+def force_on(frame, field):
     """The integral of a field over the panels that are wet at rest."""
     points, force = frame.points - frame.point_data["displacement"], 0.0
     for block in frame.cells:
         faces = block.data[points[block.data, 2].mean(axis=1) < 0]
         corners = points[faces]
-        areas = np.cross(corners, np.roll(corners, -1, axis=1)).sum(axis=1)[:, 2] / 2
+        areas = np.cross(corners, np.roll(corners, -1, axis=1)).sum(axis=1) / 2
         force -= frame.point_data[field][faces].mean(axis=1) @ areas
     return force
 
 
-def settled_force(model, times):
+def settled_force(model, times, index=0):
     response = respond(model, model.waves.frequencies)
-    return model.waves.synthesize((response.excitation + response.radiation)[:, 0], times)
+    return model.waves.synthesize((response.excitation + response.radiation)[:, index], times)
 
 
 @pytest.mark.parametrize(
@@ -92,6 +104,79 @@ def test_frames_hold_the_motion_and_the_stress_of_the_run(command):
     assert np.ptp(pressure[12:, front]) > 1.1 * np.ptp(pressure[12:, lee])
     series(command, result, "--frames", 2)
     assert len(list(Path("a&b-frames").iterdir())) == 2
+
+
+@pytest.fixture(scope="module")
+def wavy():
+    return simulation(**WAVY).run(12)
+
+
+def test_pressure_integrates_to_the_sideways_forces_of_oblique_waves(command, wavy):
+    times, frames, _ = series(command, wavy, "--frames", 8)
+    forces = np.array([force_on(frame, "wave_pressure") for frame in frames])
+    expected = settled_force(wavy.case.simulation.model(refine=False), times, [1, 2, 0])
+    assert max(map(relative_error, forces.T, expected.T)) < 0.02
+
+
+def test_frames_hold_every_harmonic_of_motion_and_stress(command, wavy):
+    times, frames, _ = series(command, wavy, "--start", 9, "--frames", 7)
+    structure = wavy.case.simulation.model(refine=False).structure
+    shapes = wavy.dataset["displacement"].interp(time=times).values
+    rest = frames[0].points - frames[0].point_data["displacement"]
+    modes = structure.surface.modes_at(rest)
+    flexing = np.tensordot(shapes[:, 3:], modes[3:], 1)
+    drawn = np.array([frame.points - rest for frame in frames]) - shapes[:, None, [1, 2, 0]]
+    assert relative_error(drawn, flexing) < 0.01
+    # The static stress would hide an error in the part that varies round the wall.
+    field = structure.stress.spun(np.radians(5))  # along meridians of the mesh
+    near = np.linalg.norm(field.points[:, None] - rest, axis=-1)
+    # Meridians crowd together at a pole, so the nearest point there may be on another.
+    met = (near.min(axis=1) < 0.01) & (np.hypot(*field.points.T[:2]) > 0.5)
+    stress = np.array([frame.point_data["von_mises_stress"] for frame in frames])
+    stress, true = stress[:, near.argmin(axis=1)[met]], field.von_mises(shapes)[:, met]
+    assert met.sum() > 20
+    assert relative_error(stress - stress[0], true - true[0]) < 0.03
+
+
+def test_rings_give_the_pressure_of_a_solve_on_panels(command):
+    fields = []
+    for hydro in (Capytaine(), Capytaine(method="3-d", rings=16, sectors=32)):
+        sea = attrs.evolve(OBLIQUE, period=2.2)
+        case = simulation(**WAVY | {"shell": RIGID, "hydro": hydro, "sea": sea})
+        frames = series(command, case.run(9), "--frames", 5)[1]
+        fields.append(np.array([frame.point_data["wave_pressure"] for frame in frames]))
+    assert np.linalg.norm(fields[0] - fields[1]) < 0.03 * np.linalg.norm(fields[1])
+
+
+def test_a_turned_hull_keeps_its_shape(command):
+    start = {"surge": 0.3, "roll": 0.4, "pitch": -0.5, "yaw": 1.0}
+    body = Body(freedoms="all", centre_of_mass=[0, 0, -0.5], inertia=[3e4] * 3, initial=start)
+    result = simulation(shell=RIGID, body=body, sea=StillWater()).run(2)
+    _, (frame,), _ = series(command, result, "--frames", 1)
+    x, y, z = (frame.points - frame.point_data["displacement"] - [0, 0, -0.5]).T
+    y, z = np.cos(0.4) * y - np.sin(0.4) * z, np.sin(0.4) * y + np.cos(0.4) * z
+    z, x = np.cos(0.5) * z + np.sin(0.5) * x, np.cos(0.5) * x - np.sin(0.5) * z
+    x, y = np.cos(1) * x - np.sin(1) * y, np.sin(1) * x + np.cos(1) * y
+    assert frame.points == pytest.approx(np.column_stack([x + 0.3, y, z - 0.5]), abs=1e-6)
+
+
+def test_modes_of_every_harmonic_go_out_and_give_the_same_motion(wavy, tmp_path):
+    table = write_modes(simulation(**WAVY), tmp_path / "buoy.vtu", rings=32, sectors=24)
+    read = Case.load(table, {"sea.type": "still"}).simulation
+    assert len(read.shell.frequencies_hz) == wavy.dataset.sizes["coordinate"] - 3
+    again = simulation(**WAVY | {"shell": read.shell, "body": read.body}).run(12).summary
+    summary = wavy.summary
+    assert again["peak_to_peak"]["buoy"] == pytest.approx(summary["peak_to_peak"]["buoy"], rel=0.03)
+    assert again["peak_dynamic_stress"] == pytest.approx(summary["peak_dynamic_stress"], rel=0.05)
+
+
+def test_a_released_result_goes_out(command):
+    result = Result.load(ROOT / "tests" / "compatibility" / "format-1")
+    times, frames, _ = series(command, result, "--frames", 2)
+    data = result.dataset
+    keel = data["displacement"].values[-1] @ data["mode_shape"].values[:, 0, 1]
+    assert times[-1] == data["time"][-1]
+    assert frames[-1].point_data["displacement"][0, 2] == pytest.approx(keel)
 
 
 def test_still_water_gives_hydrostatic_pressure(command):

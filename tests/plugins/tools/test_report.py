@@ -111,7 +111,7 @@ def test_the_animation_carries_the_deformation_of_the_run(result):
     data, dataset = animation_section(result).blocks[0].data, result.dataset
     keel = unpacked(data["points"]).reshape(-1, 3)[:, 2].argmin()
     pairs = zip(data["weights"], data["shapes"], strict=True)
-    drawn = sum(unpacked(weights) * unpacked(shape)[2 * keel + 1] for weights, shape in pairs)
+    drawn = sum(unpacked(weights) * unpacked(shape)[3 * keel + 2] for weights, shape in pairs)
     true = dataset["displacement"].values[:, 1:] @ dataset["mode_shape"].values[1:, 0, 1]
     assert np.abs(drawn - true).max() < 0.01 * np.abs(true).max()
 

@@ -4,12 +4,15 @@ import json
 import os
 import shutil
 
+import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 from selenium import webdriver
 from selenium.webdriver.support.wait import WebDriverWait
 
-from flexbuoy import Case, Result
-from flexbuoy_plugins import Bretschneider, FrequencyDomain, RigidHull, StillWater
+from flexbuoy import Body, Case, Result
+from flexbuoy.support import FREEDOMS
+from flexbuoy_plugins import Bretschneider, FrequencyDomain, RegularWave, RigidHull, StillWater
 from flexbuoy_plugins.tools.matrix import power_matrix
 from flexbuoy_plugins.tools.optimize import optimize
 from flexbuoy_plugins.tools.report.notebook import study_html
@@ -124,6 +127,39 @@ def test_every_kind_of_run_moves(browser, result, tmp_path, body):
     assert browser.get_log("browser") == []
 
 
+def test_a_box_is_drawn_turned_and_seen_across_its_waves(browser, tmp_path):
+    body, sea = Body(freedoms="all"), RegularWave(height=0.01, period=3, heading_degrees=30)
+    run = simulation(shell=RIGID, body=body, sea=sea).run(3)
+    # A box in one steady pose takes the sphere's place. Nothing drifts if it has a natural period.
+    lines = [line.split()[1:] for line in BOX.splitlines()]
+    points, faces = np.array(lines[:8], float), np.array(lines[8:], int) - 1
+    pose = {"roll": 0.3, "pitch": 0.4, "yaw": 0.9, "heave": 3}
+    dataset = run.dataset.drop_dims(["point", "frequency"]).assign(
+        surface=(("point", "axis"), points),
+        mode_shape=(("coordinate", "point", "axis"), np.zeros((6, 8, 3))),
+        faces=(("face", "corner"), faces),
+    )
+    dataset["displacement"][:] = [pose.get(name, 0) for name in dataset["coordinate"].values]
+    summary = json.dumps(run.summary | {"natural_periods": {"buoy": dict.fromkeys(FREEDOMS, 1)}})
+    write_report(Result(dataset.assign_attrs(summary=summary)), tmp_path / "a.html")
+    visit(browser, tmp_path / "a.html")
+    slide(browser, ".time", 0)
+    browser.execute_script("""
+        const pen = document.querySelector('canvas').getContext('2d'), line = pen.lineTo;
+        window.path = []; window.hull = [];
+        pen.lineTo = (x, y) => { path.push([x, y]); line.call(pen, x, y) };
+        pen.fill = () => {
+            const [red, green] = [1, 3].map(at => parseInt(pen.fillStyle.substr(at, 2), 16));
+            if (green - red < 13) hull.push(...path.slice(-4));  // grey: a dry panel
+        }""")
+    slide(browser, ".tilt", 1)
+    drawn = np.ptp(browser.execute_script("return hull"), axis=0)
+    turn = Rotation.from_euler("z", 0.9 - np.radians(30)) * Rotation.from_euler("YX", [0.4, 0.3])
+    true = np.ptp(turn.apply(points), axis=0)
+    assert drawn[0] / drawn[1] == pytest.approx(true[0] / true[1], rel=1e-3)
+    assert picture(browser) != slide(browser, ".amplifier", 0.2)
+
+
 def test_markup_stays_text_in_a_page_of_everything(browser, result, studies, tmp_path):
     summary = json.dumps(result.summary | {"warnings": [MARKUP]})
     names = ["heave", *(f"{MARKUP}{index}" for index in range(1, result.dataset.coordinate.size))]
@@ -146,6 +182,8 @@ def test_a_power_matrix_shows_its_numbers_and_hatches_its_invalid_cells(browser,
         find(browser, ".map").find_elements("css selector", "tbody td"),
         studies[0].dataset,
     )
+    error = f"{100 * studies[0].summary['discretisation_error']:.2g} %"
+    assert f"Discretisation error\n{error}" in find(browser, ".cards").text
     assert "(kW)" in find(browser, ".map figcaption").text
     shown = [float(cell.text) for cell in cells]
     assert shown == pytest.approx(data["mean_power"].values.ravel() / 1e3, abs=0.05)

@@ -90,7 +90,8 @@ def animation_section(result: Result) -> Section:
     wavy = "harmonic" in dataset and dataset["harmonic"].values[movement.elastic].any()
     tilt = _TILT if wavy or heading or movement.freedoms[:, [1, 3, 5]].any() else 0
     half_width = max(high - low, 1.4 * along)
-    places = np.arange(-(_PLACES // 2), _PLACES // 2 + 1) * half_width / (_PLACES // 2)
+    extent = max(half_width, 3 * across)  # of the wave, which must fill a view from above too
+    places = np.arange(-(_PLACES // 2), _PLACES // 2 + 1) * extent / (_PLACES // 2)
     profile = np.zeros((len(frames), _PLACES))
     if period:
         water = Water(**tomllib.loads(dataset.attrs["case"]).get("water", {}))
@@ -105,7 +106,7 @@ def animation_section(result: Result) -> Section:
         "wave": _packed(profile),
         "heading": heading,
         "tilt": tilt,
-        "view": [float(low), float(high), float(half_width), float(1.3 * across)],
+        "view": [float(low), float(high), float(half_width), float(1.3 * across), float(extent)],
     }
     note = f"From {number(data['start'])} s to {number(data['end'])} s. "
     if period:

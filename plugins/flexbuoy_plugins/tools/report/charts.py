@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -37,7 +38,9 @@ def chart(caption: str, draw: Callable[[Axes], object], height: float = 2.9) -> 
             figure.legend(loc="upper right", ncols=4, columnspacing=1, handlelength=1.5)
         text = io.BytesIO()
         figure.savefig(text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Type")))
-    return Chart(caption, "data:image/svg+xml;base64," + base64.b64encode(text.getvalue()).decode())
+    # Curves are most of a report's size, and a hundredth of a point cannot be seen.
+    picture = re.sub(rb"(?m)^L (-?\d+\.\d\d)\d* (-?\d+\.\d\d)\d* $", rb"L\1 \2", text.getvalue())
+    return Chart(caption, "data:image/svg+xml;base64," + base64.b64encode(picture).decode())
 
 
 def thinned(x: Array, y: Array, bins: int = 400) -> tuple[Array, Array]:

@@ -36,7 +36,7 @@ def modes_section(result: Result, case: Case | None) -> Section:
             mesh = stored_mesh(dataset.isel(coordinate=[index]), rings=80)
             assert mesh is not None
             name = str(dataset["coordinate"].values[index])
-            name = name.removesuffix("-cos") if len(groups[place]) > 1 else name
+            name = name.replace("cos-", "-") if len(groups[place]) > 1 else name
             wavy = "faces" in dataset or bool(waviness and waviness.orders[index])
             caption = f"{name}: up to {number(peaks[place], 1e3)} mm"
             blocks.append(chart(caption, partial(_draw, mesh, whole=wavy), height=2.6))

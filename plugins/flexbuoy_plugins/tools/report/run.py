@@ -139,13 +139,13 @@ def _figures(summary: dict[str, Any], rigid: dict[str, Any]) -> Section:
             ("natural_periods", f"{title}, natural period (s)", 1),
         ):
             values = [column[key][body][name] for column in columns]
-            if values[0] is not None:
+            if values[0] is not None and (key, title) != ("peak_to_peak", "Heave"):
                 rows.append(
                     [label, *(number(value and round(value, 12), scale) for value in values)]
                 )
     if rows:
         tables.append(Table(["", "Buoy", "Rigid twin"][: len(columns) + 1], rows))
-    return Section("Figures", tables, "" if rows else "The body is fixed.")
+    return Section("Figures", tables, "" if _freedoms(summary) else "The body is fixed.")
 
 
 def _headlines(summary: dict[str, Any], rigid: dict[str, Any]) -> list[tuple[str, str, str]]:

@@ -11,7 +11,7 @@ document.querySelectorAll(".animation").forEach((figure) => {
   const button = find("button"), slider = find(".time"), magnifier = find(".magnifier");
   const amplifier = find(".amplifier"), tilter = find(".tilt");
   const count = points.length / 3, last = data.frames - 1, places = wave.length / data.frames;
-  const [low, high, halfWidth, halfBreadth] = data.view;
+  const [low, high, halfWidth, halfBreadth, extent] = data.view;
   const mean = (face, value) => face.reduce((sum, point) => sum + value(point), 0) / face.length;
 
   function colour(corners) {
@@ -77,7 +77,7 @@ document.querySelectorAll(".animation").forEach((figure) => {
     const tilt = tilter.value * Math.PI / 180, sine = Math.sin(tilt), cosine = Math.cos(tilt);
     const tall = Math.hypot((high - low) * cosine, 2.2 * halfBreadth * sine);
     const fit = Math.min(height / tall, width / (1.45 * halfWidth));
-    const scale = tilt ? fit : Math.max(width / (2 * halfWidth), fit);
+    const scale = Math.max(width / (2 * extent), fit);
     const project = ([x, y, z]) =>
       [width / 2 + scale * x, height / 2 - scale * (y * sine + (z - (low + high) / 2) * cosine)];
     const distance = ([, y, z]) => y * cosine - z * sine;
@@ -90,7 +90,7 @@ document.querySelectorAll(".animation").forEach((figure) => {
     const moved = placed(freedoms, weights.map((values) => factor * now(values)));
     const levels = Array.from({ length: places }, (_, at) => amplification * now(wave, places, at));
     const depth = ([x, , z]) => {
-      const at = Math.min(Math.max((x / halfWidth + 1) / 2, 0), 1 - 1e-9) * (places - 1);
+      const at = Math.min(Math.max((x / extent + 1) / 2, 0), 1 - 1e-9) * (places - 1);
       const below = Math.floor(at);
       return levels[below] + (at - below) * (levels[below + 1] - levels[below]) - z;
     };
@@ -111,18 +111,18 @@ document.querySelectorAll(".animation").forEach((figure) => {
       stroke(style, 0.8); // closes the seams between panels
     };
     const crest = (y) => levels.map((level, at) =>
-      project([halfWidth * (2 * at / (places - 1) - 1), y, level]));
+      project([extent * (2 * at / (places - 1) - 1), y, level]));
     const near = crest(-halfBreadth), far = crest(halfBreadth);
 
     pen.fillStyle = "#f8fafc";
     pen.fillRect(0, 0, width, height);
     fill([...near, [near.at(-1)[0], height], [near[0][0], height]], "#b8e2f9");
     for (let at = 0; tilt && at < places - 1; at++) {
-      const slope = (levels[at + 1] - levels[at]) * places / (2 * halfWidth);
+      const slope = (levels[at + 1] - levels[at]) * places / (2 * extent);
       const light = 0.96 + 0.04 * Math.tanh(8 * slope);
       fill([near[at], near[at + 1], far[at + 1], far[at]], paint([214, 238, 252], light));
     }
-    trace(tilt ? far : [-halfWidth, halfWidth].map((x) => project([x, 0, 0])));
+    trace(tilt ? far : [-extent, extent].map((x) => project([x, 0, 0])));
     stroke("#94a3b8", 0.5);
 
     // Panels are painted from far to near.
