@@ -159,11 +159,10 @@ def _map(axes: Axes, places: Array, values: Array, label: str) -> None:
     order = np.argsort(-values)
     cells = np.round(1e4 * places[order] / np.ptp(places, axis=0))
     kept = order[np.unique(cells, axis=0, return_index=True)[1]]
-    colours = axes.tripcolor(
-        *places[kept].T, values[kept], shading="gouraud", cmap="YlOrRd", rasterized=True
-    )
+    across, up = places[kept].T
+    colours = axes.tripcolor(across, up, values[kept], shading="gouraud", cmap="YlOrRd")
     # The bar and its label take the right of the panel's room.
     box = axes.get_position(original=True)
-    axes.set_position((box.x0, box.y0, 0.72 * box.width, box.height))
+    axes.set_position((box.x0, box.y0, 0.66 * box.width, box.height))
     bar = axes.inset_axes((1.05, 0, 0.05, 1))
     axes.figure.colorbar(colours, cax=bar, label=label, ticks=MaxNLocator(5))

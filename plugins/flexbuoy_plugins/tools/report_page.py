@@ -8,7 +8,7 @@ from typing import Any
 
 import flexbuoy
 from flexbuoy import Case, InputError, Result
-from flexbuoy.support import located, write_files
+from flexbuoy.support import located, one_thread, write_files
 from flexbuoy_plugins.tools.study import Study
 
 Source = str | os.PathLike[str] | Result | Study
@@ -34,7 +34,8 @@ def write_report(sources: Source | Iterable[Source], path: str | os.PathLike[str
     for name, item in items:
         with located(f"{name}: " if name else ""):
             done = item.run() if isinstance(item, Case) else item
-            chapter = run_chapter(done) if isinstance(done, Result) else study_chapter(done)
+            with one_thread():
+                chapter = run_chapter(done) if isinstance(done, Result) else study_chapter(done)
         chapters.append((name, chapter))
     page = render("page.html", chapters=chapters, version=flexbuoy.__version__)
     write_files({path: page}, keep=[] if _is_a_report(path) else [path])

@@ -9,9 +9,9 @@ import pytest
 
 from flexbuoy import Body, Case, HydroSolver, Meridian, Result
 from flexbuoy.coupling import respond
+from flexbuoy.support import one_thread
 from flexbuoy_plugins import Bretschneider, Capytaine, FrequencyDomain, RegularWave, StillWater
 from flexbuoy_plugins.tools.exports.surfaces import as_mesh, spread
-from flexbuoy_plugins.tools.exports.modes import write_modes
 from helpers import EXAMPLE, RIGID, ROOT, relative_error, simulation, sphere
 
 SPHERE = sphere(max_degree=4)
@@ -114,13 +114,15 @@ def wavy():
 def test_pressure_integrates_to_the_sideways_forces_of_oblique_waves(command, wavy):
     times, frames, _ = series(command, wavy, "--frames", 8)
     forces = np.array([force_on(frame, "wave_pressure") for frame in frames])
-    expected = settled_force(wavy.case.simulation.model(refine=False), times, [1, 2, 0])
+    with one_thread():
+        expected = settled_force(wavy.case.simulation.model(refine=False), times, [1, 2, 0])
     assert max(map(relative_error, forces.T, expected.T)) < 0.02
 
 
 def test_frames_hold_every_harmonic_of_motion_and_stress(command, wavy):
     times, frames, _ = series(command, wavy, "--start", 9, "--frames", 7)
-    structure = wavy.case.simulation.model(refine=False).structure
+    with one_thread():
+        structure = wavy.case.simulation.model(refine=False).structure
     shapes = wavy.dataset["displacement"].interp(time=times).values
     rest = frames[0].points - frames[0].point_data["displacement"]
     modes = structure.surface.modes_at(rest)
@@ -160,9 +162,10 @@ def test_a_turned_hull_keeps_its_shape(command):
     assert frame.points == pytest.approx(np.column_stack([x + 0.3, y, z - 0.5]), abs=1e-6)
 
 
-def test_modes_of_every_harmonic_go_out_and_give_the_same_motion(wavy, tmp_path):
-    table = write_modes(simulation(**WAVY), tmp_path / "buoy.vtu", rings=32, sectors=24)
-    read = Case.load(table, {"sea.type": "still"}).simulation
+def test_modes_of_every_harmonic_go_out_and_give_the_same_motion(command, wavy):
+    Path("case.toml").write_text(wavy.dataset.attrs["case"])
+    command("export", "case.toml", "--modes", "buoy.vtu", "--rings", 32, "--sectors", 24)
+    read = Case.load("buoy-shell.toml", {"sea.type": "still"}).simulation
     assert len(read.shell.frequencies_hz) == wavy.dataset.sizes["coordinate"] - 3
     again = simulation(**WAVY | {"shell": read.shell, "body": read.body}).run(12).summary
     summary = wavy.summary

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from flexbuoy import Body, Result
-from flexbuoy.support import FREEDOMS
+from flexbuoy.support import FREEDOMS, one_thread
 from flexbuoy_plugins import Ballast, FrequencyDomain, RegularWave
 from flexbuoy_plugins.tools.report.animation import animation_section
 from flexbuoy_plugins.tools.report.blocks import Table
@@ -43,7 +43,9 @@ def test_the_overview_has_every_freedom_beside_the_twin(result):
     row = [label for label, _ in drawn].index("Pitch (deg)")
     for (_, curves), name in ((drawn[row], "pitch"), (drawn[row + 6], "pitch_response")):
         assert curves["buoy"] == pytest.approx(np.degrees(dataset[f"buoy.{name}"].values))
-        assert curves["rigid twin"] == pytest.approx(np.degrees(dataset[f"rigid_buoy.{name}"].values))
+        assert curves["rigid twin"] == pytest.approx(
+            np.degrees(dataset[f"rigid_buoy.{name}"].values)
+        )
     x, y, z = result.summary["peak_stress_at"]["position"]
     marker = result.plot().axes[-1].lines[-1].get_xydata()[0]
     assert marker == pytest.approx([np.degrees(np.arctan2(y, x)), z])
@@ -99,7 +101,8 @@ def test_the_animation_carries_turning_and_every_harmonic(result):
         np.multiply.outer(unpacked(weights), unpacked(shape).reshape(-1, 3)[::19])
         for weights, shape in pairs
     )
-    modes = result.case.simulation.model(refine=False).structure.surface.modes_at(points)
+    with one_thread():
+        modes = result.case.simulation.model(refine=False).structure.surface.modes_at(points)
     true = np.tensordot(dataset["displacement"].values[:, 6:], modes[6:], 1)
     assert relative_error(drawn, true) < 0.02
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from flexbuoy import InputError, Result
-from flexbuoy.support import add_case_arguments, collect_warnings, load_case, located
+from flexbuoy.support import add_case_arguments, collect_warnings, load_case, located, one_thread
 
 _RANGES = {"frames": (1, 5000), "rings": (8, 1000), "sectors": (8, 400)}
 
@@ -31,7 +31,8 @@ def _export(arguments: argparse.Namespace) -> str:
     for name, (least, most) in _RANGES.items():
         if (value := getattr(arguments, name)) is not None and not least <= value <= most:
             raise InputError(f"--{name} {value}: give a whole number from {least} to {most}.")
-    with collect_warnings() as warnings:
+    # As in a run: with other round-off, a shell built again may not have the very same modes.
+    with one_thread(), collect_warnings() as warnings:
         text, report = _series(arguments) if arguments.out else _modes(arguments)
     if arguments.json:
         return json.dumps(report | {"warnings": warnings}, indent=2)

@@ -123,10 +123,11 @@ def animation_section(result: Result) -> Section:
 
 
 def _remove_drift(poses: Array, summary: dict[str, Any]) -> list[str]:
-    """From the horizontal freedoms that nothing restores. It names those that had any."""
+    """From the freedoms that nothing restores. It names those that had any."""
     periods: dict[str, float | None] = next(iter(summary.get("natural_periods", {}).values()), {})
     names, steps = [], np.arange(len(poses))
-    for name in ("surge", "sway", "yaw"):
+    tilts = ("roll", "pitch") if summary.get("metacentric_height") == 0 else ()
+    for name in ("surge", "sway", *tilts, "yaw"):
         values = poses[:, FREEDOMS.index(name)]
         if name in periods and periods[name] is None and np.ptp(values) > 1e-9:
             values -= np.polyval(np.polyfit(steps, values, 1), steps)

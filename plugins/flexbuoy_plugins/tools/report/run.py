@@ -253,9 +253,11 @@ def _stress(dataset: xr.Dataset, summary: dict[str, Any]) -> Section:
         axes.set(xlabel=label, ylabel=unit, ylim=(0, 1.1 * peaks.max() or 1))
 
     charts: list[Chart] = [
-        chart("Peak stress by height", partial(draw, heights, "Height above still water (m)")),
-        chart("Peak stress by radius", partial(draw, np.hypot(x, y), "Distance from the axis (m)")),
+        chart("Peak stress by radius", partial(draw, np.hypot(x, y), "Distance from the axis (m)"))
     ]
+    if np.ptp(heights) > 1e-6 * np.ptp(x):
+        label = "Height above still water (m)"
+        charts.insert(0, chart("Peak stress by height", partial(draw, heights, label)))
     if np.ptp(y) > 1e-6 * np.ptp(x):
         off_axis = np.hypot(x, y) > 1e-9 * np.ptp(x)
         angles = np.where(off_axis, np.degrees(np.arctan2(y, x)), np.nan)
