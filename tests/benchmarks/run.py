@@ -65,7 +65,9 @@ def freedoms():
     )
     round_body, stock = stock_body(free.surface.rigid(), 24, 48), import_capytaine()
     body = stock.FloatingBody(
-        round_body.mesh, stock.rigid_body_dofs(rotation_center=(0, 0, 0)), lid_mesh=round_body.lid_mesh
+        round_body.mesh,
+        stock.rigid_body_dofs(rotation_center=(0, 0, 0)),
+        lid_mesh=round_body.lid_mesh,
     )
     with threadpool_limits(1):
         alone, five, six = (

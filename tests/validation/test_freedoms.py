@@ -21,8 +21,19 @@ from flexbuoy_plugins import (
     ShellOfRevolution,
     Spring,
     StillWater,
+    power_matrix,
 )
-from helpers import RIGID, cylinder, motions, outside_data, phasor, simulation, sphere, warned
+from helpers import (
+    RIGID,
+    cylinder,
+    expected_power,
+    motions,
+    outside_data,
+    phasor,
+    simulation,
+    sphere,
+    warned,
+)
 from references import HULME_SURGE
 
 PLANE = Body(freedoms=["surge", "heave", "pitch"])
@@ -191,3 +202,14 @@ def test_a_stored_run_in_six_freedoms_goes_on_as_one(tmp_path):
     assert resumed.dataset["buoy.roll"].values == pytest.approx(
         whole.dataset["buoy.roll"].values, abs=1e-7
     )
+
+
+def test_a_matrix_tunes_a_damper_in_pitch_and_keeps_the_heading():
+    def case(damping):
+        forces = [Damper(damping=damping, about=[-1, 1, 0])]
+        return cylinder(sea=RegularWave(height=0.1, period=4, heading_degrees=45), forces=forces)
+
+    cell = power_matrix(case(1e3), heights=[0.1, 0.2], periods=[4, 5], best_damping=True).dataset
+    best, power = (float(cell[name][0, 0]) for name in ("damping", "mean_power"))
+    powers = [expected_power(case(share * best).model()) for share in (0.8, 1, 1.25)]
+    assert max(powers) == powers[1] == pytest.approx(power, rel=0.002)

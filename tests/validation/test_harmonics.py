@@ -154,3 +154,17 @@ def test_the_walls_nonlinear_force_has_a_potential():
 def test_shells_with_harmonics_conform(shell):
     testing.check_shell(shell)
     assert shell.build(Water(), [Fitting(mass=10)]).surface.harmonics.orders.max() == 2
+
+
+def test_harmonic_one_leaves_the_poles_unstressed():
+    structure = sphere(harmonics=1, max_degree=4).build(Water())
+    stress = np.abs(structure.stress.stress[1:][structure.surface.harmonics.orders == 1])
+    assert (stress[:, [0, -1]].max(axis=(1, 2, 3)) < 0.05 * stress.max(axis=(1, 2, 3))).all()
+
+
+def test_a_plates_static_shapes_do_not_hang_on_round_off():
+    one, other = (
+        FloatingDisc(**DISC | {"density": density}, harmonics=1).build(Water()).surface.modes
+        for density in (500, 500 + 1e-9)
+    )
+    assert relative_error(one, other) < 1e-4

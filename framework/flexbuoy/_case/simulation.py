@@ -207,10 +207,10 @@ class Simulation:
             for index, (force, action) in enumerate(zip(self.forces, actions, strict=True))
         )
 
-    def natural_frequencies(self) -> dict[str, Any]:
+    def natural_frequencies(self, *, by_harmonic: bool = False) -> dict[str, Any]:
         """In rad/s, ascending: "dry" in vacuum, and "wet" afloat with the rigid freedoms.
 
-        On a body of revolution, "dry_by_harmonic" is a list of arrays, indexed by m.
+        `by_harmonic` adds "dry_by_harmonic" for a body of revolution: arrays in a list, by m.
         """
         with one_thread():
             model = self.model()
@@ -220,7 +220,7 @@ class Simulation:
                 "wet": wet_frequencies(model),
             }
             orders = {one.harmonic for one in structure.coordinates if one.kind == "elastic"}
-            if structure.surface and structure.surface.is_round:
+            if by_harmonic and structure.surface and structure.surface.is_round:
                 found["dry_by_harmonic"] = list(map(structure.dry_frequencies, range(len(orders))))
             return found
 

@@ -21,7 +21,7 @@ def add_to(commands: Any) -> None:
 def _modes(arguments: argparse.Namespace) -> str:
     case = load_case(arguments)
     with located(f"{arguments.case}: "):
-        frequencies = case.simulation.natural_frequencies()
+        frequencies = case.simulation.natural_frequencies(by_harmonic=True)
     if arguments.json:
         return json.dumps(frequencies | {"units": "rad/s"}, indent=2, default=np.ndarray.tolist)
     lines = [

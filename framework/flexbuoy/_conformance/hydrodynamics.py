@@ -12,7 +12,6 @@ from flexbuoy._conformance.common import (
     require_close,
 )
 from flexbuoy._dynamics.methods import Formulation
-from flexbuoy._dynamics.model import posed
 from flexbuoy._fluid.hydrodynamics import Coefficients, HydroProblem
 from flexbuoy._fluid.solver import HydroSolver
 from flexbuoy._structure.shell import Shell
@@ -50,7 +49,7 @@ def check_hydro_solver(
     )
     # Below the first irregular frequency
     frequencies = np.sqrt(np.array([0.3, 0.8]) * water.gravity / surface.wetted().radius)
-    problem = posed(model.solver, model.structure, surface, water, model.waves, frequencies)
+    problem = model.problem(frequencies)
     solved = model.solver.solve(problem)
     _require_well_formed(solved, problem)
     for name in ("added_mass", "damping"):

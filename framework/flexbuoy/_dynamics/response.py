@@ -8,7 +8,7 @@ from flexbuoy._base.blocks import part
 from flexbuoy._base.errors import InputError
 from flexbuoy._dynamics.ledger import Loads, account
 from flexbuoy._dynamics.march import March
-from flexbuoy._dynamics.model import Model, add, posed
+from flexbuoy._dynamics.model import Model, add
 from flexbuoy._dynamics.outcome import Response
 from flexbuoy._dynamics.trajectory import Trajectory
 from flexbuoy._fluid.hydrodynamics import Coefficients
@@ -73,8 +73,7 @@ def _coefficients(model: Model, frequencies: Array) -> Coefficients:
     solved, structure = model.solved_for(frequencies), model.structure
     if structure.surface or structure.size == 1:
         return solved
-    problem = posed(model.solver, structure, None, model.water, model.waves, solved.frequencies)
-    given = model.solver.solve(problem)
+    given = model.solver.solve(model.problem(solved.frequencies))
     whole = {
         name: (used + used.mT + raw - raw.mT) / 2
         for name in ("added_mass", "damping")

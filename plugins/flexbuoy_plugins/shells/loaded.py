@@ -71,6 +71,9 @@ class LoadedWall:
         loads = (
             -wave_pressures(wall.position, harmonic) * wall.area @ fields.along(1j * wall.tangent).T
         )
+        # One that only accelerates the body, as an even pressure does a plate, would leave noise.
+        bending = np.linalg.norm(loads @ self.centred[self.basis.rigid :].T, axis=1)
+        loads = loads[bending > 1e-8 * np.linalg.norm(loads, axis=1)]
         local = [amplitude for _, motion in self.rings for amplitude in motion.T]
         plain, bent = ([], [*loads, *local]) if harmonic else (list(loads), local)
         if bent:

@@ -133,7 +133,7 @@ def test_frames_hold_every_harmonic_of_motion_and_stress(command, wavy):
     field = structure.stress.spun(np.radians(5))  # along meridians of the mesh
     near = np.linalg.norm(field.points[:, None] - rest, axis=-1)
     # Meridians crowd together at a pole, so the nearest point there may be on another.
-    met = (near.min(axis=1) < 0.01) & (np.hypot(*field.points.T[:2]) > 0.5)
+    met = near.min(axis=1) < 0.01
     stress = np.array([frame.point_data["von_mises_stress"] for frame in frames])
     stress, true = stress[:, near.argmin(axis=1)[met]], field.von_mises(shapes)[:, met]
     assert met.sum() > 20
