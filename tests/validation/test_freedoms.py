@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from flexbuoy import Body, InputError, Result, Water
+from flexbuoy import Body, Case, InputError, Result, Water
 from flexbuoy.coupling import respond
 from flexbuoy_plugins import (
     Ballast,
@@ -209,7 +209,9 @@ def test_a_matrix_tunes_a_damper_in_pitch_and_keeps_the_heading():
         forces = [Damper(damping=damping, about=[-1, 1, 0])]
         return cylinder(sea=RegularWave(height=0.1, period=4, heading_degrees=45), forces=forces)
 
-    cell = power_matrix(case(1e3), heights=[0.1, 0.2], periods=[4, 5], best_damping=True).dataset
+    cell = power_matrix(
+        Case(simulation=case(1e3)), heights=[0.1, 0.2], periods=[4, 5], best_damping=True
+    ).dataset
     best, power = (float(cell[name][0, 0]) for name in ("damping", "mean_power"))
     powers = [expected_power(case(share * best).model()) for share in (0.8, 1, 1.25)]
     assert max(powers) == powers[1] == pytest.approx(power, rel=0.002)

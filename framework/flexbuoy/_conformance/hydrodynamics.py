@@ -66,7 +66,7 @@ def check_hydro_solver(
         products = (even.excitation[:, :, None] * even.excitation[:, None].conj()).real
         haskind = factor(frequencies)[:, None, None] * products
         require_close(even.damping, haskind, tolerance, "damping and excitation must obey Haskind")
-    if "harmonics" in solver.capabilities and surface.is_round:
+    if {"harmonics", "new-shapes"} <= solver.capabilities and surface.is_round:
         moving = surface.rigid_motions(np.zeros(3)).selected(np.array([2, 0]))
         both = model.solver.solve(attrs.evolve(problem, names=("heave", "surge"), surface=moving))
         require_close(

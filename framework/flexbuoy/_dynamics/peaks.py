@@ -1,5 +1,7 @@
 """The greatest stress, strain and compression in the wall over a run."""
 
+from typing import Any
+
 import numpy as np
 
 from flexbuoy._base.arrays import Array
@@ -14,7 +16,7 @@ def wall_peaks(model: Model, times: Array, displacement: Array) -> WallPeaks:
     assert field is not None
     moving = np.flatnonzero(np.any(displacement, axis=0))
     # Stations all round the wall are many, and seven figures are enough.
-    precision = np.float64 if field is model.structure.stress else np.float32
+    precision: Any = np.float64 if field is model.structure.stress else np.float32
     maps = {
         name: values[1 + moving].astype(precision)
         for name in ("stress", "strain", "buckling")

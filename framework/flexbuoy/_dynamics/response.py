@@ -35,7 +35,7 @@ def respond(model: Model, frequencies: Array, force: Array | None = None) -> Res
     structure, covered = model.structure, np.flatnonzero(in_band(model, frequencies))
     stiffness = model.stiffness - 1j * structure.loss_factor * structure.elastic_stiffness
     damping = add(structure.damping, [action.damping for action in model.actions])
-    solved = _coefficients(model, frequencies[covered]) if len(covered) else None
+    solved = model.solved_for(frequencies[covered]) if len(covered) else None
     general = np.zeros(len(frequencies))
     for own, free in model.blocks(solved) if solved else ():
         assert solved is not None
@@ -65,29 +65,14 @@ def respond(model: Model, frequencies: Array, force: Array | None = None) -> Res
     )
 
 
-def _coefficients(model: Model, frequencies: Array) -> Coefficients:
-    """A body from files keeps their lack of symmetry, so that it moves as their own solver says.
-
-    In time that could feed energy in without end, but a steady state cannot grow.
-    """
-    solved, structure = model.solved_for(frequencies), model.structure
-    if structure.surface or structure.size == 1:
-        return solved
-    given = model.solver.solve(model.problem(solved.frequencies))
-    whole = {
-        name: (used + used.mT + raw - raw.mT) / 2
-        for name in ("added_mass", "damping")
-        for used, raw in [(getattr(solved, name), getattr(given, name))]
-    }
-    return attrs.evolve(solved, **whole)
-
-
 def _solved(
     fluid: Coefficients, stiffness: Array, damping: Array, mass: Array, free: Array | None
 ) -> tuple[Array, Array]:
     """The motion, and the force of the waves that it radiates."""
     rate = -1j * fluid.frequencies[:, None, None]
     radiated = rate * (rate * fluid.added_mass + fluid.damping)
+    if fluid.asymmetry is not None:
+        radiated += rate * (rate * fluid.asymmetry.real + fluid.asymmetry.imag)
     impedance, force = (
         stiffness + rate * (damping + rate * mass) + radiated,
         fluid.excitation[..., None],
@@ -115,7 +100,7 @@ def _general_limit(fluid: Coefficients) -> Array:
     """Ex^H B^+ Ex / 8, over the ways of radiating that stand clear of the solver's noise."""
     scale = np.sqrt(np.abs(np.einsum("fii->fi", fluid.damping)))
     scale = np.maximum(scale, 1e-6 * scale.max(axis=1, keepdims=True) + 1e-150)
-    scaled = (fluid.damping + fluid.damping.mT) / 2 / scale[:, :, None] / scale[:, None]
+    scaled = fluid.damping / scale[:, :, None] / scale[:, None]
     force = fluid.excitation / scale
     inverse = np.linalg.pinv(scaled, rtol=3e-3, hermitian=True)
     return np.einsum("fi,fij,fj->f", force.conj(), inverse, force).real / 8

@@ -55,6 +55,8 @@ class Coefficients:
     damping: Array
     excitation: Array  # (frequency, coordinate), complex, per metre of wave amplitude
     infinite_added_mass: Array | None = None
+    # What making them symmetric took from added mass + i damping, if a steady state is to keep it
+    asymmetry: Array | None = None
 
     def at(self, frequencies: Array) -> "Coefficients":
         """Interpolated to other frequencies, which must lie within these."""
@@ -67,6 +69,7 @@ class Coefficients:
             added_mass=np.tensordot(weights, self.added_mass, 1),
             damping=np.tensordot(weights, self.damping, 1),
             excitation=weights @ self.excitation,
+            asymmetry=None if self.asymmetry is None else np.tensordot(weights, self.asymmetry, 1),
         )
 
     def select(self, coordinates: Sequence[int] | Array) -> "Coefficients":
@@ -82,6 +85,7 @@ class Coefficients:
             damping=self.damping[:, rows, columns],
             excitation=self.excitation[:, coordinates],
             infinite_added_mass=None if infinite is None else infinite[rows, columns],
+            asymmetry=None if self.asymmetry is None else self.asymmetry[:, rows, columns],
         )
 
 

@@ -75,10 +75,10 @@ def _curves(run: Outcome, prefix: str) -> dict[str, Any]:
 
 def _geometry(run: Outcome) -> dict[str, Any]:
     structure = run.structure
-    variables: dict[str, Any] = {
-        f"coordinate_{key}": ("coordinate", [getattr(one, key) for one in structure.coordinates])
-        for key in ("body", "kind", "unit")
-    }
+    variables: dict[str, Any] = {}
+    for key in ("body", "kind", "unit"):
+        labels = [getattr(one, key) for one in structure.coordinates]
+        variables[f"coordinate_{key}"] = _variable("coordinate", labels, "1", f"its {key}")
     for name, stored in structure.surface.stored().items() if structure.surface else ():
         variables[name] = _variable(*stored)
     if run.wall is not None:

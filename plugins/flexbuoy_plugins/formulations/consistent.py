@@ -36,12 +36,18 @@ class Consistent(Formulation):
                 f"rad/s, and was repaired by {change.max():.0%} of its peak. Refine the mesh, "
                 "and if it has no lid, add one against irregular frequencies."
             )
-        infinite = raw.infinite_added_mass
+        infinite, asymmetry = raw.infinite_added_mass, None
+        if problem.surface is None:
+            # So a body from files moves as their own solver says. In time that could feed energy
+            # in without end, but a steady state cannot grow.
+            both = raw.added_mass + 1j * raw.damping
+            asymmetry = both - _symmetric(both)
         return attrs.evolve(
             raw,
             added_mass=_symmetric(raw.added_mass),
             damping=damping,
             infinite_added_mass=None if infinite is None else _symmetric(infinite),
+            asymmetry=asymmetry,
         )
 
     def stiffness(

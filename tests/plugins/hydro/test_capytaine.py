@@ -55,8 +55,8 @@ def test_a_pole_on_a_node_of_the_wavenumber_rule_does_no_harm():
     equation = RingEquation(RIGID.build(water).surface.wetted(), water, 21, 3.0, lid=True)
     node = equation._rule.nodes[np.searchsorted(equation._rule.nodes, 0.5)]
     frequency = np.sqrt(9.81 * node * np.tanh(5 * node))
-    on, beside = equation.pressures(frequency * np.array([1, 1 + 1e-5]), equation.flux)
-    assert relative_error(on, beside) < 1e-4
+    for on, beside in equation.pressures(frequency * np.array([1, 1 + 1e-5])):
+        assert relative_error(on, beside) < 1e-4
 
 
 def test_subdividing_keeps_the_surface_and_its_modes():
