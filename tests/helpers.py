@@ -7,7 +7,14 @@ import pytest
 
 from flexbuoy import Body, HydroProblem, Simulation, Water
 from flexbuoy.coupling import respond
-from flexbuoy_plugins import Damper, LegendreSphere, RegularWave, ShellOfRevolution, Spring
+from flexbuoy_plugins import (
+    Damper,
+    LegendreSphere,
+    RegularWave,
+    RigidHull,
+    ShellOfRevolution,
+    Spring,
+)
 
 ROOT = Path(__file__).parents[1]
 EXAMPLE = ROOT / "examples" / "sphere.toml"
@@ -91,3 +98,13 @@ def motions(model):
     """The complex response per metre of a regular wave, by coordinate."""
     response = respond(model, model.waves.frequencies).motion[0]
     return dict(zip(model.structure.names, response, strict=True))
+
+
+def box_hull(folder, size, draft, **keys):
+    """A rigid box of `size` (x, y, z), centred on the axis."""
+    import meshio
+
+    corners = (np.array(list(np.ndindex(2, 2, 2))) - [0.5, 0.5, 0]) * size - [0, 0, draft]
+    faces = [[0, 1, 3, 2], [4, 6, 7, 5], [0, 4, 5, 1], [2, 3, 7, 6], [0, 2, 6, 4], [1, 5, 7, 3]]
+    meshio.write_points_cells(folder / "box.obj", corners, [("quad", faces)])
+    return RigidHull(path=folder / "box.obj", **keys)

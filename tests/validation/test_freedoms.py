@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from flexbuoy import Body, Case, InputError, Result, Water
 from flexbuoy.coupling import respond
+from flexbuoy.support import FREEDOMS
 from flexbuoy_plugins import (
     Ballast,
     Damper,
@@ -25,6 +26,7 @@ from flexbuoy_plugins import (
 )
 from helpers import (
     RIGID,
+    box_hull,
     cylinder,
     expected_power,
     motions,
@@ -215,3 +217,19 @@ def test_a_matrix_tunes_a_damper_in_pitch_and_keeps_the_heading():
     best, power = (float(cell[name][0, 0]) for name in ("damping", "mean_power"))
     powers = [expected_power(case(share * best).model()) for share in (0.8, 1, 1.25)]
     assert max(powers) == powers[1] == pytest.approx(power, rel=0.002)
+
+
+def test_a_meshed_box_in_oblique_waves_against_stock_capytaine(tmp_path):
+    rows = np.loadtxt(outside_data("devices/box_six_freedoms/rao.csv"), delimiter=",", skiprows=1)
+    row = rows[(rows[:, 1] == 30) & np.isclose(rows[:, 0], 1.0)][0]
+    inertia = [[5e5, 0, -1e5], [0, 1.1e6, 0], [-1e5, 0, 1.3e6]]
+    model = simulation(
+        shell=box_hull(tmp_path, [10, 6, 4], 2, panel_size=0.5),
+        body=Body(freedoms="all", centre_of_mass=[0, 0, -0.5], inertia=inertia),
+        water=Water(density=1000),
+        sea=RegularWave(height=0.1, period=2 * np.pi, heading_degrees=30),
+        forces=[],
+    ).model(refine=False)
+    found = motions(model)
+    assert [found[name] for name in FREEDOMS] == pytest.approx(row[2:].view(complex), rel=0.02)
+    assert model.structure.metacentric_height == pytest.approx(1.0)

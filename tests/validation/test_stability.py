@@ -5,7 +5,15 @@ import numpy as np
 import pytest
 
 from flexbuoy import Body, Case, InputError, Water
-from flexbuoy_plugins import Ballast, Capsule, Damper, FrequencyDomain, RegularWave, Spring
+from flexbuoy_plugins import (
+    Ballast,
+    Capsule,
+    Damper,
+    FrequencyDomain,
+    RegularWave,
+    Spring,
+)
+from flexbuoy_plugins.tools.objective import Objective
 from helpers import ROOT, simulation, sphere, warned
 
 PITCHING = Body(freedoms=["surge", "heave", "pitch"])
@@ -96,3 +104,10 @@ def test_a_wall_near_its_buckling_load_is_warned_of():
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.toml")), ids=lambda path: path.stem)
 def test_every_example_floats_upright(path):
     assert Case.load(path).simulation.model(refine=False).structure.metacentric_height >= 0
+
+
+def test_optimize_limits_the_true_buckling_load():
+    """The classical formula would refuse this wall, which is 18 times too strong."""
+    design = Objective(Case(simulation=simulation(shell=STIFF)), None, None, {"buckling": 0.2})
+    figures = design.flexible({"forces.0.damping": 8000}).figures
+    assert 1 / 18.5 < figures["buckling"] < 0.1

@@ -15,7 +15,7 @@ from flexbuoy_plugins import (
     TwoWay,
 )
 from flexbuoy_plugins.formulations.large_motion import LargeMotionForce
-from helpers import cylinder, phasor, relative_error, simulation, sphere
+from helpers import box_hull, cylinder, phasor, relative_error, simulation, sphere
 
 
 def whole_force(model, **amounts):
@@ -74,3 +74,14 @@ def test_parametric_roll_grows_at_half_the_wave_frequency():
         for one in (OneWay(), TwoWay())
     ]
     assert rolls[0] < 0.005 and rolls[1] > 0.025
+
+
+def test_a_meshed_box_has_the_wall_sided_righting_moment(tmp_path):
+    model = simulation(
+        shell=box_hull(tmp_path, [10, 6, 4.3], 2, panel_size=0.5),
+        body=Body(freedoms="all", centre_of_mass=[0, 0, -0.5], inertia=[1e6] * 3),
+        sea=StillWater(),
+    ).model(refine=False)
+    force = whole_force(model, roll=0.5, heave=0.5 * (1 - np.cos(0.5)))
+    arm = np.sin(0.5) * (1 + 1.5 * np.tan(0.5) ** 2 / 2)
+    assert force["roll"] == pytest.approx(-1025 * 9.81 * 120 * arm, rel=0.01)
