@@ -233,3 +233,11 @@ def test_a_meshed_box_in_oblique_waves_against_stock_capytaine(tmp_path):
     found = motions(model)
     assert [found[name] for name in FREEDOMS] == pytest.approx(row[2:].view(complex), rel=0.02)
     assert model.structure.metacentric_height == pytest.approx(1.0)
+
+
+def test_a_pitch_that_still_rings_from_the_start_is_warned_of():
+    body = attrs.evolve(cylinder().body, freedoms=["heave", "pitch"], inertia=[3e5] * 3)
+    forces = [Damper(damping=8000), Damper(damping=1e5, direction="pitch")]
+    case = cylinder(body=body, coupler=OneWay(radiation="state-space"))
+    ringing, damped = (attrs.evolve(case, forces=own).run(120) for own in (forces[:1], forces))
+    assert warned(ringing, "still rings in pitch") and not warned(damped, "still rings")

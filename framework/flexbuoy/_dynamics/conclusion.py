@@ -38,6 +38,7 @@ def conclude(model: Model, trajectory: Trajectory) -> Outcome:
         settled_from=_settled_from(model, trajectory),
         peaks_from=min(counted, float(trajectory.times[-2])),
         response=response,
+        settles_to_response=_settles_to_response(model, trajectory),
         curves=curves,
         natural_periods=periods,
         wall=wall,
@@ -76,6 +77,14 @@ def _peaks_from(model: Model, trajectory: Trajectory) -> float:
     return _after_transient(model, end)
 
 
+def _settles_to_response(model: Model, trajectory: Trajectory) -> bool:
+    """Whether the linear steady state is what the run tends to."""
+    waves = model.waves
+    remembers = trajectory.figures.get("radiation") in ("state-space", "convolution")
+    exact = waves.regular or (remembers and model.formulation.conservative and waves.record is None)
+    return exact and model.linear and trajectory.has_fixed_shape
+
+
 def _unjolted(
     model: Model, trajectory: Trajectory, response: Response | None, start: float
 ) -> tuple[Array, Array]:
@@ -84,9 +93,7 @@ def _unjolted(
     A lightly damped shell rings on for ever, so where the steady state is known, that is used.
     """
     waves, times = model.waves, trajectory.times
-    remembers = trajectory.figures.get("radiation") in ("state-space", "convolution")
-    exact = waves.regular or (remembers and model.formulation.conservative and waves.record is None)
-    if response and start and exact and model.linear and trajectory.has_fixed_shape:
+    if response and start and _settles_to_response(model, trajectory):
         times = times[times >= start] if waves.regular else times
         motion = waves.synthesize(response.motion, times)
         motion *= model.timing.envelope(times)[:, None]

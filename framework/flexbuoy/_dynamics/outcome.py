@@ -72,6 +72,7 @@ class Outcome:
     reactions: tuple[str, ...]  # the names of those series
     discretisation: Discretisation
     response: Response | None  # to the sea's components; None in still water
+    settles_to_response: bool  # the run tends to that steady state
     curves: Response | None  # across the sweep, if there is one
     natural_periods: Mapping[int, float | None]  # s, by rigid coordinate
     wall: WallPeaks | None

@@ -9,7 +9,7 @@ from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import warn
 from flexbuoy._base.limits import LIMITS
 from flexbuoy._dynamics.outcome import Outcome
-from flexbuoy._results.figures import energy_balance, mean_between, swing
+from flexbuoy._results.figures import energy_balance, free_coordinates, mean_between, swing
 
 
 def check_figures(run: Outcome, figures: dict[str, Any]) -> None:
@@ -109,8 +109,29 @@ def check_motion(run: Outcome, figures: dict[str, Any], elevation: Array) -> Non
             change = max(abs(change), abs(figures["mean_power"] - figures["expected_power"]))
         if not cycles or abs(change) > 0.02 * abs(figures["mean_power"]):
             warn("The motion has not settled, so mean power is uncertain. Lengthen time.duration.")
+    _check_ringing(run)
     if waves.repeat_period and times[-1] > 2 * waves.repeat_period:
         warn(
             f"The sea repeats every {waves.repeat_period:.0f} s, so a longer run finds no new "
             "extremes. Raise sea.components."
         )
+
+
+def _check_ringing(run: Outcome) -> None:
+    """Pitch or a soft mooring may hardly be damped, and then outlasts the start of any run."""
+    if not (run.response and run.settles_to_response) or run.dropped:
+        return
+    times, structure = run.trajectory.times, run.structure
+    late = times >= min(max(run.settled_from, run.peaks_from), times[-2])
+    for index in free_coordinates(structure):
+        if not index or run.drifting[index]:
+            continue
+        found = np.ptp(run.trajectory.displacement[late, index])
+        steady = np.ptp(run.waves.synthesize(run.response.motion[:, index], times[late]))
+        arm = math.sqrt(structure.mass[index, index] / structure.mass[0, 0])
+        if found - steady > max(0.1 * steady, 0.01 * run.waves.height / arm):
+            warn(
+                f"The start of the run still rings in {structure.names[index]}, and makes "
+                f"{1 - steady / found:.0%} of its peak to peak. Damp it, set a long time.ramp, or "
+                "use the 'frequency-domain' coupler."
+            )
