@@ -1,3 +1,4 @@
+import gc
 import os
 
 # Before NumPy loads: the workers already fill the cores, and idle BLAS threads spin.
@@ -15,6 +16,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+
+
+def pytest_collection_finish():
+    # Otherwise the collector keeps walking every imported library and every collected test.
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(autouse=True, scope="session")
