@@ -270,9 +270,12 @@ def test_an_export_carries_freedoms_modes_heading_and_centre(solved, saved, free
     assert bare.structure.inertia.centre == pytest.approx(live.structure.inertia.centre, abs=1e-6)
 
 
-def test_our_own_freedoms_pass_the_checks(ball):
+def test_our_own_freedoms_fail_no_check_but_truncation(ball):
     findings = [finding for dof in range(6) for finding in checks.check(ball, dof)]
-    assert [finding for finding in findings if not finding.passed] == []
+    # A wall that moves sideways makes even the shortest waves, so its damping outlasts the sweep.
+    assert [(one.check, one.dof) for one in findings if not one.passed] == [
+        ("truncation", name) for name in ("surge", "sway", "roll", "pitch")
+    ]
     assert {one.dof for one in findings if one.check == "Haskind"} == set(FREEDOMS[:5])
 
 

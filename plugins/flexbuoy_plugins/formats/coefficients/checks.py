@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flexbuoy.support import Array
-from flexbuoy_plugins.formats.coefficients.data import RIGID_MOTIONS, HydroData
+from flexbuoy_plugins.formats.coefficients.data import HydroData
 
 
 class Finding(NamedTuple):
@@ -75,7 +75,11 @@ def check(data: HydroData, dof: int) -> list[Finding]:
             f"least is {damping.min() / peak:+.1%} of the peak, at "
             f"{frequencies[damping.argmin()]:.3g} rad/s",
         ),
-        ("truncation", *_truncation(data, dof, peak)),
+        (
+            "truncation",
+            abs(damping[-1]) < 0.1 * peak,
+            f"damping at the top frequency is {damping[-1] / peak:.1%} of the peak",
+        ),
     ]
     if (haskind := _haskind(data, dof)) is not None:
         predicted, assumption = haskind
@@ -91,19 +95,6 @@ def check(data: HydroData, dof: int) -> list[Finding]:
         detail = f"estimates of infinite-frequency added mass are within {miss:.1%} of {against}"
         results.append(("Ogilvie", miss < 0.03, detail))
     return [Finding(name, label, bool(passed), detail) for name, passed, detail in results]
-
-
-def _truncation(data: HydroData, dof: int, peak: float) -> tuple[bool, str]:
-    """Whether the band reaches far enough."""
-    last, motion = data.damping[-1, dof, dof], data.dofs[dof][1]
-    detail = f"damping at the top frequency is {last / peak:.1%} of the peak"
-    if abs(last) < 0.1 * peak or motion == "heave" or motion not in RIGID_MOTIONS:
-        return abs(last) < 0.1 * peak, detail
-    # A wall that moves sideways makes even the shortest waves, so its damping fades only as
-    # 1 / w^3. What counts is the added mass that such a tail stands for.
-    tail = abs(last) / (2 * np.pi * data.frequencies[-1])
-    share = tail / np.abs(data.added_mass[:, dof, dof]).max()
-    return share < 0.03, f"{detail}, and its tail stands for {share:.1%} of the added mass"
 
 
 def _haskind(data: HydroData, dof: int) -> tuple[Array, str] | None:
