@@ -103,7 +103,7 @@ def _frequencies(case: Case | None, *, swept: bool) -> dict[str, Any] | None:
     # The run has given these warnings already, and a plugin may raise anything.
     with contextlib.suppress(Exception), collect_warnings():
         if swept:
-            return case.simulation.natural_frequencies()
+            return case.simulation.natural_frequencies(by_harmonic=True)
         # A sweep that the run did without can take minutes.
         return {"dry": case.simulation.model().structure.dry_frequencies(), "wet": np.zeros(0)}
     return None
