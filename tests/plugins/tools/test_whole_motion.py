@@ -131,5 +131,5 @@ def test_a_cosine_and_its_sine_are_one_mode(result):
 
 def test_the_report_lists_the_dry_frequencies_of_each_harmonic(result):
     blocks = [block for section in run_chapter(result).sections for block in section.blocks]
-    (table,) = (one for one in blocks if isinstance(one, Table) and one.header[0] == "m")
+    (table,) = (one for one in blocks if isinstance(one, Table) and "m" in one.header[:1])
     assert [row[0] for row in table.rows] == ["0", "1", "2"]
