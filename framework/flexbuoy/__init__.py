@@ -27,7 +27,6 @@ from flexbuoy._sea.sea import Sea
 from flexbuoy._sea.timing import Timing
 from flexbuoy._sea.waves import Waves
 from flexbuoy._structure.body import Body
-from flexbuoy._structure.coordinates import Coordinate
 from flexbuoy._structure.shell import Shell
 from flexbuoy._structure.stress import Buckling, StressField
 from flexbuoy._structure.structure import Fitting, Gas, Structure
@@ -41,7 +40,6 @@ __all__ = [
     "Buckling",
     "Case",
     "Coefficients",
-    "Coordinate",
     "Coupler",
     "Equation",
     "Fitting",

@@ -44,7 +44,11 @@ def _initial(value: Any) -> dict[str, float]:
 
 @attrs.frozen(kw_only=True)
 class Body:
-    """How the buoy may move as a whole, and how its mass lies if its shell does not say."""
+    """How the buoy may move as a whole, and how its mass lies if its shell does not say.
+
+    Pass it as in `Simulation(body=Body(freedoms=["surge", "heave", "pitch"]), ...)`.
+    `centre_of_mass` is (3,) in m, and `inertia` (3,) or (3, 3) in kg m2 about that centre.
+    """
 
     freedoms: tuple[str, ...] = fields.custom(
         f'Any of {", ".join(FREEDOMS)}; "all"; or [] for a fixed body',

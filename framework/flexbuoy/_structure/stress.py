@@ -11,6 +11,8 @@ from flexbuoy._geometry.harmonics import Harmonics
 
 
 class Buckling(NamedTuple):
+    """The load at which a wall buckles, and the m of the shape in which it does."""
+
     load_factor: float  # on weight and all pressures; inf if no load would do it
     harmonic: int
 

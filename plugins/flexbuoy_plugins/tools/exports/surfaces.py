@@ -3,7 +3,6 @@
 import itertools
 from pathlib import Path
 
-import attrs
 import numpy as np
 
 from flexbuoy import Harmonics, Meridian, PanelMesh, StressField
@@ -49,14 +48,7 @@ def _coarsened(meridian: Meridian, count: int) -> Meridian:
         for start, end in itertools.pairwise(breaks)
     ]
     along = np.concatenate([[0], *pieces])
-
-    def sample(values: Array) -> Array:
-        return np.apply_along_axis(lambda line: np.interp(along, arc, line), -2, values)
-
-    around = None if meridian.around is None else sample(meridian.around[..., None])[..., 0]
-    return attrs.evolve(
-        meridian, points=sample(meridian.points), modes=sample(meridian.modes), around=around
-    )
+    return meridian.thinned(np.interp(along, arc, np.arange(len(arc))))
 
 
 def azimuths(points: Array) -> Array:
