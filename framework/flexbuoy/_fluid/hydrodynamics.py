@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import attrs
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError
@@ -37,7 +37,7 @@ def interpolation_matrix(nodes: Array, targets: Array) -> Array:
     inside = (targets >= nodes[0] * (1 - 1e-5)) & (targets <= nodes[-1] * (1 + 1e-5))
     if len(nodes) == 1:
         return inside[:, None].astype(float)
-    return CubicSpline(nodes, np.eye(len(nodes)))(targets) * inside[:, None]
+    return scipy.interpolate.CubicSpline(nodes, np.eye(len(nodes)))(targets) * inside[:, None]
 
 
 def _covering_weights(nodes: Array, targets: Array) -> Array:

@@ -9,8 +9,7 @@ from functools import cached_property
 
 import attrs
 import numpy as np
-import scipy.linalg
-from scipy.special import j0, j1, y0, y1
+import scipy
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError, warn
@@ -162,7 +161,10 @@ def outgoing(highest: int, places: Array) -> Array:
     `places` are k (x + i y). The recurrence is stable upwards, as H_m grows with m.
     """
     distance = np.abs(places)
-    values = [j0(distance) + 1j * y0(distance), j1(distance) + 1j * y1(distance)]
+    values = [
+        scipy.special.j0(distance) + 1j * scipy.special.y0(distance),
+        scipy.special.j1(distance) + 1j * scipy.special.y1(distance),
+    ]
     for order in range(1, highest):
         values.append(2 * order / distance * values[-1] - values[-2])
     waves = np.empty((*places.shape, 2 * highest + 1), complex)

@@ -2,7 +2,7 @@
 
 import attrs
 import numpy as np
-from scipy.special import j0, jv
+import scipy
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError
@@ -188,7 +188,11 @@ class Meridian(Surface):
         profile = -water.density * water.gravity * water.pressure_profile(wavenumbers, heights)[0]
         force = np.empty((len(frequencies), len(flux)))
         for order in np.unique(harmonics.orders):
-            wave = jv(order, wavenumbers * radii) if order else j0(wavenumbers * radii)
+            wave = (
+                scipy.special.jv(order, wavenumbers * radii)
+                if order
+                else scipy.special.j0(wavenumbers * radii)
+            )
             force[:, harmonics.orders == order] = profile * wave @ flux[harmonics.orders == order].T
         return force * harmonics.in_waves() if self.waviness else force
 

@@ -4,12 +4,16 @@ from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
-from scipy.special import roots_legendre
+import scipy
 
 from flexbuoy import Meridian
 from flexbuoy.support import Array
 
-gauss = cache(roots_legendre)
+
+@cache
+def gauss(count: int) -> tuple[Array, Array]:
+    """Nodes and weights on [-1, 1]."""
+    return scipy.special.roots_legendre(count)
 
 
 class Profile:

@@ -1,7 +1,7 @@
 """The source 1 / R, integrated round a ring in closed form and then along the elements."""
 
 import numpy as np
-from scipy.special import ellipe, ellipkm1
+import scipy
 
 from flexbuoy.support import Array
 from flexbuoy_plugins.hydro.axisymmetric.elements import NODES, Elements, Samples
@@ -39,8 +39,10 @@ def _ring(target: Array, source: Samples, highest: int) -> Array:
     product = target.real * radius
     excess = np.maximum((offset.real**2 + offset.imag**2) / (2 * product), 1e-30)
     modulus = np.sqrt(2 / (2 + excess))
-    value = modulus * ellipkm1(excess / (2 + excess))
-    before = (1 + excess) * value - (2 + excess) * modulus * ellipe(modulus**2)  # Q(-3/2) = Q(1/2)
+    value = modulus * scipy.special.ellipkm1(excess / (2 + excess))
+    before = (1 + excess) * value - (2 + excess) * modulus * scipy.special.ellipe(
+        modulus**2
+    )  # Q(-3/2) = Q(1/2)
     ahead = offset.real * source.normal.real + offset.imag * source.normal.imag
     widening = source.normal.real / radius
     steepness = (ahead / product + excess * widening) / (excess * (2 + excess))

@@ -12,7 +12,7 @@ function of one point times a function of the other, and only its weight depends
 import math
 
 import numpy as np
-from scipy.special import j0, j1
+import scipy
 
 from flexbuoy import Water
 from flexbuoy.support import Array
@@ -23,7 +23,7 @@ _REACH = 1.5  # in cut-offs, where the window has fallen to 1e-5
 
 def bessels(highest: int, argument: Array) -> tuple[Array, Array]:
     """Jm and its derivative for m from 0 to `highest`, along a new first axis."""
-    values = [j0(argument), j1(argument)]
+    values = [scipy.special.j0(argument), scipy.special.j1(argument)]
     for order in range(1, highest):
         value = 2 * order / argument * values[-1] - values[-2]
         # Where Jm is tiny the recurrence grows round-off, and two terms of the series will do.
