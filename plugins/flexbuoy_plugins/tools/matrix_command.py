@@ -1,16 +1,19 @@
 """`flexbuoy matrix`."""
 
+from __future__ import annotations
+
 import argparse
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flexbuoy import InputError
 from flexbuoy.support import add_case_arguments, collect_warnings, load_case, located
-from flexbuoy_plugins.tools.matrix import power_matrix
 from flexbuoy_plugins.tools.site_arguments import add_site_arguments, site_from
-from flexbuoy_plugins.tools.study import Study
 from flexbuoy_plugins.tools.sweep.command import parse_values
+
+if TYPE_CHECKING:
+    from flexbuoy_plugins.tools.study import Study
 
 JOULES_PER_MWH = 3.6e9
 
@@ -52,6 +55,8 @@ def add_study_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _matrix(arguments: argparse.Namespace) -> Iterator[str]:
+    from flexbuoy_plugins.tools.matrix import power_matrix
+
     case = load_case(arguments)
     with collect_warnings() as notes:
         site = site_from(arguments)

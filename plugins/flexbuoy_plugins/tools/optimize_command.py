@@ -6,9 +6,7 @@ from typing import Any
 
 from flexbuoy import InputError
 from flexbuoy.support import add_case_arguments, collect_warnings, load_case, located
-from flexbuoy_plugins.tools.linear import LIFE
 from flexbuoy_plugins.tools.matrix_command import JOULES_PER_MWH, add_study_arguments, finish
-from flexbuoy_plugins.tools.optimize import optimize
 from flexbuoy_plugins.tools.site_arguments import site_from
 
 
@@ -39,6 +37,9 @@ def add_to(commands: Any) -> None:
 
 
 def _optimize(arguments: argparse.Namespace) -> Iterator[str]:
+    from flexbuoy_plugins.tools.linear import LIFE
+    from flexbuoy_plugins.tools.optimize import optimize
+
     case, ranges = load_case(arguments), {}
     for setting in arguments.vary:
         try:

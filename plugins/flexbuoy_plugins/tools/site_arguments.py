@@ -1,15 +1,21 @@
 """The command-line options that name a site."""
 
+from __future__ import annotations
+
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from flexbuoy import InputError
-from flexbuoy_plugins.formats.sites.columns import Answers
-from flexbuoy_plugins.formats.sites.dates import DATE_ORDERS
-from flexbuoy_plugins.formats.sites.directions import DIRECTION_KINDS
-from flexbuoy_plugins.formats.sites.labels import PERIOD_KINDS
-from flexbuoy_plugins.formats.sites.reading import read_site
-from flexbuoy_plugins.formats.sites.site import Site
+from flexbuoy_plugins.formats.sites.answers import (
+    DATE_ORDERS,
+    DIRECTION_KINDS,
+    PERIOD_KINDS,
+    Answers,
+)
+
+if TYPE_CHECKING:
+    from flexbuoy_plugins.formats.sites.site import Site
 
 _ANSWERS = (*Answers._fields, "sheet", "place")
 
@@ -57,6 +63,8 @@ def add_site_arguments(parser: ArgumentParser) -> None:
 
 
 def site_from(arguments: Namespace) -> Site | None:
+    from flexbuoy_plugins.formats.sites.reading import read_site
+
     answers = {
         name: value for name in _ANSWERS if (value := getattr(arguments, name)) not in (None, "")
     }

@@ -1,27 +1,14 @@
 """Which columns, or variables, hold the height and the period of the whole sea."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from flexbuoy import InputError
 from flexbuoy.support import Array, suggest
 from flexbuoy_plugins.formats.sites import labels
+from flexbuoy_plugins.formats.sites.answers import PERIOD_KINDS, Answers
 from flexbuoy_plugins.formats.tables import Table
-
-
-class Answers(NamedTuple):
-    """What the user says of a file."""
-
-    height_column: str | None
-    period_column: str | None
-    weight_column: str | None
-    period_kind: str | None
-    date_order: str | None
-    direction_column: str | None = None
-    direction_kind: str | None = None
-    bearing: float | None = None
 
 
 def sea_columns(
@@ -31,7 +18,7 @@ def sea_columns(
     heights = matching(meanings, labels.HEIGHT) or matching(meanings, labels.ANY_HEIGHT)
     height = choose(table, "height", answers.height_column, heights)
     periods, wanted = matching(meanings, labels.ANY_PERIOD), answers.period_kind
-    for kind in () if answers.period_column else (wanted, *labels.PERIOD_KINDS):
+    for kind in () if answers.period_column else (wanted, *PERIOD_KINDS):
         named = [i for i in periods if kind in labels.kinds_in(meanings[i])]
         # A buoy may report only its average period, and fill the peak's column with a code.
         if named and np.isfinite(values(named[0], "s")).any():

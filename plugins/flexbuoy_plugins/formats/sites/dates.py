@@ -8,10 +8,10 @@ import numpy as np
 from flexbuoy import InputError
 from flexbuoy.support import Array
 from flexbuoy_plugins.formats.numerals import to_numbers
+from flexbuoy_plugins.formats.sites.answers import DATE_ORDERS
 from flexbuoy_plugins.formats.sites.labels import says
 from flexbuoy_plugins.formats.tables import UNITS, Table, split_label
 
-DATE_ORDERS = ("dmy", "mdy", "ymd")
 DAY = 86400.0
 _UNITS = UNITS["s"] | {"d": DAY, "day": DAY, "days": DAY}
 _DATE = re.compile(

@@ -9,12 +9,12 @@ from flexbuoy import InputError
 from flexbuoy.support import Array, warn
 from flexbuoy_plugins.formats.numerals import to_numbers
 from flexbuoy_plugins.formats.sites import labels
-from flexbuoy_plugins.formats.sites.columns import Answers, choose
+from flexbuoy_plugins.formats.sites.answers import DIRECTION_KINDS, Answers
+from flexbuoy_plugins.formats.sites.columns import choose
 from flexbuoy_plugins.formats.sites.records import MISSING_CODES
 from flexbuoy_plugins.formats.tables import Table
 
 # The first two are clockwise from north. The last is towards, anticlockwise from east.
-DIRECTION_KINDS = ("from", "towards", "cartesian")
 _FROM = r"mwd|vmdr|vped|wavedp|from|nautical"  # NDBC, ERA5, Copernicus and CDIP
 _TOWARDS = r"to|towards?|going"
 _DIRECTION = r"mwd|vmdr|vped|wavedp|dp|dm|dpm|(wave|mean|peak|pk|m|p)?_?dir(ection)?|theta"

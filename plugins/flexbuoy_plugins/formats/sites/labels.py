@@ -7,6 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from flexbuoy import InputError
+from flexbuoy_plugins.formats.sites.answers import PERIOD_KINDS
 from flexbuoy_plugins.formats.tables import split_label, unit_factor
 
 # In order of preference. Besides the usual symbols, these are the names of NDBC, ERA5, Copernicus,
@@ -19,7 +20,6 @@ _KINDS = {
     "zero-crossing": r"(wave)?t_?z|vtza|[rv]?t_?m?_?0_?2|t_?m2|t2|apd|mp2"
     r"|zero_?(up_?|down_?)?cross(ing)?_?(mean_?)?(wave_?)?period",
 }
-PERIOD_KINDS = tuple(_KINDS)
 HEIGHT = (
     r"(wave)?h_?s|h_?sig|hsign|v?h_?m_?[0o]|h_?1_?3|swh|wvht|vavh|vghs"
     r"|sig(nificant)?_?(wave_?)?height"

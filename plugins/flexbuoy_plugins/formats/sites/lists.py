@@ -10,7 +10,8 @@ from flexbuoy import InputError
 from flexbuoy.support import Array
 from flexbuoy_plugins.formats.numerals import to_numbers
 from flexbuoy_plugins.formats.sites import labels
-from flexbuoy_plugins.formats.sites.columns import Answers, choose, matching, sea_columns
+from flexbuoy_plugins.formats.sites.answers import Answers
+from flexbuoy_plugins.formats.sites.columns import choose, matching, sea_columns
 from flexbuoy_plugins.formats.sites.dates import record_times
 from flexbuoy_plugins.formats.sites.directions import direction_columns, read_headings, to_degrees
 from flexbuoy_plugins.formats.sites.records import Records, to_weights, without_codes

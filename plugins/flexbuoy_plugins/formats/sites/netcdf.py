@@ -16,7 +16,8 @@ import numpy as np
 from flexbuoy import InputError
 from flexbuoy.support import Array
 from flexbuoy_plugins.formats.sites import labels
-from flexbuoy_plugins.formats.sites.columns import Answers, choose, matching, sea_columns
+from flexbuoy_plugins.formats.sites.answers import Answers
+from flexbuoy_plugins.formats.sites.columns import choose, matching, sea_columns
 from flexbuoy_plugins.formats.sites.dates import counted_since
 from flexbuoy_plugins.formats.sites.directions import direction_columns, read_headings
 from flexbuoy_plugins.formats.sites.files import MOST_CELLS, first_bytes

@@ -6,11 +6,13 @@ from pathlib import Path
 
 from flexbuoy import InputError
 from flexbuoy.support import suggest
-from flexbuoy_plugins.formats.sites.columns import Answers
-from flexbuoy_plugins.formats.sites.dates import DATE_ORDERS
-from flexbuoy_plugins.formats.sites.directions import DIRECTION_KINDS
+from flexbuoy_plugins.formats.sites.answers import (
+    DATE_ORDERS,
+    DIRECTION_KINDS,
+    PERIOD_KINDS,
+    Answers,
+)
 from flexbuoy_plugins.formats.sites.files import read_rows
-from flexbuoy_plugins.formats.sites.labels import PERIOD_KINDS
 from flexbuoy_plugins.formats.sites.lists import read_list
 from flexbuoy_plugins.formats.sites.ndbc import read_spectra
 from flexbuoy_plugins.formats.sites.netcdf import read_netcdf

@@ -1,20 +1,20 @@
 """`flexbuoy sweep`."""
 
+from __future__ import annotations
+
 import argparse
 import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
-
-import numpy as np
+from typing import TYPE_CHECKING, Any
 
 from flexbuoy import InputError, RunError
 from flexbuoy.support import add_case_arguments, load_case, located, parse_value
-from flexbuoy_plugins.tools.linear import LIFE
-from flexbuoy_plugins.tools.study import Study
-from flexbuoy_plugins.tools.sweep.grid import MOST_POINTS, Grid
-from flexbuoy_plugins.tools.sweep.run import sweeping
+from flexbuoy_plugins.tools.sweep import MOST_POINTS
+
+if TYPE_CHECKING:
+    from flexbuoy_plugins.tools.study import Study
 
 
 def add_to(commands: Any) -> None:
@@ -41,6 +41,8 @@ def add_to(commands: Any) -> None:
 
 
 def _sweep(arguments: argparse.Namespace) -> Iterator[str]:
+    from flexbuoy_plugins.tools.sweep.grid import Grid
+    from flexbuoy_plugins.tools.sweep.run import sweeping
 
     axes = _axes(arguments)
     case = load_case(arguments)
@@ -102,6 +104,8 @@ def parse_values(text: str) -> list[Any]:
 
 
 def _range(parts: list[str]) -> list[Any]:
+    import numpy as np
+
     logarithmic = parts[-1].lower() == "log"
     numbers = list(map(parse_value, parts[:-1] if logarithmic else parts))
     if len(numbers) != 3 or not all(type(n) in (int, float) and abs(n) < 1e300 for n in numbers):
@@ -125,6 +129,8 @@ def _range(parts: list[str]) -> list[Any]:
 
 
 def _describe(study: Study) -> str:
+    from flexbuoy_plugins.tools.linear import LIFE
+
     summary = study.summary
     best = summary["best"]
     lines = [f"Points: {summary['points']}, of which {summary['failed']} failed"]

@@ -14,8 +14,8 @@ import numpy as np
 
 from flexbuoy import Case, InputError
 from flexbuoy.support import UnknownKeyError, collect_warnings
+from flexbuoy_plugins.tools.sweep import MOST_POINTS
 
-MOST_POINTS = 100_000
 _MOST_KEYS = 16
 
 
