@@ -1,8 +1,9 @@
 """Live boundary-element solves: on rings for a body of revolution, and otherwise on panels."""
 
+import math
 from collections.abc import Sequence
+from contextlib import nullcontext
 from functools import cache
-from importlib.metadata import version
 from typing import Any, NamedTuple, Self
 
 import attrs
@@ -18,7 +19,7 @@ from flexbuoy import (
     Scatterer,
     fields,
 )
-from flexbuoy.support import Array, Drift, cached_array, independent_blocks, one_thread, progress
+from flexbuoy.support import Array, Drift, cached_array, one_thread, progress
 from flexbuoy_plugins.hydro import copies
 from flexbuoy_plugins.hydro.axisymmetric.elements import NODES
 from flexbuoy_plugins.hydro.axisymmetric.equation import RingEquation
@@ -48,15 +49,21 @@ class _Solution(NamedTuple):
 
     def inertia(self) -> Array:
         """A + i B / w."""
-        size, overlaps = self.flux.shape[1], self.harmonics.overlaps()
-        inertia = np.zeros((len(self.radiation), size, size), complex)
-        for own in independent_blocks(overlaps):
+        orders = self.harmonics.orders
+        if not orders.any():
+            return self.flux.T @ self.radiation
+        overlaps = self.harmonics.overlaps()
+        inertia = np.zeros((len(self.radiation), *overlaps.shape), complex)
+        for order in np.unique(orders):
+            own = np.flatnonzero(orders == order)
             rows, columns = np.ix_(own, own)
             forces = self.flux[:, own].T @ self.radiation[..., own]
             inertia[:, rows, columns] = forces * overlaps[rows, columns]
         return inertia
 
     def forces(self) -> Array:
+        if not self.harmonics.orders.any():
+            return -self.excitation[..., 0] @ self.flux * self.lags
         own = self.excitation[..., self.harmonics.orders]
         return -np.einsum("fpc,pc->fc", own, self.flux) * self.harmonics.in_waves() * self.lags
 
@@ -93,6 +100,9 @@ class Capytaine(LiveSolver):
         solver = self if _one_axis(placed) else attrs.evolve(self, method="3-d")
         return LiveSolver.plan(solver, problem)
 
+    def _planned(self, problem: HydroProblem) -> Self:
+        return self if self.rings and self.sectors else self.plan(problem)[0]
+
     def _default_rings(
         self, problem: HydroProblem, outlines: Sequence[Meridian], shortness: float, squeeze: float
     ) -> float:
@@ -114,7 +124,7 @@ class Capytaine(LiveSolver):
         placed, water, frequencies = stations(problem), problem.water, problem.frequencies
         if self.costly or not _one_axis(placed):
             return None
-        solver = self if self.rings and self.sectors else self.plan(problem)[0]
+        solver = self._planned(problem)
         assert solver.rings
         harmonics, top = placed[0].outlines[0].harmonics, frequencies.max()
         outlines = copies.with_every_harmonic(placed[0], float(water.wavenumber(top)))
@@ -142,13 +152,13 @@ class Capytaine(LiveSolver):
             return scatterer.joined(np.array([one.position for one in placed]), headings)
 
     def solve(self, problem: HydroProblem) -> Coefficients:
-        if self._joins(stations(problem)):
+        if self._joins(placed := stations(problem)):
             return self._joined(problem, np.array([problem.heading]))[0]
         infinite = len(problem.frequencies) > 1 and not problem.transient
-        return self._solve(problem, infinite=infinite).coefficients(problem.frequencies)
+        return self._solve(problem, placed, infinite=infinite).coefficients(problem.frequencies)
 
     def solve_headings(self, problem: HydroProblem, headings: Array) -> list[Coefficients]:
-        solver = self if self.rings and self.sectors else self.plan(problem)[0]
+        solver = self._planned(problem)
         placed, frequencies = stations(problem), problem.frequencies
         if solver._joins(placed):
             return solver._joined(problem, headings)
@@ -162,7 +172,7 @@ class Capytaine(LiveSolver):
         ]
 
     def pressures(self, problem: HydroProblem) -> PanelPressures:
-        solution = self._solve(problem, infinite=False)
+        solution = self._solve(problem, stations(problem))
         return PanelPressures(
             frequencies=problem.frequencies,
             centres=solution.centres,
@@ -173,7 +183,7 @@ class Capytaine(LiveSolver):
 
     def drift(self, problem: HydroProblem) -> Drift:
         rings = isinstance(problem.surface, Meridian) and not self.costly
-        return far_field_drift(problem, lambda own: self._solve(own, infinite=False), rings=rings)
+        return far_field_drift(problem, lambda own: self._solve(own, stations(own)), rings=rings)
 
     def radiation_pressures(self, problem: HydroProblem) -> tuple[Array, Array]:
         """Panel centres, and pressures (frequency, panel, coordinate) per unit acceleration.
@@ -181,7 +191,8 @@ class Capytaine(LiveSolver):
         On rings, each is the amplitude of its coordinate's harmonic.
         """
         count = len(problem.frequencies)
-        solution = self._solve(problem, infinite=count > 1)  # as `solve` does, to share its cache
+        # With the infinite frequency, as `solve` has, to share its cache
+        solution = self._solve(problem, stations(problem), infinite=count > 1)
         return solution.centres, solution.radiation[:count]
 
     def excitation_pressures(self, problem: HydroProblem) -> tuple[Array, Array]:
@@ -190,13 +201,14 @@ class Capytaine(LiveSolver):
         On rings, each is of the wave Jm(k r) cos(m theta), for the harmonics that the modes have.
         Panels have one column, which holds the whole wave.
         """
-        solution = self._solve(problem, infinite=False)
+        solution = self._solve(problem, stations(problem))
         return solution.centres, solution.excitation
 
-    def _solve(self, problem: HydroProblem, *, infinite: bool) -> _Solution:
-        frequencies = np.append(problem.frequencies, [np.inf] * infinite)
-        solver = self if self.rings and self.sectors else self.plan(problem)[0]
-        placed = stations(problem)
+    def _solve(
+        self, problem: HydroProblem, placed: Sequence[Station], *, infinite: bool = False
+    ) -> _Solution:
+        frequencies = np.append(problem.frequencies, np.inf) if infinite else problem.frequencies
+        solver = self._planned(problem)
         if _one_axis(placed) and not solver.costly:
             return solver._solve_rings(problem, placed[0], frequencies)
         return solver._solve_panels(problem, placed, frequencies, np.array([problem.heading]))
@@ -206,16 +218,17 @@ class Capytaine(LiveSolver):
     ) -> _Solution:
         assert self.rings
         water, heading, count = problem.water, problem.heading, len(problem.frequencies)
-        with one_thread():
+        with nullcontext() if problem.transient else one_thread():  # a run holds it throughout
             rings = RingEquation(
                 station.outlines, water, self.rings, problem.frequencies.max(), lid=self.lid
             )
             radiation, excitation = map(_finite, rings.pressures(frequencies))
-        ahead = station.position @ [np.cos(heading), np.sin(heading)]
         lags = np.ones((len(frequencies), 1), complex)
-        lags[:count, 0] = np.exp(1j * ahead * water.wavenumber(problem.frequencies))
+        if ahead := station.position @ [math.cos(heading), math.sin(heading)]:
+            lags[:count, 0] = np.exp(1j * ahead * water.wavenumber(problem.frequencies))
         area_vectors = rings.normals * rings.areas[:, None]
-        harmonics = station.outlines[0].harmonics.turned(-heading)
+        harmonics = station.outlines[0].harmonics
+        harmonics = harmonics.turned(-heading) if heading else harmonics
         return _Solution(
             rings.centres, area_vectors, rings.flux, radiation, excitation, harmonics, lags
         )
@@ -268,4 +281,6 @@ def _finite(pressures: Array) -> Array:
 
 @cache
 def _revision() -> str:
+    from importlib.metadata import version
+
     return f"{_METHOD_REVISION} {version('capytaine')}"
