@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pluggy
 
 if TYPE_CHECKING:
+    from flexbuoy._base.deferring import Deferred
     from flexbuoy._case.simulation import Simulation
     from flexbuoy._results.result import Result
 
@@ -16,8 +17,8 @@ hookspec = pluggy.HookspecMarker("flexbuoy")
 
 
 @hookspec
-def flexbuoy_components() -> Iterable[type]:
-    """Return the plugin's component classes."""
+def flexbuoy_components() -> Iterable[type | Deferred]:
+    """Return the plugin's component classes, or a `support.Deferred` for each."""
     return ()
 
 

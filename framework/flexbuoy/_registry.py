@@ -1,7 +1,7 @@
 """Finding components through the `flexbuoy` entry-point group."""
 
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, cached_property
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
@@ -9,20 +9,11 @@ import pluggy
 
 from flexbuoy import _hooks
 from flexbuoy._base.component import Component
+from flexbuoy._base.deferring import Deferred
 from flexbuoy._base.errors import InputError, UnknownTypeError, suggest
-from flexbuoy._device.force import Force
-from flexbuoy._device.joint import Joint
-from flexbuoy._dynamics.methods import Coupler, Formulation, Integrator
-from flexbuoy._fluid.solver import HydroSolver
-from flexbuoy._sea.sea import Sea
-from flexbuoy._structure.material import Material
-from flexbuoy._structure.shell import Shell
 
-KINDS: dict[str, type[Component]] = {
-    kind.table: kind
-    for kind in (Shell, Sea, Force, Joint, HydroSolver, Formulation, Coupler, Integrator)
-}
-ALL_KINDS = KINDS | {Material.table: Material}  # with those that are a key of another's table
+KINDS = ("shell", "sea", "forces", "joints", "hydro", "formulation", "coupler", "integrator")
+ALL_KINDS = (*KINDS, "material")  # with those that are a key of another's table
 
 
 class Registry:
@@ -32,8 +23,8 @@ class Registry:
         self._manager = pluggy.PluginManager("flexbuoy")
         self._manager.add_hookspecs(_hooks)
         self.hook = self._manager.hook
-        self.components: dict[str, dict[str, type]] = {table: {} for table in ALL_KINDS}
-        self.providers: dict[type, str] = {}
+        # Each class or Deferred, with the label of its plugin
+        self._listed: dict[str, dict[str, tuple[Any, str]]] = {table: {} for table in ALL_KINDS}
         self.failures: list[str] = []
         # pluggy's own loader stops at one broken import, and skips duplicate names silently.
         for entry in entries:
@@ -43,10 +34,7 @@ class Registry:
             except (Exception, SystemExit) as error:
                 if self._manager.has_plugin(label):
                     self._manager.unregister(name=label)
-                self.failures.append(
-                    f"The plugin {label} did not load: {type(error).__name__}: {error}. "
-                    "Repair or uninstall it."
-                )
+                self.failures.append(_failure(label, error))
                 continue
             for component in components:
                 self._add(component, label)
@@ -61,29 +49,73 @@ class Registry:
             if hook.plugin is plugin:
                 components.extend(hook.function())  # type: ignore[arg-type]
         for component in components:
-            if not issubclass(component, tuple(ALL_KINDS.values())):
-                raise TypeError(f"{component.__name__} is not a kind of component")
-            if not isinstance(getattr(component, "type_name", None), str):
-                raise TypeError(f"{component.__name__} has no type_name")
+            _require_component(component)
         return components
 
     def _add(self, component: Any, label: str) -> None:
-        known = self.components[component.table]
+        known = self._listed[component.table]
         if component.type_name in known:
             raise InputError(
                 f"The {component.table} type '{component.type_name}' comes from two plugins, "
-                f"{self.providers[known[component.type_name]]} and {label}. "
-                "Rename or uninstall one."
+                f"{known[component.type_name][1]} and {label}. Rename or uninstall one."
             )
-        known[component.type_name] = component
-        self.providers[component] = label
+        known[component.type_name] = component, label
+
+    def names(self, table: str) -> list[str]:
+        """The types of a table. It imports none of them."""
+        return list(self._listed[table])
 
     def find(self, table: str, name: object) -> Any:
-        known = self.components[table]
+        """The class of a type, which is imported now if it was deferred."""
+        known = self._listed[table]
         if not isinstance(name, str) or name.strip().lower() not in map(str.lower, known):
             remedy = " ".join([suggest(name, known), *self.failures])
             raise UnknownTypeError(f"type = {name!r}: no such type is installed. {remedy}")
-        return known.get(name) or {key.lower(): known[key] for key in known}[name.strip().lower()]
+        key = name if name in known else {key.lower(): key for key in known}[name.strip().lower()]
+        component, label = known[key]
+        if isinstance(component, Deferred):
+            try:
+                component = _imported(component)
+            except (Exception, SystemExit) as error:
+                raise UnknownTypeError(f"type = {name!r}: {_failure(label, error)}") from error
+            known[key] = component, label
+        return component
+
+    @cached_property
+    def components(self) -> dict[str, dict[str, type]]:
+        """Every class, imported. Those that cannot be are added to `failures`."""
+        found: dict[str, dict[str, type]] = {table: {} for table in ALL_KINDS}
+        for table, classes in found.items():
+            for name in self.names(table):
+                try:
+                    classes[name] = self.find(table, name)
+                except UnknownTypeError as error:
+                    self.failures.append(str(error))
+        return found
+
+
+def _require_component(component: Any) -> None:
+    deferred = isinstance(component, Deferred)
+    name = component.target if deferred else getattr(component, "__name__", component)
+    table = getattr(component, "table", None)
+    if not (deferred or issubclass(component, Component)) or table not in ALL_KINDS:
+        raise TypeError(f"{name} is not a kind of component")
+    if not isinstance(getattr(component, "type_name", None), str):
+        raise TypeError(f"{name} has no type_name")
+
+
+def _imported(deferred: Deferred) -> Any:
+    component = EntryPoint(deferred.type_name, deferred.target, "flexbuoy").load()
+    _require_component(component)
+    if (component.table, component.type_name) != (deferred.table, deferred.type_name):
+        raise TypeError(f"{deferred.target} is the {component.table} type '{component.type_name}'")
+    return component
+
+
+def _failure(label: str, error: BaseException) -> str:
+    return (
+        f"The plugin {label} did not load: {type(error).__name__}: {error}. Repair or uninstall it."
+    )
 
 
 @cache

@@ -5,23 +5,26 @@ When to update: `March(interval=...)` and `UpdateWhenMoved`. Predict the shape: 
 and `march.accept`. Test convergence: `ShapeTolerance`.
 """
 
-from flexbuoy._dynamics.farm import Farm
-from flexbuoy._dynamics.fluid import Fluid
-from flexbuoy._dynamics.headings import minds_heading
-from flexbuoy._dynamics.loop import Loop
-from flexbuoy._dynamics.march import March
-from flexbuoy._dynamics.model import Model
-from flexbuoy._dynamics.outcome import Response
-from flexbuoy._dynamics.parts import (
-    ShapeTolerance,
-    UpdateWhenMoved,
-    extrapolate,
-    hold,
-    wetted_shape,
-)
-from flexbuoy._dynamics.response import open_loop, respond
-from flexbuoy._dynamics.steady import require_steady_state, steady_state
-from flexbuoy._fatigue.wall import WallFatigue
+from flexbuoy._base.deferring import defer_imports
+
+if not defer_imports(__name__):
+    from flexbuoy._dynamics.farm import Farm
+    from flexbuoy._dynamics.fluid import Fluid
+    from flexbuoy._dynamics.headings import minds_heading
+    from flexbuoy._dynamics.loop import Loop
+    from flexbuoy._dynamics.march import March
+    from flexbuoy._dynamics.model import Model
+    from flexbuoy._dynamics.outcome import Response
+    from flexbuoy._dynamics.parts import (
+        ShapeTolerance,
+        UpdateWhenMoved,
+        extrapolate,
+        hold,
+        wetted_shape,
+    )
+    from flexbuoy._dynamics.response import open_loop, respond
+    from flexbuoy._dynamics.steady import require_steady_state, steady_state
+    from flexbuoy._fatigue.wall import WallFatigue
 
 __all__ = [
     "Farm",

@@ -8,7 +8,6 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
-import platformdirs
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError
@@ -17,6 +16,8 @@ from flexbuoy._base.files import atomic_path
 
 def cache_folder() -> Path:
     """FLEXBUOY_CACHE_DIR if that is set, and otherwise the user's cache folder."""
+    import platformdirs
+
     return Path(os.environ.get("FLEXBUOY_CACHE_DIR") or platformdirs.user_cache_dir("flexbuoy"))
 
 

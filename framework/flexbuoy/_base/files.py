@@ -3,7 +3,6 @@
 import codecs
 import errno
 import os
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -67,7 +66,7 @@ def atomic_path(path: Path) -> Iterator[Path]:
 @contextmanager
 def scratch_path(path: Path) -> Iterator[Path]:
     """A hidden name beside `path`, under which nothing is left after the block."""
-    scratch = path.with_name(f".{uuid.uuid4().hex[:12]}-{path.name}")
+    scratch = path.with_name(f".{os.urandom(6).hex()}-{path.name}")
     path.parent.mkdir(parents=True, exist_ok=True)
     try:
         yield scratch

@@ -3,12 +3,11 @@
 from functools import cache
 from typing import Any
 
-from threadpoolctl import ThreadpoolController
-
 
 @cache
-def _thread_pools() -> ThreadpoolController:
+def _thread_pools() -> Any:
     import scipy.linalg  # noqa: F401  (its BLAS must be loaded before it can be found)
+    from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController()
 

@@ -7,7 +7,7 @@ import re
 import tomllib
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
@@ -15,13 +15,14 @@ from flexbuoy._base.component import Component, type_name
 from flexbuoy._base.errors import InputError, UnknownKeyError, located, suggest
 from flexbuoy._base.files import read_text
 from flexbuoy._case.components import from_table
-from flexbuoy._case.simulation import Simulation
 from flexbuoy._case.tables import LISTS, PLAIN_TABLES, TABLES, as_tables, as_toml
-from flexbuoy._registry import ALL_KINDS, KINDS, registry
-from flexbuoy._results import stored_case
-from flexbuoy._results.result import Result
+from flexbuoy._registry import ALL_KINDS, registry
 from flexbuoy._sea.timing import Timing
 from flexbuoy._structure.body import Body
+
+if TYPE_CHECKING:
+    from flexbuoy._case.simulation import Simulation
+    from flexbuoy._results.result import Result
 
 
 @attrs.frozen(kw_only=True)
@@ -56,6 +57,9 @@ class Case:
                 ]
             else:
                 parts[name] = _component(name, table, name, folder)
+        # Only now, so that a mistake in a table is told without waiting for the solvers to load.
+        from flexbuoy._case.simulation import Simulation
+
         timing = parts.pop("time", Timing())
         return cls(simulation=Simulation(**parts), timing=timing)
 
@@ -79,9 +83,6 @@ class Case:
         return self.simulation.run(
             **attrs.asdict(self.timing), resume=resume, checkpoint=checkpoint
         )
-
-
-stored_case.read_with(Case.from_tables)
 
 
 def _parse(text: str) -> dict[str, Any]:
@@ -192,12 +193,8 @@ def _entry(tables: dict[str, Any], name: str, key: str, selector: list[str]) -> 
 def _component(name: str, table: Any, label: str, folder: Path) -> Any:
     if not isinstance(table, dict):
         raise InputError(f"{label}: write this as one table, under [{name}].")
-    usual: Any = PLAIN_TABLES.get(name)
-    if name in KINDS:
-        default: Any = attrs.fields_dict(Simulation)[name].default
-        usual = type(default.factory()) if hasattr(default, "factory") else None
     with located(f"{label}."):
-        return from_table(name, table, folder, usual)
+        return from_table(name, table, folder, PLAIN_TABLES.get(name))
 
 
 def _copied(value: Any, classes: Mapping[str, type]) -> Any:

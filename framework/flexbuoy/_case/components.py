@@ -12,6 +12,14 @@ from flexbuoy._base.component import Component
 from flexbuoy._base.errors import InputError, UnknownKeyError, located, suggest
 from flexbuoy._registry import registry
 
+# Of the tables that may leave theirs out
+USUAL_TYPES = {
+    "hydro": "capytaine",
+    "formulation": "consistent",
+    "coupler": "one-way",
+    "integrator": "auto",
+}
+
 
 def component(description: str, kind: type[Component], *, default: Any = attrs.NOTHING) -> Any:
     """A field that holds a component of a `kind`, such as Material, or the table of one."""
@@ -48,10 +56,10 @@ def _within(name: str, value: Any, folder: Path, place: str) -> Any:
         return from_table(name, dict(value), folder) if isinstance(value, Mapping) else value
 
 
-def from_table(name: str, table: dict[str, Any], folder: Path, usual: type | None = None) -> Any:
-    """A component of the kind `name`. It is of the class `usual` if the table has no type."""
+def from_table(name: str, table: dict[str, Any], folder: Path, plain: type | None = None) -> Any:
+    """A component of the kind `name`. `plain` is the class of a table that takes no type."""
     values = dict(table)
-    return _made(_kind(name, values, usual), values, folder)
+    return _made(plain or _kind(name, values), values, folder)
 
 
 def one_of(table: Mapping[str, Any], kinds: Mapping[str, type]) -> Any:
@@ -81,11 +89,8 @@ def _made(kind: Any, values: dict[str, Any], folder: Path) -> Any:
     return kind(**values)
 
 
-def _kind(name: str, values: dict[str, Any], usual: type | None) -> Any:
-    if "type" in values and name in registry().components:
-        kind = values.pop("type")
-        return kind if isinstance(kind, type) else registry().find(name, kind)
-    if usual is None:
-        known = registry().components[name]
-        raise UnknownKeyError(f"type: the key is missing. {suggest('', known)}")
-    return usual
+def _kind(name: str, values: dict[str, Any]) -> Any:
+    if "type" not in values and name not in USUAL_TYPES:
+        raise UnknownKeyError(f"type: the key is missing. {suggest('', registry().names(name))}")
+    kind = values.pop("type", USUAL_TYPES.get(name))
+    return kind if isinstance(kind, type) else registry().find(name, kind)

@@ -14,6 +14,7 @@ from flexbuoy._base.component import type_name
 from flexbuoy._base.errors import InputError, collect_warnings, located, warn
 from flexbuoy._base.threads import one_thread
 from flexbuoy._base.water import Water
+from flexbuoy._case.components import USUAL_TYPES
 from flexbuoy._case.device import Device
 from flexbuoy._case.farming import compared, folded
 from flexbuoy._case.resuming import can_go_on, require_same_case
@@ -33,7 +34,7 @@ from flexbuoy._dynamics.offset import drifted, moored
 from flexbuoy._dynamics.posing import Posing
 from flexbuoy._fatigue.table import Fatigue
 from flexbuoy._fluid.solver import HydroSolver
-from flexbuoy._registry import KINDS, registry
+from flexbuoy._registry import registry
 from flexbuoy._results.result import Result
 from flexbuoy._sea.sea import Sea
 from flexbuoy._sea.timing import Timing
@@ -42,9 +43,14 @@ from flexbuoy._structure.body import Body
 from flexbuoy._structure.shell import Shell
 from flexbuoy._structure.structure import Fitting, Structure
 
+_INTERFACES: dict[str, type] = {
+    kind.table: kind
+    for kind in (Shell, Sea, Force, Joint, HydroSolver, Formulation, Coupler, Integrator)
+}
 
-def _default(table: str, name: str) -> Any:
-    return attrs.field(factory=lambda: registry().find(table, name)())
+
+def _default(table: str) -> Any:
+    return attrs.field(factory=lambda: registry().find(table, USUAL_TYPES[table])())
 
 
 def _as_tuple(items: Sequence[Any]) -> tuple[Any, ...]:
@@ -60,17 +66,17 @@ class Simulation:
     body: Body | None = None  # None: it moves in heave alone
     forces: tuple[Force, ...] = attrs.field(default=(), converter=_as_tuple)
     water: Water | None = None  # None: that of `hydro`'s files, or else deep sea water
-    hydro: HydroSolver = _default("hydro", "capytaine")
-    formulation: Formulation = _default("formulation", "consistent")
-    coupler: Coupler = _default("coupler", "one-way")
-    integrator: Integrator = _default("integrator", "auto")
+    hydro: HydroSolver = _default("hydro")
+    formulation: Formulation = _default("formulation")
+    coupler: Coupler = _default("coupler")
+    integrator: Integrator = _default("integrator")
     fatigue: Fatigue | None = None  # None: no life is estimated
     bodies: tuple[Body, ...] = attrs.field(default=(), converter=_as_tuple)  # for shell and body
     joints: tuple[Joint, ...] = attrs.field(default=(), converter=_as_tuple)
     array: Layout | None = None  # copies of the whole device
 
     def __attrs_post_init__(self) -> None:
-        for table, kind in (KINDS | PLAIN_TABLES).items():
+        for table, kind in (_INTERFACES | PLAIN_TABLES).items():
             value: Any = getattr(self, table, None)
             for component in value if table in LISTS else [value]:
                 optional = value is None and table in ("shell", *PLAIN_TABLES)

@@ -3,7 +3,6 @@
 from typing import Any
 
 import attrs
-import tomli_w
 
 from flexbuoy._base.component import Component, type_name
 from flexbuoy._base.water import Water
@@ -37,6 +36,8 @@ def as_tables(simulation: Any, timing: Timing) -> dict[str, Any]:
 
 
 def as_toml(tables: dict[str, Any]) -> str:
+    import tomli_w
+
     return tomli_w.dumps(_plain(tables))
 
 

@@ -1,13 +1,16 @@
 """The arguments of every command that reads a case."""
 
+from __future__ import annotations
+
 import argparse
 import tomllib
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flexbuoy._base.errors import InputError
-from flexbuoy._case.case import Case
-from flexbuoy._results.result import Result
+
+if TYPE_CHECKING:
+    from flexbuoy._case.case import Case
 
 
 def add_case_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,6 +38,8 @@ def parse_value(text: str) -> Any:
 
 def load_case(arguments: argparse.Namespace) -> Case:
     """The case that the arguments of `add_case_arguments` describe."""
+    from flexbuoy._case.case import Case
+
     changes = {}
     for setting in arguments.set:
         key, equals, value = setting.partition("=")
@@ -43,5 +48,7 @@ def load_case(arguments: argparse.Namespace) -> Case:
         changes[key.strip()] = parse_value(value)
     path = arguments.case
     if path.suffix.lower() == ".nc" or (path / "result.nc").is_file():
+        from flexbuoy._results.result import Result
+
         return Result.load(path).case.changed(changes)
     return Case.load(path, changes)

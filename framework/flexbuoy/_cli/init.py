@@ -9,7 +9,6 @@ import attrs
 
 from flexbuoy._base.errors import InputError
 from flexbuoy._base.files import atomic_path
-from flexbuoy._case.tables import PLAIN_TABLES
 from flexbuoy._cli.plugins import describe_field
 from flexbuoy._registry import registry
 
@@ -43,6 +42,8 @@ def add_to(commands: Any) -> None:
 
 
 def _init(arguments: argparse.Namespace) -> str:
+    from flexbuoy._case.tables import PLAIN_TABLES
+
     path = arguments.path
     if path.exists():
         raise InputError(f"{path}: it exists already. Give another name.")
@@ -52,7 +53,7 @@ def _init(arguments: argparse.Namespace) -> str:
         kind: Any = PLAIN_TABLES.get(name)
         if "type" in values:
             kind = registry().find(name, values["type"])
-            others = ", ".join(sorted(set(registry().components[name]) - {values["type"]}))
+            others = ", ".join(sorted(set(registry().names(name)) - {values["type"]}))
             lines.append(f'type = "{values["type"]}"' + (others and f"  # or {others}"))
         for field in attrs.fields(kind):
             value = values.get(field.name, field.default)

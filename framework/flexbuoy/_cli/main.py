@@ -6,9 +6,9 @@ import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import redirect_stderr, redirect_stdout
-from importlib.metadata import version
 
 from flexbuoy._base.errors import InputError, RunError
+from flexbuoy._base.release import __version__
 from flexbuoy._cli import init, modes, plugins, run
 from flexbuoy._cli.terminal import Forgiving, discard, stop_on_signals
 from flexbuoy._registry import registry
@@ -18,7 +18,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="flexbuoy", description="Simulate wave energy converters whose buoy flexes."
     )
-    parser.add_argument("--version", action="version", version=f"flexbuoy {version('flexbuoy')}")
+    parser.add_argument("--version", action="version", version=f"flexbuoy {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for module in (run, init, modes, plugins):
         module.add_to(commands)

@@ -6,8 +6,6 @@ from itertools import zip_longest
 from math import tau
 from typing import Any
 
-import numpy as np
-
 from flexbuoy._base.errors import located
 from flexbuoy._cli.arguments import add_case_arguments, load_case
 
@@ -23,7 +21,7 @@ def _modes(arguments: argparse.Namespace) -> str:
     with located(f"{arguments.case}: "):
         frequencies = case.simulation.natural_frequencies(by_harmonic=True)
     if arguments.json:
-        return json.dumps(frequencies | {"units": "rad/s"}, indent=2, default=np.ndarray.tolist)
+        return json.dumps(frequencies | {"units": "rad/s"}, indent=2, default=list)
     lines = [
         "Dry: the shell in vacuum. Wet: afloat, with its freedoms, gas, prestress and springs.",
         "Each column ascends by itself.",

@@ -6,8 +6,7 @@ from typing import Any
 
 import attrs
 
-from flexbuoy._base.errors import InputError, suggest
-from flexbuoy._case.tables import PLAIN_TABLES, TABLES
+from flexbuoy._base.errors import InputError, suggest, warn
 from flexbuoy._registry import registry
 
 
@@ -23,9 +22,13 @@ def describe_field(field: Any) -> str:
 
 
 def _list(arguments: argparse.Namespace) -> str:
-    components: dict[str, Any] = {
-        name: registry().components.get(name) or {"": PLAIN_TABLES[name]} for name in TABLES
-    } | registry().components
+    from flexbuoy._case.tables import PLAIN_TABLES, TABLES
+
+    told = len(registry().failures)
+    components: dict[str, Any] = {name: {"": PLAIN_TABLES.get(name)} for name in TABLES}
+    components |= registry().components
+    for failure in registry().failures[told:]:
+        warn(failure)
     lines, wanted = [], arguments.name and arguments.name.strip("[]").lower()
     for table, known in components.items():
         for name, component in sorted(known.items()):

@@ -1,16 +1,20 @@
 """`flexbuoy run` and `flexbuoy resume`."""
 
+from __future__ import annotations
+
 import argparse
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flexbuoy._base.errors import InputError, RunError, located
 from flexbuoy._base.files import DISK_FULL, scratch_path, writing
-from flexbuoy._case.case import Case
 from flexbuoy._cli.arguments import add_case_arguments, load_case
-from flexbuoy._results.result import Result, save_checkpoint, save_run
+
+if TYPE_CHECKING:
+    from flexbuoy._case.case import Case
+    from flexbuoy._results.result import Result
 
 
 def add_to(commands: Any) -> None:
@@ -34,6 +38,8 @@ def _run(arguments: argparse.Namespace) -> Iterator[str]:
 
 
 def _resume(arguments: argparse.Namespace) -> Iterator[str]:
+    from flexbuoy._results.result import Result
+
     path = arguments.result
     earlier = Result.load(path)
     if "state" not in earlier.dataset:
@@ -46,6 +52,8 @@ def _resume(arguments: argparse.Namespace) -> Iterator[str]:
 def _finish(
     case: Case, earlier: Result | None, source: Path, folder: Path, as_json: bool
 ) -> Iterator[str]:
+    from flexbuoy._results.result import save_checkpoint, save_run
+
     _require_writable(folder)
 
     def checkpoint(so_far: Result) -> None:

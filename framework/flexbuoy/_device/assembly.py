@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import attrs
 import numpy as np
-from scipy.linalg import block_diag
+import scipy
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError
@@ -23,7 +23,7 @@ def assembled(parts: Sequence[Part], heading: float) -> Structure:
     losses = _shared_losses(walls) or lead
 
     def joined(name: str) -> Array:
-        return block_diag(*(getattr(body, name) for body in bodies))
+        return scipy.linalg.block_diag(*(getattr(body, name) for body in bodies))
 
     held = [part for part in parts[1:] if "heave" not in part.structure.freedoms]
     return Structure(
@@ -34,7 +34,9 @@ def assembled(parts: Sequence[Part], heading: float) -> Structure:
         damping=joined("damping"),
         elastic_stiffness=joined("elastic_stiffness"),
         static_stiffness={
-            name: block_diag(*(body.static_stiffness.get(name, 0 * body.mass) for body in bodies))
+            name: scipy.linalg.block_diag(
+                *(body.static_stiffness.get(name, 0 * body.mass) for body in bodies)
+            )
             for name in dict.fromkeys(name for body in bodies for name in body.static_stiffness)
         },
         surface=None,

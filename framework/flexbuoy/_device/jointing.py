@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
-import scipy.linalg
+import scipy
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError, warn

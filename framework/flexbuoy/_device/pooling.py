@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import attrs
 import numpy as np
-from scipy.special import j0, jn_zeros
+import scipy
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError, warn
@@ -35,8 +35,11 @@ def pooled(structure: Structure, water: Water) -> Structure:
             "more than the discretisation error says. Deepen the hull."
         )
     sloshing = int(np.clip(math.ceil(_SLOSHING_PER_WIDTH * radius / surface.draft), *_SLOSHING))
-    roots, count = np.append(0, jn_zeros(1, sloshing)), 1 + sloshing
-    depth, squares = _lid_depth(wall, min(radius, surface.draft)), area * j0(roots) ** 2
+    roots, count = np.append(0, scipy.special.jn_zeros(1, sloshing)), 1 + sloshing
+    depth, squares = (
+        _lid_depth(wall, min(radius, surface.draft)),
+        area * scipy.special.j0(roots) ** 2,
+    )
 
     def widened(matrix: Array, diagonal: Array | float = 0.0) -> Array:
         result = np.pad(matrix, (0, count))

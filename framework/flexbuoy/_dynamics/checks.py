@@ -4,7 +4,7 @@ import math
 
 import attrs
 import numpy as np
-import scipy.linalg
+import scipy
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.blocks import part

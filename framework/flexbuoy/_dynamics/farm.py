@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import attrs
 import numpy as np
-import scipy.linalg
+import scipy
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-import scipy.linalg
+import scipy
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.blocks import independent_blocks

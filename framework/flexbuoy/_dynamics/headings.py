@@ -4,7 +4,7 @@ from functools import partial
 
 import attrs
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError, collect_warnings, warn
@@ -149,7 +149,9 @@ def _shares(nodes: Array, wanted: Array, main: float) -> Array:
         places = angles[0] + (wanted - angles[0]) % (2 * np.pi)
         inside = between & (places < angles[-1])
         ends = "periodic" if arc[0] == arc[-1] else "not-a-knot"
-        shares[inside] = CubicSpline(angles, np.eye(len(nodes))[arc], bc_type=ends)(places[inside])
+        shares[inside] = scipy.interpolate.CubicSpline(
+            angles, np.eye(len(nodes))[arc], bc_type=ends
+        )(places[inside])
         between &= ~inside
     between &= distances.min(axis=1) > _SAME
     if between.any():

@@ -1,7 +1,7 @@
 """Undamped natural frequencies afloat, each with the added mass at that frequency."""
 
 import numpy as np
-import scipy.linalg
+import scipy
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.blocks import part

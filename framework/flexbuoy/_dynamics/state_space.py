@@ -7,7 +7,7 @@ of revolution has one column in R, so a few dozen states serve any number of mod
 """
 
 import numpy as np
-import scipy.linalg
+import scipy
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.blocks import independent_blocks, part

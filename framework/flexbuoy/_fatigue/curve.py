@@ -2,7 +2,7 @@
 
 import attrs
 import numpy as np
-from scipy.special import gammainc, gammaincc, gammaln
+import scipy
 
 from flexbuoy._base.arrays import Array
 
@@ -60,7 +60,7 @@ class Curve:
             order = 1 + slope / 2
             with np.errstate(divide="ignore", over="ignore"):
                 low, high = (edges[piece] / scales) ** 2, (edges[piece + 1] / scales) ** 2
-                logarithm = np.log(_gamma_between(order, low, high)) + gammaln(order)
+                logarithm = np.log(_gamma_between(order, low, high)) + scipy.special.gammaln(order)
             part = _exp(logarithm + slope * np.log(scales) - intercept)
             sums += np.outer(part, [1, self.extrapolated[piece]])
         damage = np.zeros((*deviations.shape, 2))
@@ -75,6 +75,10 @@ def _exp(logarithm: Array) -> Array:
 def _gamma_between(order: float, low: Array, high: Array) -> Array:
     """The gamma distribution's share between two bounds, from the tail that keeps its digits."""
     share, far = np.empty(len(low)), low > order
-    share[far] = gammaincc(order, low[far]) - gammaincc(order, high[far])
-    share[~far] = gammainc(order, high[~far]) - gammainc(order, low[~far])
+    share[far] = scipy.special.gammaincc(order, low[far]) - scipy.special.gammaincc(
+        order, high[far]
+    )
+    share[~far] = scipy.special.gammainc(order, high[~far]) - scipy.special.gammainc(
+        order, low[~far]
+    )
     return np.maximum(share, 0)

@@ -1,12 +1,12 @@
 """From trajectories to a Result."""
 
 import json
-from importlib.metadata import version
 from typing import Any
 
 import numpy as np
 
 from flexbuoy._base.errors import RunError
+from flexbuoy._base.release import __version__
 from flexbuoy._dynamics.outcome import Outcome
 from flexbuoy._results import validity
 from flexbuoy._results.dataset import build_dataset
@@ -63,5 +63,5 @@ def assemble(
         raise RunError(
             "The run gave values that are not finite. Check the inputs' sizes."
         ) from None
-    attributes = {"flexbuoy_version": version("flexbuoy"), "case": case, "summary": text}
+    attributes = {"flexbuoy_version": __version__, "case": case, "summary": text}
     return Result(build_dataset(run, twin, elevation, attributes))

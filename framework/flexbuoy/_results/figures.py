@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from flexbuoy._base.arrays import Array, mean_between
 from flexbuoy._base.errors import warn
@@ -21,7 +21,9 @@ def _peak_to_peak(values: Array) -> float:
         if not 2 <= index < len(series) - 2:
             return float(series[index])
         return float(
-            CubicSpline(range(-2, 3), series[index - 2 : index + 3])(np.linspace(-1, 1, 81)).max()
+            scipy.interpolate.CubicSpline(range(-2, 3), series[index - 2 : index + 3])(
+                np.linspace(-1, 1, 81)
+            ).max()
         )
 
     return crest(values) + crest(-values)

@@ -2,7 +2,7 @@
 
 import attrs
 import numpy as np
-from scipy.special import j0
+import scipy
 
 from flexbuoy._base.arrays import Array
 
@@ -35,4 +35,4 @@ class Moonpool:
 
     def elevation(self, displacement: Array, shares: Array) -> Array:
         """In m, (time, place): from a history (time, coordinate), at some shares of the radius."""
-        return displacement[:, self.piston :] @ j0(np.outer(self.roots, shares))
+        return displacement[:, self.piston :] @ scipy.special.j0(np.outer(self.roots, shares))

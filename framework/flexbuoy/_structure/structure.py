@@ -6,7 +6,7 @@ from typing import Any
 
 import attrs
 import numpy as np
-import scipy.linalg
+import scipy
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.blocks import independent_blocks, part

@@ -10,10 +10,9 @@ from flexbuoy import InputError
 from flexbuoy.support import Array, suggest, warn
 from flexbuoy_plugins.formats.numerals import PLAIN_NUMBER
 from flexbuoy_plugins.formats.sites.files import read_rows
+from flexbuoy_plugins.formats.stress_tests import TESTS
 from flexbuoy_plugins.formats.tables import UNITS, Table, as_table, split_label, unit_factor
 
-TESTS = ("uniaxial", "planar", "biaxial")
-MEASURES = ("stretch", "strain", "percent")
 _MEGABYTES = 10
 _MOST_STRETCH = 50
 _SYNONYMS = {

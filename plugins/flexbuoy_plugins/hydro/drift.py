@@ -11,8 +11,7 @@ from typing import Any
 
 import attrs
 import numpy as np
-from scipy.interpolate import CubicSpline
-from scipy.special import jv
+import scipy
 
 from flexbuoy import HydroProblem, Meridian
 from flexbuoy.support import Array, Drift
@@ -52,7 +51,7 @@ def far_field_drift(
     def between(values: Array, frequencies: Array) -> Array:
         if len(solved) == 1:
             return np.repeat(values, len(frequencies), axis=0)
-        return CubicSpline(solved, values)(frequencies)
+        return scipy.interpolate.CubicSpline(solved, values)(frequencies)
 
     def drift(frequencies: Array, headings: Array, motion: Array, absorbed: Array) -> Array | None:
         if not rings and np.any(np.abs(headings - problem.heading) > 1e-9):
@@ -90,7 +89,7 @@ def _standing(
     (x, y, z), normals = solution.centres.T, solution.area_vectors.T
     profile, rising = problem.water.pressure_profile(wavenumber, z)
     if isinstance(kinds, int):
-        bessels = jv(np.arange(-1, kinds + 2)[:, None], wavenumber * x)
+        bessels = scipy.special.jv(np.arange(-1, kinds + 2)[:, None], wavenumber * x)
         wave, across = bessels[1:-1], wavenumber * normals[0] * (bessels[:-2] - bessels[2:]) / 2
     else:
         inward = -1j * wavenumber * np.column_stack([np.cos(kinds), np.sin(kinds)])

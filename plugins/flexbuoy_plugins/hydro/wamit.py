@@ -4,7 +4,8 @@ import attrs
 
 from flexbuoy import fields
 from flexbuoy_plugins.formats.coefficients.data import HydroData
-from flexbuoy_plugins.formats.wamit.files import COLUMNS, read_wamit
+from flexbuoy_plugins.formats.wamit import COLUMNS
+from flexbuoy_plugins.formats.wamit.files import read_wamit
 from flexbuoy_plugins.hydro.stored.solver import StoredHydro
 
 

@@ -2,7 +2,7 @@
 
 import attrs
 import numpy as np
-import scipy.linalg
+import scipy
 
 from flexbuoy import InputError, Joint, fields
 from flexbuoy.support import Array

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import attrs
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from flexbuoy import InputError, Sea, Waves, fields
 from flexbuoy.support import Array, warn
@@ -45,7 +45,7 @@ class ElevationFile(Sea):
             )
         count = len(times) - 1
         even = np.linspace(0, times[-1], count + 1)
-        samples = CubicSpline(times, elevation)(even)
+        samples = scipy.interpolate.CubicSpline(times, elevation)(even)
         variances, drift = variances_and_drift(self.path.name, samples, times[-1])
         if not variances.sum() > 1e-8 * samples.var():
             raise InputError(
@@ -63,7 +63,7 @@ class ElevationFile(Sea):
         elif abs(mean := elevation.mean()) > 0.1 * height:
             warn(f"The mean of {self.path.name}, {mean:.3g} m, was taken as still water.")
             elevation = elevation - mean
-        spline = CubicSpline(times, elevation)
+        spline = scipy.interpolate.CubicSpline(times, elevation)
         amplitudes = 2 * np.fft.rfft(spline(even[:-1]))[1 : (count + 1) // 2].conj() / count
         frequencies = 2 * np.pi / times[-1] * np.arange(1, len(amplitudes) + 1)
         whole = Waves(frequencies=frequencies, amplitudes=amplitudes)

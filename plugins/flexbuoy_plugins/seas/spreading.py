@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import attrs
 import numpy as np
-from scipy.linalg import eigh_tridiagonal
+import scipy
 
 from flexbuoy import Waves
 from flexbuoy.support import Array
@@ -29,7 +29,7 @@ def headings_and_shares(function: str, exponent: float, count: int) -> tuple[Arr
         following = points * current - links[-1] * last
         links.append(float(np.linalg.norm(following)))
         last, current = current, following / links[-1]
-    angles, vectors = eigh_tridiagonal(np.zeros(count), np.array(links[1:]))
+    angles, vectors = scipy.linalg.eigh_tridiagonal(np.zeros(count), np.array(links[1:]))
     shares = vectors[0] ** 2
     kept = shares > _NEGLIGIBLE
     return scale * (angles - angles[::-1])[kept] / 2, shares[kept] / shares[kept].sum()

@@ -6,7 +6,7 @@ So the record is first continued past both ends, by linear prediction, and faded
 """
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from flexbuoy.support import Array, warn
 
@@ -30,12 +30,12 @@ def variances_and_drift(name: str, elevation: Array, duration: float) -> tuple[A
     stride = max(1, count // (2 * max(12 * peak, 3 * top, 64)))
     coarse = resample_poly(level, 1, stride, window=("kaiser", 10), padtype="antireflect")
     length = len(coarse)
-    size = fft.next_fast_len(3 * length)
-    transform = fft.rfft(_continued(coarse), size)
-    harmonics = fft.rfftfreq(size, stride / count)
+    size = scipy.fft.next_fast_len(3 * length)
+    transform = scipy.fft.rfft(_continued(coarse), size)
+    harmonics = scipy.fft.rfftfreq(size, stride / count)
     slowest = min(peak / 3, max(4, duration / _SWELL))
     passed = np.sin(np.pi / 2 * np.clip(3 * harmonics / slowest - 2, 0, 1)) ** 2
-    slow = fft.irfft(transform * (1 - passed), size)[length : 2 * length + 1]
+    slow = scipy.fft.irfft(transform * (1 - passed), size)[length : 2 * length + 1]
     drift = trend(position) + np.interp(np.arange(count + 1) / stride, range(length + 1), slow)
     if peak < 3:
         warn(
@@ -57,7 +57,7 @@ def _harmonics(level: Array, duration: float) -> tuple[int, int]:
     """Those of the waves' peak, and of the frequency below which 95 % of their variance lies."""
     from scipy.signal.windows import tukey
 
-    power = np.abs(fft.rfft(level * tukey(len(level), 0.2))) ** 2
+    power = np.abs(scipy.fft.rfft(level * tukey(len(level), 0.2))) ** 2
     # A drift may be larger than the waves. Only where there is nothing else is it the sea.
     first = max(4, int(duration / _SWELL))
     least = 1e-3 if first > 4 else 0.1  # a short record of a few waves leaks more
@@ -101,7 +101,7 @@ def _within(transform: Array, octaves: Array, length: int, size: int) -> Array:
     power, variances = np.abs(transform) ** 2, np.zeros(len(transform))
     for centre in range(int(octaves[0]) - 1, int(octaves[-1]) + 2):
         band = np.cos(np.pi / 2 * np.clip(octaves - centre, -1, 1))  # their squares sum to one
-        envelope = 2 * fft.ifft(transform * band, size)[length : 2 * length]
+        envelope = 2 * scipy.fft.ifft(transform * band, size)[length : 2 * length]
         weights = power * band**2
         variances += np.mean(np.abs(envelope) ** 2) / 2 * weights / (weights.sum() + 1e-300)
     return variances

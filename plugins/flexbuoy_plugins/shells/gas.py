@@ -4,7 +4,7 @@ from typing import Any
 
 import attrs
 import numpy as np
-import scipy.linalg
+import scipy
 
 from flexbuoy import Gas, Material, Meridian, PanelMesh, Shell, fields
 from flexbuoy.support import Array, independent_blocks

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 import numpy as np
-from scipy.interpolate import BSpline
+import scipy
 
 from flexbuoy.support import Array
 from flexbuoy_plugins.shells.energies import Deformation, Midsurface
@@ -38,7 +38,7 @@ class Patch:
         self.edges = np.sort(np.concatenate([edges, *added]))
         elements = len(self.edges) - 1
         knots = np.pad(self.edges, DEGREE, mode="edge")
-        self._splines = BSpline(knots, np.eye(elements + DEGREE), DEGREE)
+        self._splines = scipy.interpolate.BSpline(knots, np.eye(elements + DEGREE), DEGREE)
 
     def within(self, shares: Array) -> Array:
         """The parameter at the same shares of every element."""

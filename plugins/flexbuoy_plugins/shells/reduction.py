@@ -1,7 +1,7 @@
 """Reducing a large Ritz basis to the shapes that waves excite."""
 
 import numpy as np
-import scipy.linalg
+import scipy
 
 from flexbuoy.support import Array
 from flexbuoy_plugins.shells.loaded import LoadedWall

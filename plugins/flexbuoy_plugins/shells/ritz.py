@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import attrs
 import numpy as np
-import scipy.linalg
+import scipy
 
 from flexbuoy import Fitting, Inertia, InputError, Meridian, StressField, Structure, Water
 from flexbuoy.support import LIMITS, Array

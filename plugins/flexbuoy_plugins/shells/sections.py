@@ -1,5 +1,7 @@
 """A meridian as a chain of smooth sections."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
@@ -7,7 +9,7 @@ from typing import Any
 
 import attrs
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from flexbuoy import Inertia, InputError
 from flexbuoy.support import Array
@@ -50,12 +52,12 @@ class Section:
         return self._spline(parameter, order)
 
     @property
-    def drawn(self) -> "Section":
+    def drawn(self) -> Section:
         """As the user gave it, before any load."""
         return self
 
     @cached_property
-    def _spline(self) -> CubicSpline:
+    def _spline(self) -> scipy.interpolate.CubicSpline:
         def end(tip: complex, beside: complex, sense: int) -> Any:
             # A rounded pole is level, which keeps the surface smooth across the axis.
             step = beside - tip
@@ -64,10 +66,12 @@ class Section:
 
         points = self.points
         if len(points) < 4:
-            return CubicSpline(self.chords, points)
+            return scipy.interpolate.CubicSpline(self.chords, points)
         ends = end(points[0], points[1], 1), end(points[-1], points[-2], -1)
         straight = np.ptp(np.angle(np.diff(points) / (points[-1] - points[0] or 1))) < 1e-3
-        return CubicSpline(self.chords, points, bc_type="not-a-knot" if straight else ends)
+        return scipy.interpolate.CubicSpline(
+            self.chords, points, bc_type="not-a-knot" if straight else ends
+        )
 
     def along(self, name: str, parameter: Array) -> Array:
         """A property at some values of the parameter; NaN if it is not set."""

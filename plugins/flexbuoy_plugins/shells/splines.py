@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
-import scipy.linalg
+import scipy
 
 from flexbuoy import Fitting
 from flexbuoy.support import Array

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
-import scipy.linalg
+import scipy
 
 from flexbuoy import Buckling, Gas
 from flexbuoy.support import Array

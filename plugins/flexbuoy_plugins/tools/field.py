@@ -1,4 +1,4 @@
-"""`flexbuoy field`: a map of the wave height round an array, over the incident one."""
+"""Solving, drawing and saving the map of `flexbuoy field`."""
 
 import argparse
 import json
@@ -14,7 +14,6 @@ from flexbuoy import Case, InputError
 from flexbuoy.coupling import Farm, require_steady_state
 from flexbuoy.support import (
     Array,
-    add_case_arguments,
     collect_warnings,
     load_case,
     located,
@@ -27,22 +26,7 @@ _MOST_POINTS = 600  # along a side
 _LEAST_PER_WAVE = 6  # points in a wavelength; reflections make fringes half as long
 
 
-def add_to(commands: Any) -> None:
-    parser = commands.add_parser("field", help="map the wave height round a device or an array")
-    add_case_arguments(parser)
-    parser.add_argument(
-        "--margin", type=float, metavar="METRES", help="round the devices; default: 3 wavelengths"
-    )
-    parser.add_argument(
-        "--points", type=int, default=160, metavar="N", help="along the longer side; default: 160"
-    )
-    parser.add_argument(
-        "--out", type=Path, metavar="FILE", help="a .png, with a .csv beside it (CASE-field.png)"
-    )
-    parser.set_defaults(handler=_field)
-
-
-def _field(arguments: argparse.Namespace) -> Iterator[str]:
+def map_field(arguments: argparse.Namespace) -> Iterator[str]:
     picture = arguments.out or Path(f"{arguments.case.stem}-field.png")
     if picture.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise InputError(f"--out {picture}: end the name in .png, .pdf or .svg.")

@@ -4,8 +4,6 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from flexbuoy_plugins.tools.report_page import write_report
-
 
 def add_to(commands: Any) -> None:
     parser = commands.add_parser("report", help="write one HTML page for runs and studies")
@@ -27,6 +25,7 @@ def add_to(commands: Any) -> None:
 
 
 def _report(arguments: argparse.Namespace) -> str:
+    from flexbuoy_plugins.tools.report_page import write_report
 
     write_report(arguments.sources, arguments.out)
     return f"The report is in {arguments.out}"

@@ -11,7 +11,8 @@ from flexbuoy import InputError
 from flexbuoy._case.components import from_table
 from flexbuoy.support import collect_warnings
 from flexbuoy_plugins import fit_material
-from flexbuoy_plugins.formats.stress_curves import TESTS, Layout, read_curves
+from flexbuoy_plugins.formats.stress_curves import Layout, read_curves
+from flexbuoy_plugins.formats.stress_tests import TESTS
 from flexbuoy_plugins.tools.fit.specimen import nominal_stress
 from helpers import outside_data, warned
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import attrs
 import numpy as np
-from scipy.linalg import block_diag
+import scipy
 
 from flexbuoy import (
     Account,
@@ -185,7 +185,7 @@ class _Spread:
             readings.append(
                 _readings(line, float(np.hypot(*tension)), tension[0], tension[1], rise)
             )
-        return np.ravel(forces), block_diag(*blocks), np.array(readings)
+        return np.ravel(forces), scipy.linalg.block_diag(*blocks), np.array(readings)
 
 
 def _readings(

@@ -1,7 +1,7 @@
 """The impulse responses with which WEC-Sim convolves, from coefficients over a band."""
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from flexbuoy.support import Array
 
@@ -47,6 +47,8 @@ def _transform(frequencies: Array, times: Array) -> Array:
     grid = np.linspace(low, top, int((top - low) * _DURATION) + 2 * len(frequencies))
     steps = np.full(len(grid), grid[1] - grid[0])
     steps[[0, -1]] /= 2
-    basis = CubicSpline(frequencies, np.eye(len(frequencies)))(grid) * steps[:, None]
+    basis = (
+        scipy.interpolate.CubicSpline(frequencies, np.eye(len(frequencies)))(grid) * steps[:, None]
+    )
     blocks = np.array_split(times, 1 + len(times) * len(grid) // 2**20)
     return np.concatenate([np.exp(1j * np.outer(block, grid)) @ basis for block in blocks])

@@ -10,16 +10,13 @@ from flexbuoy import InputError
 from flexbuoy.support import Array, read_text, warn
 from flexbuoy_plugins.formats.coefficients.data import NOMINAL_DENSITY, RIGID_MOTIONS, HydroData
 from flexbuoy_plugins.formats.coefficients.phases import settled
-from flexbuoy_plugins.formats.wamit import limits, results
+from flexbuoy_plugins.formats.wamit import COLUMNS, limits, results
 from flexbuoy_plugins.formats.wamit.drift import read_drift
 from flexbuoy_plugins.formats.wamit.inputs import Run, find_run, read_settings
 from flexbuoy_plugins.formats.wamit.report import Report, read_report, require_square
 from flexbuoy_plugins.formats.wamit.results import Grid
 from flexbuoy_plugins.formats.wamit.rows import Table, read_table
 from flexbuoy_plugins.formats.wamit.setting import Setting, read_setting, rigid_blocks
-
-# WAMIT's IPEROUT = 1 to 4, and one more of HAMS's
-COLUMNS = ("period", "frequency", "deep-wavenumber", "wavenumber", "wavelength")
 
 
 def read_wamit(

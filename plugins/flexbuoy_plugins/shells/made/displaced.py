@@ -1,5 +1,7 @@
 """Sections of a wall that has left its made shape, and the splines that carry it there."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from itertools import groupby
@@ -7,7 +9,7 @@ from typing import Any
 
 import attrs
 import numpy as np
-from scipy.interpolate import PPoly
+import scipy
 
 from flexbuoy.support import Array
 from flexbuoy_plugins.shells.energies import Midsurface
@@ -21,10 +23,10 @@ class Displaced(Section):
     """Its points and thickness stay the made ones, so that a parameter names the same material."""
 
     prestretch: float = 1.0
-    shift: PPoly | None = None  # r + i z
+    shift: scipy.interpolate.PPoly | None = None  # r + i z
 
     @classmethod
-    def of(cls, section: Section, **changes: Any) -> "Displaced":
+    def of(cls, section: Section, **changes: Any) -> Displaced:
         return cls(**attrs.asdict(section, recurse=False) | changes)
 
     @property
@@ -80,6 +82,8 @@ def displaced(splines: Splines, amounts: Array) -> Sequence[Section]:
             terms.append(
                 [mix @ patch.fields(starts, k, 0)[0] / math.factorial(k) for k in range(DEGREE + 1)]
             )
-        shift = PPoly(np.concatenate(terms, axis=1)[::-1], np.hstack([*edges, section.chords[-1]]))
+        shift = scipy.interpolate.PPoly(
+            np.concatenate(terms, axis=1)[::-1], np.hstack([*edges, section.chords[-1]])
+        )
         sections.append(Displaced.of(section, shift=shift))
     return sections

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse
+import scipy
 
 from flexbuoy.support import Array
 from flexbuoy_plugins.shells.energies import Midsurface

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-import scipy.linalg
+import scipy
 
 from flexbuoy.support import Array
 from flexbuoy_plugins.shells.made.potential import Charge, Potential, Shape

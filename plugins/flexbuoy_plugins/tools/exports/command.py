@@ -5,8 +5,8 @@ import json
 from pathlib import Path
 from typing import Any
 
-from flexbuoy import InputError, Result
-from flexbuoy.support import add_case_arguments, collect_warnings, load_case, located, one_thread
+from flexbuoy import InputError
+from flexbuoy.support import add_case_arguments, collect_warnings, load_case, located
 
 _RANGES = {"frames": (1, 5000), "rings": (8, 1000), "sectors": (8, 400)}
 
@@ -28,6 +28,8 @@ def add_to(commands: Any) -> None:
 
 
 def _export(arguments: argparse.Namespace) -> str:
+    from flexbuoy.support import one_thread
+
     for name, (least, most) in _RANGES.items():
         if (value := getattr(arguments, name)) is not None and not least <= value <= most:
             raise InputError(f"--{name} {value}: give a whole number from {least} to {most}.")
@@ -40,6 +42,7 @@ def _export(arguments: argparse.Namespace) -> str:
 
 
 def _series(arguments: argparse.Namespace) -> tuple[str, dict[str, Any]]:
+    from flexbuoy import Result
     from flexbuoy_plugins.tools.exports.paraview import write_series
 
     source, path = arguments.case, _named(arguments.out, "--out", ".pvd")

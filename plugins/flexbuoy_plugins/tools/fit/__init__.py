@@ -1,1 +1,3 @@
 """Finding a material's constants from its tests."""
+
+TYPES = ("linear", "neo-hookean", "mooney-rivlin", "yeoh", "gent", "ogden")  # that can be fitted

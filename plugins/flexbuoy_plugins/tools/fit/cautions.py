@@ -6,7 +6,8 @@ import numpy as np
 
 from flexbuoy import Material
 from flexbuoy.support import warn
-from flexbuoy_plugins.formats.stress_curves import TESTS, Curve
+from flexbuoy_plugins.formats.stress_curves import Curve
+from flexbuoy_plugins.formats.stress_tests import TESTS
 from flexbuoy_plugins.tools.fit.specimen import ACROSS, Limit, stability_limit
 
 _BEYOND = 1.5  # times the tested strain, to which stability is checked

@@ -1,17 +1,19 @@
 """`flexbuoy fit`: a material's constants from its test tables."""
 
+from __future__ import annotations
+
 import argparse
 import json
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flexbuoy import InputError
-from flexbuoy.support import write_files
-from flexbuoy_plugins.formats.stress_curves import MEASURES, TESTS, Layout
-from flexbuoy_plugins.tools.fit.fitting import fit_material
-from flexbuoy_plugins.tools.fit.result import Fit
-from flexbuoy_plugins.tools.fit.search import LAWS
+from flexbuoy_plugins.formats.stress_tests import MEASURES, TESTS
+from flexbuoy_plugins.tools.fit import TYPES
+
+if TYPE_CHECKING:
+    from flexbuoy_plugins.tools.fit.result import Fit
 
 
 def add_to(commands: Any) -> None:
@@ -21,7 +23,7 @@ def add_to(commands: Any) -> None:
     )
     for test in TESTS:
         parser.add_argument(f"--{test}", type=Path, metavar="FILE", help=f"one {test} test")
-    parser.add_argument("--type", help=f"{', '.join(LAWS)} (default: compare them all)")
+    parser.add_argument("--type", help=f"{', '.join(TYPES)} (default: compare them all)")
     parser.add_argument("--terms", type=int, help="the most that ogden may have (default: 3)")
     parser.add_argument(
         "--plot",
@@ -42,6 +44,10 @@ def add_to(commands: Any) -> None:
 
 
 def _fit(arguments: argparse.Namespace) -> Iterator[str]:
+    from flexbuoy.support import write_files
+    from flexbuoy_plugins.formats.stress_curves import Layout
+    from flexbuoy_plugins.tools.fit.fitting import fit_material
+
     path = arguments.plot
     if path and path.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise InputError(f"--plot {path}: end the name in .png, .pdf or .svg.")

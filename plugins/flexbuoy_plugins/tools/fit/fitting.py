@@ -9,9 +9,10 @@ import numpy as np
 
 from flexbuoy import InputError
 from flexbuoy.support import collect_warnings, suggest, warn
-from flexbuoy_plugins.formats.stress_curves import MEASURES, TESTS, Curve, Layout, read_curves
+from flexbuoy_plugins.formats.stress_curves import Curve, Layout, read_curves
+from flexbuoy_plugins.formats.stress_tests import MEASURES, TESTS
 from flexbuoy_plugins.formats.tables import UNITS
-from flexbuoy_plugins.tools.fit import cautions
+from flexbuoy_plugins.tools.fit import TYPES, cautions
 from flexbuoy_plugins.tools.fit.result import Fit
 from flexbuoy_plugins.tools.fit.search import LAWS, Target
 
@@ -47,7 +48,7 @@ def fit_material(
     The result has the `material` (in Pa), its `line` for a case file, rms `errors` by test (as
     fractions), `warnings`, the `others` that were tried, a `summary` and a `plot()`.
     """
-    name = _choice("--type", type, list(LAWS))
+    name = _choice("--type", type, TYPES)
     if terms is not None and (terms not in range(1, 7) or name not in (None, "ogden")):
         raise InputError(f"--terms {terms}: give a whole number from 1 to 6, and only for ogden.")
     layout = Layout(
@@ -62,7 +63,7 @@ def fit_material(
         curves = _read(zip((None, *TESTS), (path, uniaxial, planar, biaxial), strict=True), layout)
         cautions.check_coverage(curves)
         target = Target(curves)
-        for law in [name] if name else LAWS:
+        for law in [name] if name else TYPES:
             try:
                 fits.append(_fit(law, target, int(terms or _USUAL_TERMS)))
             except InputError as error:

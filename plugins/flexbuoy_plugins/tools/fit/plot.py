@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 
 from flexbuoy import Material
 from flexbuoy.support import Array
-from flexbuoy_plugins.formats.stress_curves import TESTS, Curve
+from flexbuoy_plugins.formats.stress_curves import Curve
+from flexbuoy_plugins.formats.stress_tests import TESTS
 from flexbuoy_plugins.tools.fit.cautions import checked_span, tested_span
 from flexbuoy_plugins.tools.fit.specimen import Limit, nominal_stress
 

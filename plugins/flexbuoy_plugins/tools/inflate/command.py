@@ -6,12 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from flexbuoy import InputError
-from flexbuoy.support import add_case_arguments, load_case, located, write_files
-from flexbuoy_plugins.tools.inflate.picture import plot
-from flexbuoy_plugins.tools.inflate.table import inflate
+from flexbuoy.support import add_case_arguments, load_case, located
 
 _COLUMNS = {
     "gauge_pressure": "gauge Pa",
@@ -48,6 +44,10 @@ def add_to(commands: Any) -> None:
 
 
 def _inflate(arguments: argparse.Namespace) -> Iterator[str]:
+    from flexbuoy.support import write_files
+    from flexbuoy_plugins.tools.inflate.picture import plot
+    from flexbuoy_plugins.tools.inflate.table import inflate
+
     path = arguments.plot or Path(f"{arguments.case.stem}-inflation.png")
     if path.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise InputError(f"--plot {path}: end the name in .png, .pdf or .svg.")
@@ -63,7 +63,7 @@ def _inflate(arguments: argparse.Namespace) -> Iterator[str]:
 
 def _describe(inflation: dict[str, Any]) -> str:
     states, given = inflation["states"], inflation["given"]
-    picks = np.unique(np.linspace(0, len(states) - 1, _ROWS).round().astype(int))
+    picks = sorted({round(row * (len(states) - 1) / (_ROWS - 1)) for row in range(_ROWS)})
     rows = [states[index] for index in picks] + [given] * bool(given)
     lines = ["".join(f"{title:>11}" for title in _COLUMNS.values())]
     for row in sorted(rows, key=lambda row: row["gas_mass"]):
