@@ -1,9 +1,11 @@
 """How the modes of a body of revolution vary round it."""
 
+import math
 from collections.abc import Iterator
 
 import attrs
 import numpy as np
+import scipy
 
 from flexbuoy._base.arrays import Array
 
@@ -45,6 +47,25 @@ class Harmonics:
     def in_waves(self) -> Array:
         """The mean of each cosine times exp(i k x), over J_m(k r): (coordinate,), complex."""
         return np.array([1, 1j, -1, -1j])[self.orders % 4] * _exact(np.cos(self.phases))
+
+    @staticmethod
+    def bessels(highest: int, argument: Array) -> Array:
+        """J_m of positive `argument` for m from 0 to `highest`, along a new first axis.
+
+        The recurrence is many times quicker than SciPy's function of any order.
+        """
+        values = np.empty((highest + 1, *argument.shape))
+        scipy.special.j0(argument, out=values[0])
+        if highest:
+            scipy.special.j1(argument, out=values[1])
+        for order in range(2, highest + 1):
+            values[order] = (2 * order - 2) / argument * values[order - 1] - values[order - 2]
+            # Where Jm is tiny the recurrence grows round-off, and two terms of the series will do.
+            factorial = float(math.factorial(order))
+            tiny = argument < 2 * (1e-7 * factorial) ** (1 / order)
+            half = argument[tiny] / 2
+            values[order][tiny] = half**order / factorial * (1 - half**2 / (order + 1))
+        return values
 
     def families(self) -> Iterator[Array]:
         """The indices of each set of coordinates that have one order and phase."""

@@ -2,7 +2,6 @@
 
 import attrs
 import numpy as np
-import scipy
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError
@@ -41,8 +40,8 @@ class Meridian(Surface):
         return attrs.evolve(
             self,
             points=points,
-            modes=vectors[..., :2],
-            around=vectors[..., 2] if wavy else None,
+            modes=np.ascontiguousarray(vectors[..., :2]),
+            around=vectors[..., 2].copy() if wavy else None,
             waviness=waviness if wavy else None,
             drawn=self.drawn if points is self.points else None,
         )
@@ -77,7 +76,7 @@ class Meridian(Surface):
         return self._with(points, vectors, self.waviness)
 
     def turned(self, angle: float) -> "Meridian":
-        return attrs.evolve(self, waviness=self.waviness and self.waviness.turned(angle))
+        return attrs.evolve(self, waviness=self.waviness.turned(angle)) if self.waviness else self
 
     def rigid_motions(self, centre: Array) -> "Meridian":
         radius, above = (self.points - [0, centre[2]]).T
@@ -135,10 +134,13 @@ class Meridian(Surface):
             cells, cells.mean(axis=1), girths * normals, (modes[:, :-1] + modes[:, 1:]) / 2
         )
 
-    def _off_the_bed(self) -> Array:
-        """The indices of the points, less a face on the bed. A torus starts where it is dry."""
+    def _off_the_bed(self) -> "Meridian":
+        """Without a face on the bed. A torus starts where it is dry."""
+        loop = self.points[0].tolist() == self.points[-1].tolist()
+        if not (loop or self.grounded):
+            return self
         heights, order = self.points[:, 1], np.arange(len(self.points))
-        if np.array_equal(self.points[0], self.points[-1]):
+        if loop:
             start = heights.argmin() * self.grounded if self.submerged else heights.argmax()
             order = (order + start) % (len(order) - 1)
         touching = self.on_bed(heights[order])
@@ -148,29 +150,36 @@ class Meridian(Surface):
                 "the hull's face on the sea bed shuts some water in, under it or inside it. Draw "
                 "that face from the axis outwards."
             )
-        return order[clear[0] : clear[-1] + 2]
+        order = order[clear[0] : clear[-1] + 2]
+        return self._with(self.points[order], self._vectors()[:, order], self.waviness)
 
     def wetted(self) -> "Meridian":
-        order = self._off_the_bed()
-        points, modes = self.points[order], self._vectors()[:, order]
+        hull = self._off_the_bed()
         if self.submerged:
-            return self._with(points, modes, self.waviness)
-        heights = points[:, 1]
+            return attrs.evolve(hull, drawn=None)
+        heights = hull.points[:, 1]
         # A node within round-off of the surface is on it: a sliver would have no direction.
-        wet = np.flatnonzero(heights < -1e-9 * np.ptp(heights))
-        if len(wet) == 0 or wet[-1] == len(points) - 1 or wet[-1] - wet[0] >= len(wet):
+        (wet,) = (heights < -1e-9 * (heights.max() - heights.min())).nonzero()
+        if len(wet) == 0 or wet[-1] == len(heights) - 1 or wet[-1] - wet[0] >= len(wet):
             raise InputError(
                 "the hull must have one connected wetted surface, and a dry top unless all of it "
                 "is under water. Change its mass, its draft or its shape."
             )
         keep = slice(max(wet[0] - 1, 0), wet[-1] + 2)
-        points, modes = points[keep].copy(), modes[:, keep].copy()
-        for end, inner in ((0, 1), (-1, -2)) if wet[0] else ((-1, -2),):
-            share = points[inner, 1] / (points[inner, 1] - points[end, 1])
-            points[end] = points[inner] + share * (points[end] - points[inner])
-            modes[:, end] = modes[:, inner] + share * (modes[:, end] - modes[:, inner])
+        heights, ends = heights[keep], ((0, 1), (-1, -2)) if wet[0] else ((-1, -2),)
+
+        def cut(values: Array) -> Array:
+            values = values[:, keep].copy()
+            for end, inner in ends:
+                share = heights[inner] / (heights[inner] - heights[end])
+                values[:, end] = values[:, inner] + share * (values[:, end] - values[:, inner])
+            return values
+
+        points, around = cut(hull.points[None])[0], hull.around
+        for end, _ in ends:
             points[end, 1] = 0.0
-        return self._with(points, modes, self.waviness)
+        around = around if around is None else cut(around)
+        return attrs.evolve(hull, points=points, modes=cut(hull.modes), around=around, drawn=None)
 
     def splits_its_waterline(self, rise: float) -> bool:
         wet = self.points[:, 1] + rise < 0
@@ -180,20 +189,18 @@ class Meridian(Surface):
 
     def incident_force(self, water: Water, frequencies: Array) -> Array:
         wetted, harmonics = self.wetted(), self.harmonics
-        radii, heights = (wetted.points[1:] + wetted.points[:-1]).T / 2
-        outward, upward = np.diff(wetted.points, axis=0).T
+        before, after = wetted.points[:-1], wetted.points[1:]
+        (radii, heights), (outward, upward) = (before + after).T / 2, (after - before).T
         modes = wetted.modes[:, 1:] + wetted.modes[:, :-1]
-        flux = np.pi * radii * (modes[..., 0] * upward - modes[..., 1] * outward)
+        flux = modes[..., 0] * upward - modes[..., 1] * outward
         wavenumbers = water.wavenumber(frequencies)[:, None]
-        profile = -water.density * water.gravity * water.pressure_profile(wavenumbers, heights)[0]
+        weights = -np.pi * water.density * water.gravity * radii
+        weights = weights * water.pressure_profile(wavenumbers, heights)[0]
+        waves = weights * Harmonics.bessels(int(harmonics.orders.max()), wavenumbers * radii)
         force = np.empty((len(frequencies), len(flux)))
-        for order in np.unique(harmonics.orders):
-            wave = (
-                scipy.special.jv(order, wavenumbers * radii)
-                if order
-                else scipy.special.j0(wavenumbers * radii)
-            )
-            force[:, harmonics.orders == order] = profile * wave @ flux[harmonics.orders == order].T
+        for order, wave in enumerate(waves):
+            own = harmonics.orders == order
+            force[:, own] = wave @ flux[own].T
         return force * harmonics.in_waves() if self.waviness else force
 
     def even_inertia(self) -> Inertia:

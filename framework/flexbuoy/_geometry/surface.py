@@ -149,7 +149,8 @@ class Surface(ABC):
     @property
     def submerged(self) -> bool:
         """Whether all of it lies under still water."""
-        return self.freeboard < -LEVEL * (self.draft + self.freeboard)
+        top = self.freeboard
+        return top < 0 and top < -LEVEL * (self.draft + top)
 
     @property
     def immersed_height(self) -> float:
@@ -163,7 +164,9 @@ class Surface(ABC):
 
     def on_bed(self, heights: Array) -> Array:
         """Which of some heights (m) on it lie on the sea bed."""
-        return self.grounded & (heights + self.draft < LEVEL * (self.draft + self.freeboard))
+        if not self.grounded:
+            return np.zeros(np.shape(heights), bool)
+        return heights + self.draft < LEVEL * (self.draft + self.freeboard)
 
     @property
     def radius(self) -> float:

@@ -61,7 +61,9 @@ class Consistent(Formulation):
 
 
 def _symmetric(matrices: Array) -> Array:
-    return (matrices + matrices.swapaxes(-1, -2)) / 2
+    total = matrices + matrices.mT
+    total *= 0.5
+    return total
 
 
 def nearest_passive(damping: Array, added_mass: Array, frequencies: Array) -> tuple[Array, Array]:
@@ -69,19 +71,16 @@ def nearest_passive(damping: Array, added_mass: Array, frequencies: Array) -> tu
 
     Modes are weighed by their added mass, so the repair does not depend on their scale.
     """
-    size = np.abs(np.einsum("fii->fi", added_mass)).max(axis=0)
-    scale = np.sqrt(np.maximum(size, 1e-12 * size.max() + 1e-300))
-    scale = np.outer(scale, scale)
-    symmetric = _symmetric(damping)
-    worst = np.zeros(len(frequencies))
+    size = np.abs(added_mass.diagonal(axis1=1, axis2=2)).max(axis=0)
+    scales = np.sqrt(np.maximum(size, 1e-12 * size.max() + 1e-300))
+    passive, worst = np.zeros(damping.shape), np.zeros(len(frequencies))
     # A lone frequency may lie far from the peak, which is then taken as a damping ratio of 0.1.
     peak = 0.1 * frequencies[0]
-    for own in independent_blocks(symmetric):
-        rows, columns = np.ix_(own, own)
-        values, vectors = np.linalg.eigh(symmetric[:, rows, columns] / scale[rows, columns])
-        negative = np.minimum(values, 0)
-        symmetric[:, rows, columns] -= (
-            (vectors * negative[:, None]) @ vectors.mT * scale[rows, columns]
-        )
-        worst, peak = np.maximum(worst, -negative.min(axis=1)), max(peak, values.max())
-    return symmetric, worst / peak
+    for own in independent_blocks(damping):
+        block = np.s_[:] if len(own) == len(size) else np.s_[:, own[:, None], own]
+        symmetric, scale = _symmetric(damping[block]), scales[own, None]
+        values, vectors = np.linalg.eigh(symmetric / (scale * scale.T))
+        vectors *= scale
+        passive[block] = symmetric - (vectors * np.minimum(values, 0)[:, None]) @ vectors.mT
+        worst, peak = np.maximum(worst, -values[:, 0]), max(peak, values.max())
+    return passive, worst / peak

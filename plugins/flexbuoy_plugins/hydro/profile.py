@@ -24,17 +24,18 @@ class Profile:
     """
 
     def __init__(self, wetted: Meridian) -> None:
-        self.points = wetted.points[:, 0] + 1j * wetted.points[:, 1]
-        self._modes = wetted.modes
-        self._steps = steps = np.diff(self.points)
-        self.arc = np.concatenate([[0], np.cumsum(np.abs(steps))])
-        # At each point; positive where the hull is convex
-        self.turns = np.concatenate([[0], np.angle(steps[1:] * steps[:-1].conj()), [0]])
+        self.points, self._modes = _complex(wetted.points), wetted.modes
+        self.steps = steps = self.points[1:] - self.points[:-1]
+        self.lengths = np.abs(steps)
+        # At each point; a turn is positive where the hull is convex
+        self.arc, self.turns = np.zeros((2, len(self.points)))
+        self.arc[1:] = self.lengths.cumsum()
+        self.turns[1:-1] = np.angle(steps[1:] * steps[:-1].conj())
         self.radius = float(self.points.real.max())
         self.submerged, self.grounded = wetted.submerged, wetted.grounded
         self.lid_waves = wetted.lid_waves
         # Each of these is of its two ends.
-        ends = self.points[[0, -1]]
+        self.ends = ends = self.points[:: len(steps)]
         self.at_waterline, self.on_axis = ends.imag >= 0, ends.real < 1e-9 * self.radius
         self.on_bed = wetted.on_bed(ends.imag) & ~self.on_axis
 
@@ -44,7 +45,7 @@ class Profile:
 
         Against another hull it is taken as a hollow right angle.
         """
-        first, last = steps = self._steps[[0, -1]]
+        first, last = steps = self.steps[[0, -1]]
         if self.points[0] == self.points[-1]:
             return np.full(2, np.angle(first / last))
         against = ~(self.at_waterline | self.on_axis | self.on_bed)
@@ -55,8 +56,10 @@ class Profile:
 
     def breaks(self, least_turn: float, most: int) -> Array:
         """The indices of both ends and of the `most` sharpest corners."""
-        sharpest = np.argsort(-np.abs(self.turns), kind="stable")[:most]
-        corners = np.sort(sharpest[np.abs(self.turns[sharpest]) > least_turn])
+        turns = np.abs(self.turns)
+        (corners,) = (turns > least_turn).nonzero()
+        if len(corners) > most:
+            corners = np.sort(np.argsort(-turns, kind="stable")[:most])
         return np.array([0, *corners, len(self.arc) - 1])
 
     def swept(self, edges: Array) -> tuple[Array, Array]:
@@ -65,29 +68,32 @@ class Profile:
         It is a quadrature on the fine polyline, so a wavy mode is averaged and not aliased. No
         piece of it lies across one of the `edges`.
         """
-        fine = np.union1d(self.arc, edges)
-        nodes, weights = gauss(3)
-        halves = np.diff(fine)[:, None] / 2
-        places = (fine[:-1, None] + halves * (1 + nodes)).ravel()
-        segment = np.repeat(np.searchsorted(self.arc, fine[:-1], "right") - 1, len(nodes))
-        segment = np.minimum(segment, len(self._steps) - 1)
-        steps = self._steps[segment]
-        share = (places - self.arc[segment]) / np.abs(steps)
-        radii = (self.points[segment] + share * steps).real
-        normals = -2j * np.pi * radii * (halves * weights).ravel() * steps / np.abs(steps)
-        before, after = self._modes[:, segment], self._modes[:, segment + 1]
-        modes = before + share[:, None] * (after - before)
-        return places, (modes[..., 0] * normals.real + modes[..., 1] * normals.imag).T
+        fine, (nodes, weights) = np.sort(np.concatenate([self.arc, edges]), kind="stable"), gauss(3)
+        segment = self.arc[1:-1].searchsorted(fine[:-1], "right")
+        halves = (fine[1:] - fine[:-1]) / 2
+        places = fine[:-1] + halves * (1 + nodes[:, None])  # (node, piece)
+        steps, lengths = self.steps[segment], self.lengths[segment]
+        share = (places - self.arc[segment]) / lengths
+        areas = (self.points.real[segment] + share * steps.real) * halves * weights[:, None]
+        # A mode runs straight between the ends of a segment, so each end has a weight.
+        ends = np.array([areas * (1 - share), areas * share]).T  # (piece, node, end)
+        modes = _complex(self._modes).T[segment[:, None] + (0, 1)]  # (piece, end, coordinate)
+        modes *= (2j * np.pi * steps.conj() / lengths)[:, None, None]
+        return places.T.ravel(), (ends.copy() @ modes.real.copy()).reshape(places.size, -1)
+
+
+def _complex(pairs: Array) -> Array:
+    return np.ascontiguousarray(pairs, float).view(complex)[..., 0]
 
 
 def waterplanes(profiles: Sequence[Profile]) -> list[tuple[float, float]]:
     """The inner and outer radius of each ring that hulls on one axis cut from the surface."""
-    return _rings([end for one in profiles for end in one.points[[0, -1]][one.at_waterline]])
+    return _rings([end for one in profiles for end in one.ends[one.at_waterline]])
 
 
 def footprints(profiles: Sequence[Profile]) -> list[tuple[float, float]]:
     """Likewise of their dry faces on the bed."""
-    return _rings([end for one in profiles for end in one.points[[0, -1]][one.on_bed]])
+    return _rings([end for one in profiles for end in one.ends[one.on_bed]])
 
 
 def _rings(edges: list[complex]) -> list[tuple[float, float]]:

@@ -15,20 +15,43 @@ from flexbuoy_plugins.hydro.profile import Profile, gauss
 
 NODES = 3  # on each element
 _OUTLINE = np.array([-1, -((3 / 7) ** 0.5), 0, (3 / 7) ** 0.5, 1])  # Lobatto's, for a quartic
+_OUTLINE_SHARES = (1 + _OUTLINE) / 2
 
 
 @cache
-def _lagrange_coefficients(nodes: tuple[float, ...]) -> Array:
-    return np.linalg.inv(np.vander(nodes, increasing=True))
+def _node_polynomials() -> Array:
+    """Lagrange's, through the nodes: (power, node)."""
+    return np.linalg.inv(np.vander(gauss(NODES)[0], increasing=True))
 
 
-def _powers(parameter: Array, count: int) -> Array:
-    return np.vander(parameter.ravel(), count, increasing=True).reshape(*parameter.shape, count)
+@cache
+def _outline_polynomials() -> Array:
+    """Lagrange's through the outline, and their derivatives: (power, 2, point of the outline)."""
+    values = np.linalg.inv(np.vander(_OUTLINE, increasing=True))
+    rates = np.roll(values * np.arange(len(values))[:, None], -1, axis=0)
+    return np.stack([values, rates], axis=1).astype(complex)
+
+
+def _horner(coefficients: Array, parameter: Array) -> Array:
+    """Polynomials whose powers rise along the first axis."""
+    value = coefficients[-1] * parameter
+    for coefficient in coefficients[-2:0:-1]:
+        value += coefficient
+        value *= parameter
+    return value + coefficients[0]
 
 
 def shape_functions(parameter: Array) -> Array:
     """Each node's polynomial at some parameters in [-1, 1], along a new last axis."""
-    return _powers(parameter, NODES) @ _lagrange_coefficients(tuple(gauss(NODES)[0]))
+    values = _horner(_node_polynomials()[..., None], parameter.ravel())
+    return values.T.reshape(*parameter.shape, NODES)
+
+
+@cache
+def _at_gauss_points(count: int) -> tuple[Array, Array]:
+    """The outline's polynomials (2, point of the outline, point), and the shape functions."""
+    parameter = gauss(count)[0]
+    return _horner(_outline_polynomials()[..., None], parameter), shape_functions(parameter)
 
 
 class Samples(NamedTuple):
@@ -41,8 +64,16 @@ class Samples(NamedTuple):
 
     def moments(self, values: Array) -> Array:
         """Integrals along the meridian of values (..., element, point) times each polynomial."""
-        weighted = (values * self.length)[..., None, :] @ self.shapes
-        return weighted.reshape(*values.shape[:-2], -1)
+        # Where the elements share their shapes, one product serves them all.
+        rows = (-1,) if self.shapes.ndim == 2 else (*values.shape[:-1], 1)
+        weighted = (values * self.length).reshape(*rows, values.shape[-1])
+        return (weighted @ self.shapes).reshape(*values.shape[:-2], -1)
+
+
+def _samples(curve: Array, weights: Array, shapes: Array) -> Samples:
+    position, rate = curve
+    speed = np.abs(rate)
+    return Samples(position, rate * (-1j / speed), speed * weights, shapes)
 
 
 class Elements:
@@ -50,39 +81,42 @@ class Elements:
 
     def __init__(self, profiles: Sequence[Profile], edges: Sequence[Array]) -> None:
         self._divided = list(zip(profiles, edges, strict=True))
-        self.lengths = np.concatenate([np.diff(own) for own in edges])
-        outline = np.concatenate(
+        self.lengths = np.concatenate([own[1:] - own[:-1] for own in edges])
+        self._outline = outline = np.concatenate(
             [
-                profile.at(own[:-1, None] + np.diff(own)[:, None] * (1 + _OUTLINE) / 2)
+                profile.at(own[:-1, None] + (own[1:] - own[:-1])[:, None] * _OUTLINE_SHARES)
                 for profile, own in self._divided
             ]
         )
         self.starts, self.ends = outline[:, 0], outline[:, -1]
         self.tops = outline.imag.max(axis=1)
-        self._curve = outline @ _lagrange_coefficients(tuple(_OUTLINE)).T
+        self._curve = (_outline_polynomials() @ outline.T)[..., None]
         nodes = self.rule(NODES)
         self.positions, self.normals = nodes.position.ravel(), nodes.normal.ravel()
         self.areas = 2 * np.pi * (nodes.position.real * nodes.length).ravel()
 
-    def curve(self, parameter: Array, chosen: Array | slice = slice(None)) -> tuple[Array, Array]:
-        """Positions and their rates at parameters (element, point) on the `chosen` elements."""
-        position = rate = 0 * parameter
-        for coefficient in self._curve[chosen].T[::-1]:  # Horner's rule
-            position, rate = (
-                position * parameter + coefficient[:, None],
-                rate * parameter + position,
-            )
-        return position, rate
+    def nearest(self, targets: Array, chosen: Array) -> tuple[Array, Array]:
+        """The parameter nearest to each target on its `chosen` element, and how far that is.
 
-    def sample(self, parameter: Array, weights: Array, chosen: Array | slice) -> Samples:
-        position, rate = self.curve(parameter, chosen)
-        speed = np.abs(rate)
-        return Samples(position, -1j * rate / speed, speed * weights, shape_functions(parameter))
+        Both are (target, 1), in half lengths of the element.
+        """
+        curve, targets = self._curve.take(chosen, axis=2), targets[:, None]
+        parameter = np.zeros(targets.shape)
+        for step in range(3):  # of Gauss and Newton, from the middle
+            position, rate = _horner(curve, parameter + 0j) if step else curve[0]
+            miss = parameter + (targets - position) / rate
+            parameter = np.minimum(np.maximum(miss.real, -1), 1)
+        return parameter, np.abs(miss - parameter)
+
+    def sample(self, parameter: Array, weights: Array, chosen: Array) -> Samples:
+        """The rule with parameters and weights (element, point) on the `chosen` elements."""
+        curve = _horner(self._curve.take(chosen, axis=2), parameter + 0j)
+        return _samples(curve, weights, shape_functions(parameter))
 
     def rule(self, count: int) -> Samples:
         """Gauss's rule of `count` points on every element."""
-        nodes, weights = gauss(count)
-        return self.sample(nodes, weights, slice(None))
+        polynomials, shapes = _at_gauss_points(count)
+        return _samples(self._outline @ polynomials, gauss(count)[1], shapes)
 
     def flux(self) -> Array:
         """The volume that each mode sweeps, weighted by each polynomial: (node, coordinate)."""
@@ -90,8 +124,8 @@ class Elements:
 
 
 def _flux(profile: Profile, edges: Array) -> Array:
-    (places, swept), lengths = profile.swept(edges), np.diff(edges)
-    element = np.clip(np.searchsorted(edges, places) - 1, 0, len(lengths) - 1)
+    (places, swept), lengths = profile.swept(edges), edges[1:] - edges[:-1]
+    element = edges[1:-1].searchsorted(places)
     parameter = 2 * (places - edges[element]) / lengths[element] - 1
     weights = np.zeros((len(lengths), NODES, len(places)))
     weights[element, :, np.arange(len(places))] = shape_functions(parameter)

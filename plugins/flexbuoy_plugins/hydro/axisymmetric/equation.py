@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from flexbuoy import Meridian, Water
+from flexbuoy import Harmonics, Meridian, Water
 from flexbuoy.support import Array
 from flexbuoy_plugins.hydro.axisymmetric.elements import NODES, Elements
 from flexbuoy_plugins.hydro.axisymmetric.grading import graded_edges
@@ -50,12 +50,13 @@ class RingEquation:
         self.areas, self.flux = elements.areas, elements.flux()
         self.centres, self.normals = _in_space(elements.positions), _in_space(elements.normals)
         planes = waterplanes(profiles)
-        inner, outer = np.reshape(planes if lid else [], (-1, 2)).T
-        inside = inner[:, None] + np.outer(outer - inner, _LID)
-        self._targets = np.concatenate([elements.positions, inside.ravel()])
-        self._lid_weight = np.repeat(0.1 * np.pi * (outer**2 - inner**2) / len(_LID), len(_LID))
-        radii = np.concatenate([np.ravel(planes), *(one.points.real for one in profiles)])
-        self._width = np.ptp(radii)
+        lids = planes if lid else []
+        inside = [inner + (outer - inner) * _LID for inner, outer in lids]
+        self._targets = np.concatenate([elements.positions, *inside])
+        shares = [0.1 * np.pi * (outer**2 - inner**2) / len(_LID) for inner, outer in lids]
+        self._row_weights = np.concatenate([self.areas, np.array(shares).repeat(len(_LID))])
+        innermost = [one.points.real.min() for one in profiles] + [inner for inner, _ in planes]
+        self._width = radius - min(innermost)
         self._grounded = any(profile.grounded for profile in profiles)
 
         # Past the cut-off the surface acts as a mirror, and the bottom's echo has died away.
@@ -68,7 +69,8 @@ class RingEquation:
         )
         self._rule = WavenumberRule(cutoff, radius, draft, water)
         felt = 7 / np.maximum(-elements.tops, 7 / cutoff)  # shorter waves do not reach an element
-        self._samples = elements.rule(NODES + 1 + math.ceil((felt * elements.lengths).max() / 3))
+        samples = elements.rule(NODES + 1 + math.ceil((felt * elements.lengths).max() / 3))
+        self._samples = samples._replace(length=2 * np.pi * samples.position.real * samples.length)
         self._values, self._moments = self._waves(self._rule.nodes, water)
         self._fixed, self._mirror = self._images(elements, profiles)
 
@@ -77,33 +79,38 @@ class RingEquation:
         wave, node).
         """
         targets, (position, normal, _, _) = self._targets, self._samples
-        number = wavenumbers[:, None]
-        values = bessels(self._highest, number * targets.real)[0]
-        values *= water.pressure_profile(number, targets.imag)[0]
-        number = number[..., None]
-        profile, slope = water.pressure_profile(number, position.imag)
-        wave, rate = bessels(self._highest, number * position.real)
-        across = number * profile * normal.real * rate + slope * normal.imag * wave
-        layers = np.stack([profile * wave, across], axis=1)
-        return values, self._samples.moments(2 * np.pi * position.real * layers)
+        number, size = wavenumbers[:, None], len(targets)
+        points, normal = np.concatenate([targets, position.ravel()]), normal.ravel()
+        profile, slope = water.pressure_profile(number, points.imag)
+        values = Harmonics.bessels(self._highest, number * targets.real) * profile[:, :size]
+        radii, profile, slope = points.real[size:], profile[:, size:], slope[:, size:]
+        wave, rate = bessels(self._highest, number * radii)
+        layers = np.empty((len(wave), 2, *profile.shape))
+        layers[:, 0] = profile * wave
+        layers[:, 1] = number * normal.real * profile * rate + slope * normal.imag * wave
+        return values, self._samples.moments(layers.reshape(*layers.shape[:3], *position.shape))
 
     def _images(self, elements: Elements, profiles: Sequence[Profile]) -> tuple[Array, Array]:
         """The layers of the source and the bottom, and what the sum lacks of the surface's."""
         targets, depth, size = self._targets, self._water.depth, len(self.areas)
         places = [targets, targets.conj(), *[targets.conj() - 2j * depth] * math.isfinite(depth)]
         layers = rankine_layers(elements, np.concatenate(places), self._highest)
-        source, mirror, *bottom = np.split(layers, len(places), axis=2)
+        source, mirror, *bottom = (
+            layers[:, :, start : start + len(targets)]
+            for start in range(0, layers.shape[2], len(targets))
+        )
         # The hull and its image are closed, so a constant's double layer is known exactly. That
         # gives the diagonal, with the layer's jump in it.
         constant = (source[0, 1, :size] + mirror[0, 1, :size]).sum(axis=1)
         for footprint in footprints(profiles):
             bed = min(profile.points.imag.min() for profile in profiles)
             constant += _closing_layer(footprint, bed, elements.positions)
-        source[:, 1, range(size), range(size)] -= 4 * np.pi + constant
+        diagonal = np.arange(size)
+        source[:, 1, diagonal, diagonal] -= 4 * np.pi + constant
         values, moments = self._values, self._moments
         if bottom:
             values, moments = self._waves(self._rule.nodes, Water())
-        return source + sum(bottom), mirror - (values.mT * self._rule.weights)[:, None] @ moments
+        return sum(bottom, source), mirror - (values.mT * self._rule.weights)[:, None] @ moments
 
     def pressures(self, frequencies: Array) -> tuple[Array, Array]:
         """Amplitudes of pressure on the rings; the last frequency may be infinite.
@@ -116,7 +123,7 @@ class RingEquation:
         excitation = np.zeros((*shape, self._highest + 1), complex)
         velocities, finite = self.flux / self.areas[:, None], np.isfinite(frequencies).sum()
         count = max(1, _BLOCK // (len(self._targets) * max(len(self.areas), len(self._rule.nodes))))
-        chosen = {int(order): self._orders == order for order in np.unique(self._orders)}
+        chosen = {order: self._orders == order for order in set(self._orders.tolist())}
         for start in range(0, finite, count):
             rows = slice(start, min(start + count, finite))
             block = self._rule.clear_of_nodes(frequencies[rows])
@@ -144,26 +151,31 @@ class RingEquation:
     ) -> Array:
         water, size = self._water, len(self.areas)
         deep, incident = frequencies**2 / water.gravity, poles[0][order]
-        single, double = self._fixed[order] + self._mirror[order]
-        # Both layers in one product: the double layer's columns, then the sources'
+        # Both layers in one product: the double layer's columns, the wave's, then the modes'
         fixed, moments, at_pole = (
-            np.concatenate([layers[1], layers[0] @ velocities], axis=-1)
-            for layers in ((single, double), self._moments[order], poles[1][order])
+            np.concatenate([double, np.zeros((len(double), 1)), single @ velocities], axis=1)
+            for single, double in (
+                self._fixed[order] + self._mirror[order],
+                self._moments[order],
+                poles[1][order],
+            )
         )
-        real = (self._values[order].T * weights[0][:, None]) @ moments + fixed
+        real = (self._values[order].T * weights[0][:, None]) @ moments
+        real += fixed
+        real[..., size] = 4 * np.pi * water.gravity * incident
         # The vertical derivative of the wave part holds a further image, 2 K / R.
         real[..., :size] += 2 * deep[:, None, None] * (self._mirror[order, 0] * self.normals[:, 2])
-        whole = real + (incident * weights[1][:, None])[..., None] * at_pole[:, None]
-        matrix = whole[..., :size]
-        sources = -np.dstack([4 * np.pi * water.gravity * incident, whole[..., size:]])
+        whole = (incident * weights[1][:, None])[..., None] * at_pole[:, None]
+        whole.real += real
 
         # Long waves need no lid, and are left the square system, which is the more accurate.
         # Inside a hull that stands on the bed, the water that would slosh has the sea's depth.
         inside = water.wavenumber(frequencies) if self._grounded else deep
-        lid = np.minimum(inside * self._width / _FIRST_IRREGULAR, 1) ** 4
-        rows = np.hstack([np.tile(self.areas, (len(lid), 1)), np.outer(lid, self._lid_weight)])
-        adjoint = matrix.conj().mT * (rows[:, None] / self.areas[:, None])
-        return np.linalg.solve(adjoint @ matrix, adjoint @ sources)
+        lid = np.minimum(inside * (self._width / _FIRST_IRREGULAR), 1) ** 4
+        adjoint = whole[..., :size].conj().mT * (self._row_weights / -self.areas[:, None])
+        adjoint[..., size:] *= lid[:, None, None]
+        normal = adjoint @ whole
+        return np.linalg.solve(-normal[..., :size], normal[..., size:])
 
     def _at_infinity(self, order: int, velocities: Array) -> Array:
         waves = (self._values[order].T * self._rule.at_infinity()) @ self._moments[order]
@@ -182,4 +194,6 @@ def _closing_layer(radii: tuple[float, float], height: float, targets: Array) ->
 
 
 def _in_space(vectors: Array) -> Array:
-    return np.column_stack([vectors.real, 0 * vectors.real, vectors.imag])
+    spatial = np.zeros((len(vectors), 3))
+    spatial[:, 0], spatial[:, 2] = vectors.real, vectors.imag
+    return spatial

@@ -27,39 +27,44 @@ def demand(profile: Profile, depth: float) -> list[tuple[Array, Array]]:
     the cube of their number keep the error there in step with that of the smooth parts.
     """
     breaks = profile.breaks(_CORNER, _MOST_CORNERS)
-    turns = profile.turns[breaks]
-    turns[[0, -1]] = profile.end_turns
-    strengths = _RIGHT_ANGLE * np.abs(turns) / (np.pi / 2) * np.where(turns > 0, 1, 0.4)
-    powers = np.full(len(breaks), 1 / 3)
-    waterlines = np.array([0, -1])[profile.at_waterline]
-    strengths[waterlines], powers[waterlines] = _WATERLINE, 0.5
+    turns = profile.turns[breaks].tolist()
+    turns[0], turns[-1] = profile.end_turns
+    # At each break, the elements that it earns, and the power of distance by which it gets them
+    crowding = [(_RIGHT_ANGLE * max(turn, -0.4 * turn) / (np.pi / 2), 1 / 3) for turn in turns]
+    for end in (0, -1):
+        if profile.at_waterline[end]:
+            crowding[end] = _WATERLINE, 0.5
 
     bends = np.abs(profile.turns)
     bends[breaks] = 0
-    smooth = np.diff(profile.arc) * (_WHOLE / profile.arc[-1] + _squeeze(profile, depth))
+    smooth = profile.lengths * (_WHOLE / profile.arc[-1] + _squeeze(profile, depth))
     if profile.lid_waves:  # the lid is the first section
         lid = profile.arc[: breaks[1] + 1]
         smooth[: breaks[1]] += _LID_WAVE * profile.lid_waves * np.diff(lid) / lid[-1]
-    smooth = np.concatenate([[0], np.cumsum(smooth + _PER_RADIAN * (bends[1:] + bends[:-1]) / 2)])
+    smooth += _PER_RADIAN / 2 * (bends[1:] + bends[:-1])
+    smooth = np.concatenate([[0], smooth.cumsum()])
 
     sections = []
-    for index, (start, end) in enumerate(pairwise(profile.arc[breaks])):
+    for (start, end), (first, last) in zip(
+        pairwise(profile.arc[breaks].tolist()), pairwise(crowding), strict=True
+    ):
         places = start + (end - start) * _SHARES
         reach = (end - start) / min(profile.radius, 3 * (end - start))
         need = np.interp(places, profile.arc, smooth)
-        need += strengths[index] * (reach * _SHARES) ** powers[index]
-        need -= strengths[index + 1] * (reach * (1 - _SHARES)) ** powers[index + 1]
+        need += first[0] * (reach * _SHARES) ** first[1]
+        need -= last[0] * (reach * (1 - _SHARES)) ** last[1]
         sections.append((places, need - need[0]))
     return sections
 
 
-def _squeeze(profile: Profile, depth: float) -> Array:
+def _squeeze(profile: Profile, depth: float) -> Array | float:
     """Elements per metre of each segment, for thin water under a hull or over a submerged one.
 
     Such water varies over the geometric mean of the gap and the radius.
     """
-    steps, heights = np.diff(profile.points), profile.points.imag[1:]
-    downward = steps.real / np.abs(steps)
+    if depth == np.inf and not profile.submerged:
+        return 0.0
+    heights, downward = profile.points.imag[1:], profile.steps.real / profile.lengths
     # A wall that rises from the bed closes the gap, but squeezes only where it overhangs.
     under = np.maximum(downward, 0) if profile.grounded else 1
     need = under * _GAP / np.sqrt(np.maximum(depth + heights, _THINNEST * profile.radius))
@@ -82,8 +87,10 @@ def graded_edges(profiles: Sequence[Profile], depth: float, count: float) -> lis
     scale = count / sum(need[-1] for _, _, need in demands)
     sections = []
     for profile, places, need in demands:
-        marks = np.linspace(0, need[-1], max(1, round(scale * need[-1])) + 1)
-        sections.append(Section(profile, np.append(places[0], np.interp(marks[1:], need, places))))
+        own = max(1, round(scale * need[-1]))
+        ends = np.interp(np.arange(own + 1) / own * need[-1], need, places)
+        ends[0] = places[0]
+        sections.append(Section(profile, ends))
     edges = aligned(sections) if len(profiles) > 1 else [section.edges for section in sections]
     owned = list(zip(sections, edges, strict=True))
     return [

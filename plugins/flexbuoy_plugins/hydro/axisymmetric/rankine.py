@@ -1,5 +1,8 @@
 """The source 1 / R, integrated round a ring in closed form and then along the elements."""
 
+import math
+from functools import cache
+
 import numpy as np
 import scipy
 
@@ -21,7 +24,7 @@ def rankine_layers(elements: Elements, targets: Array, highest: int) -> Array:
     rule = elements.rule(_FAR_POINTS)
     layers = rule.moments(_ring(targets[:, None, None], rule, highest))
     detours = np.abs(targets[:, None] - elements.starts) + np.abs(targets[:, None] - elements.ends)
-    rows, near = np.nonzero(detours < _NEAR * elements.lengths)
+    rows, near = (detours < _NEAR * elements.lengths).nonzero()
     if len(near):
         rule = _crowded(elements, targets[rows], near)
         close = rule.moments(_ring(targets[rows, None], rule, highest))
@@ -35,47 +38,46 @@ def _ring(target: Array, source: Samples, highest: int) -> Array:
 
     All harmonics follow by recurrence from one pair of complete elliptic integrals.
     """
-    offset, radius = target - source.position, source.position.real
-    product = target.real * radius
-    excess = np.maximum((offset.real**2 + offset.imag**2) / (2 * product), 1e-30)
-    modulus = np.sqrt(2 / (2 + excess))
-    value = modulus * scipy.special.ellipkm1(excess / (2 + excess))
-    before = (1 + excess) * value - (2 + excess) * modulus * scipy.special.ellipe(
-        modulus**2
-    )  # Q(-3/2) = Q(1/2)
-    ahead = offset.real * source.normal.real + offset.imag * source.normal.imag
-    widening = source.normal.real / radius
-    steepness = (ahead / product + excess * widening) / (excess * (2 + excess))
-    scale = 2 * radius / np.sqrt(product)
-    kernels = np.empty((highest + 1, 2, *excess.shape))
-    for order in range(highest + 1):
-        slope = (0.5 - order) * ((1 + excess) * value - before) * steepness
-        kernels[order] = scale * value, scale * (slope - value * widening / 2)
-        if order < highest:
-            before, value = (
-                value,
-                (2 * order * (1 + excess) * value - (order - 0.5) * before) / (order + 0.5),
-            )
-    if highest:
+    radius, outward = source.position.real, source.normal.real
+    across, above = target.real - radius, target.imag - source.position.imag
+    # The squares of the least and the greatest distance from the ring
+    least, product = np.maximum(across**2 + above**2, 1e-60), 4 * target.real * radius
+    greatest = least + product
+    scale, complement = 4 * radius / np.sqrt(greatest), least / greatest
+    value = scale * scipy.special.ellipkm1(complement)
+    gap = scale * scipy.special.ellipe(1 - complement)  # ((1 + x) Q - the Q before) / (2 + x)
+    widening = outward / (2 * radius)
+    steepness = (across * outward + above * source.normal.imag) / least + widening
+    kernels = np.empty((highest + 1, 2, *least.shape))
+    kernels[0, 0], kernels[0, 1] = value, gap * steepness - value * widening
+    if not highest:
+        return kernels
+    argument = 1 + 2 * least / product
+    for order in range(1, highest + 1):
+        before = value
+        value = argument * before + (order - 1.5) / (order - 0.5) * (1 + argument) * gap
+        gap = (argument * value - before) / (1 + argument)
+        kernels[order, 0] = value
+        kernels[order, 1] = (1 - 2 * order) * gap * steepness - value * widening
         # Far from a ring the recurrence grows round-off as fast as the true values fall.
-        falls = np.multiply.outer(np.arange(highest + 1), np.arccosh(1 + excess))
-        kernels *= (falls < _VANISHED)[:, None]
+        kernels[order] *= argument < math.cosh(_VANISHED / order)
     return kernels
 
 
 def _crowded(elements: Elements, targets: Array, chosen: Array) -> Samples:
     """A rule for each pair that crowds towards the target: the sinh transformation."""
-    nearest = np.zeros((len(chosen), 1))
-    for _ in range(3):  # Gauss-Newton steps
-        position, rate = elements.curve(nearest, chosen)
-        offset = (targets[:, None] - position) / rate
-        miss = nearest + offset
-        nearest = np.clip(miss.real, -1, 1)
-    distance = np.maximum(np.abs(miss - nearest), _CLOSEST)
-    nodes, weights = gauss(_NEAR_POINTS)
-    spans = np.repeat(np.arcsinh(([-1, 1] - nearest) / distance), len(nodes), axis=1)
-    angles = spans * np.tile(1 + nodes, 2) / 2
-    weights = distance * np.cosh(angles) * np.abs(spans) * np.tile(weights, 2) / 2
+    nearest, distance = elements.nearest(targets, chosen)
+    distance = np.maximum(distance, _CLOSEST)
+    sides, shares, weights = _on_both_sides()
+    spans = np.arcsinh((sides - nearest) / distance)
+    angles, widths = spans * shares, np.abs(spans)
     # A side of no length has no weight, but must keep off the axis, where a cone ends.
-    parameter = np.where(np.abs(spans) > 1e-9, nearest + distance * np.sinh(angles), 0)
-    return elements.sample(parameter, weights, chosen)
+    parameter = (nearest + distance * np.sinh(angles)) * (widths > 1e-9)
+    return elements.sample(parameter, distance * np.cosh(angles) * widths * weights, chosen)
+
+
+@cache
+def _on_both_sides() -> Array:
+    """For each near point: the end of the element on its side, its share of the way, its weight."""
+    nodes, weights = np.tile(gauss(_NEAR_POINTS), 2)
+    return np.array([np.repeat([-1, 1], _NEAR_POINTS), (1 + nodes) / 2, weights / 2])

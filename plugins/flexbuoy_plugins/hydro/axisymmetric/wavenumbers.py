@@ -10,11 +10,11 @@ function of one point times a function of the other, and only its weight depends
 """
 
 import math
+from itertools import pairwise
 
 import numpy as np
-import scipy
 
-from flexbuoy import Water
+from flexbuoy import Harmonics, Water
 from flexbuoy.support import Array
 from flexbuoy_plugins.hydro.profile import gauss
 
@@ -23,17 +23,12 @@ _REACH = 1.5  # in cut-offs, where the window has fallen to 1e-5
 
 def bessels(highest: int, argument: Array) -> tuple[Array, Array]:
     """Jm and its derivative for m from 0 to `highest`, along a new first axis."""
-    values = [scipy.special.j0(argument), scipy.special.j1(argument)]
-    for order in range(1, highest):
-        value = 2 * order / argument * values[-1] - values[-2]
-        # Where Jm is tiny the recurrence grows round-off, and two terms of the series will do.
-        half = argument / 2
-        series = half ** (order + 1) / math.factorial(order + 1)
-        values.append(np.where(series < 1e-7, series * (1 - half**2 / (order + 2)), value))
-    rates = [
-        values[order - 1] - order * values[order] / argument for order in range(1, highest + 1)
-    ]
-    return np.array(values[: highest + 1]), np.array([-values[1], *rates])
+    values = Harmonics.bessels(max(highest, 1), argument)
+    rates = np.empty((highest + 1, *argument.shape))
+    np.negative(values[1], out=rates[0])
+    for order in range(1, highest + 1):
+        rates[order] = values[order - 1] - order * values[order] / argument
+    return values[: highest + 1], rates
 
 
 class WavenumberRule:
@@ -48,9 +43,13 @@ class WavenumberRule:
         # Enough to follow the Bessel functions' swings, and the decay with depth
         count = 0.55 * self._top * radius + 2 * math.sqrt(self._top * draft) + 12
         rules = [gauss(8)] * (len(edges) - 1) + [gauss(8 * math.ceil(count / 8))]
-        parts = list(zip(edges, np.diff([*edges, self._top]) / 2, rules, strict=True))
-        self.nodes = np.concatenate([start + half * (1 + x) for start, half, (x, _) in parts])
-        self._plain = np.concatenate([half * weights for _, half, (_, weights) in parts])
+        parts = [
+            (start + (end - start) / 2 * (1 + nodes), (end - start) / 2 * weights)
+            for (start, end), (nodes, weights) in zip(
+                pairwise([*edges, self._top]), rules, strict=True
+            )
+        ]
+        self.nodes, self._plain = np.concatenate(parts, axis=1)
         self.weights = self._plain * self._window(self.nodes)
 
     def _window(self, wavenumbers: Array) -> Array:
