@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import filecmp
-import io
 import itertools
 import os
 import signal
@@ -17,11 +16,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from flexbuoy._base.files import scratch_path, writing
+from flexbuoy._base.netcdf import write_netcdf
 
 if TYPE_CHECKING:
     import xarray as xr
 
-Content: TypeAlias = "str | xr.Dataset | Callable[[Path], object]"
+    from flexbuoy._base.plain import PlainDataset
+
+Content: TypeAlias = "str | xr.Dataset | PlainDataset | Callable[[Path], object]"
 
 _ABANDONED = 3600.0  # s, after which a scratch file is that of a killed process
 
@@ -45,7 +47,8 @@ def write_files(files: Mapping[Path, Content], *, keep: Iterable[Path] = ()) -> 
                 elif callable(content):
                     content(scratch)
                 else:
-                    _write_netcdf(content, scratch)
+                    with uninterrupted():  # HDF5 calls back into Python, and must not fail there
+                        write_netcdf(content, scratch)
                 with scratch.open("r+b") as file:  # some disks only now say that they are full
                     os.fsync(file.fileno())
                 if path.is_dir():
@@ -57,18 +60,6 @@ def write_files(files: Mapping[Path, Content], *, keep: Iterable[Path] = ()) -> 
             for path, scratch in staged.items():
                 with writing(path):
                     os.replace(scratch, path)
-
-
-def _write_netcdf(dataset: xr.Dataset, path: Path) -> None:
-    """By way of memory, since HDF5 crashes the process when a write of its own fails."""
-    import h5netcdf
-    from xarray.backends import H5NetCDFStore
-
-    with io.BytesIO() as image:
-        # Before 2025, `to_netcdf` wrote only NetCDF 3 to memory.
-        with h5netcdf.File(image, "w") as file:
-            dataset.dump_to_store(H5NetCDFStore(file, mode="w"))
-        path.write_bytes(image.getvalue())
 
 
 def _identical(path: Path, other: Path) -> bool:

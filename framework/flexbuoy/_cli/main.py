@@ -1,6 +1,8 @@
 """Parsing the command line, and turning errors into messages and exit statuses."""
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -12,6 +14,8 @@ from flexbuoy._base.release import __version__
 from flexbuoy._cli import init, modes, plugins, run
 from flexbuoy._cli.terminal import Forgiving, discard, stop_on_signals
 from flexbuoy._registry import registry
+
+_OBJECTS_BETWEEN_COLLECTIONS = 5000  # Python 3.11 has 700; far more would keep dead arrays long
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -30,6 +34,8 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. A handler returns the text for standard output, or yields it in parts."""
+    if arguments is None:  # the process is ours
+        _spare_the_collector()
     stop_on_signals()
     output: list[str] = []
     with redirect_stderr(Forgiving(sys.stderr)):
@@ -44,6 +50,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if status:
             print(f"Error: {problem}", file=sys.stderr)
     return status
+
+
+def _spare_the_collector() -> None:
+    """Walking the libraries' objects, as they load and again at exit, takes a tenth of a run."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
 
 
 def _attempt(arguments: Sequence[str] | None, output: list[str]) -> tuple[int, str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import json
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -78,7 +79,7 @@ def _finish(
         raise RunError(
             f"{advice} The first {partial.summary['duration']:g} s are saved in {folder}."
         ) from None
-    yield result.dataset.attrs["summary"] if as_json else str(result)
+    yield json.dumps(result.summary, indent=2) if as_json else str(result)
     save_run(result, folder, resumed=earlier is not None)
     if not as_json:
         yield f"Results are in {folder}"

@@ -1,4 +1,4 @@
-"""The stored form of a run: an xarray dataset with units, and the way back from it."""
+"""The stored form of a run: a dataset with units, and the way back from it."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ import attrs
 import numpy as np
 
 from flexbuoy._base.arrays import Array
+from flexbuoy._base.plain import PlainDataset, Variable
 from flexbuoy._dynamics.equation import State
 from flexbuoy._dynamics.outcome import Outcome
 from flexbuoy._dynamics.trajectory import SERIES, Trajectory
@@ -24,17 +25,17 @@ if TYPE_CHECKING:
 _MOST_SHAPES = 200  # hulls times coordinates; each takes about 0.1 MB
 
 
-def _variable(dimensions: str, values: Any, units: str, meaning: str) -> tuple[Any, ...]:
-    return dimensions.split(), values, {"units": units, "long_name": meaning}
+def _variable(dimensions: str, values: Any, units: str, meaning: str) -> Variable:
+    described = {"units": units, "long_name": meaning}
+    return Variable(tuple(dimensions.split()), np.asarray(values), described)
 
 
 def _history(run: Outcome, prefix: str, count: int) -> dict[str, Any]:
     """One buoy's histories. A twin that was cut short has a time axis of its own."""
-    from scipy.integrate import cumulative_trapezoid
-
     trajectory, coordinates = run.trajectory, run.structure.coordinates
     axis = "time" if len(trajectory.times) == count else f"{prefix}time"
-    energy = cumulative_trapezoid(trajectory.series["power"], trajectory.times, initial=0)
+    power = trajectory.series["power"]
+    energy = np.append(0.0, np.cumsum(np.diff(trajectory.times) * (power[1:] + power[:-1]) / 2))
     variables = {
         "heave": _variable(axis, trajectory.displacement[:, 0], "m", "heave of the centre of mass"),
         "heave_velocity": _variable(axis, trajectory.velocity[:, 0], "m/s", "heave velocity"),
@@ -124,14 +125,12 @@ def build_dataset(
     twin: Outcome | None,
     elevation: Array,
     attributes: dict[str, Any],
-) -> xr.Dataset:
-    import xarray as xr
-
+) -> PlainDataset:
     trajectory = run.trajectory
     count = len(trajectory.times)
     variables = {
         "time": _variable("time", trajectory.times, "s", "time"),
-        "coordinate": ("coordinate", list(run.structure.names)),
+        "coordinate": Variable(("coordinate",), np.array(run.structure.names), {}),
         "elevation": _variable("time", elevation, "m", "incident wave on the buoy's axis"),
         **_history(run, "", count),
         "displacement": _variable("time coordinate", trajectory.displacement, "m", "coordinates"),
@@ -141,7 +140,7 @@ def build_dataset(
     if twin:
         variables |= _history(twin, "rigid_", count)
     variables |= _curves(run, "") | (_curves(twin, "rigid_") if twin else {})
-    return xr.Dataset(variables, attrs={"format_version": FORMAT_VERSION, **attributes})
+    return PlainDataset(variables, {"format_version": FORMAT_VERSION, **attributes})
 
 
 def stored_trajectory(dataset: xr.Dataset, prefix: str = "") -> Trajectory | None:

@@ -19,6 +19,7 @@ import numpy as np
 
 from flexbuoy._base.errors import InputError, collect_warnings
 from flexbuoy._base.files import writing
+from flexbuoy._base.plain import PlainDataset, Variable
 from flexbuoy._base.saving import Content, remove_abandoned, uninterrupted, write_files
 from flexbuoy._results import stored_case
 
@@ -34,7 +35,7 @@ _SAME_HISTORY = 0.01  # of its peak; runs of other lengths are sampled and stepp
 
 def save_results(
     folder: str | os.PathLike[str],
-    dataset: xr.Dataset,
+    dataset: xr.Dataset | PlainDataset,
     files: Mapping[str, Content],
     *,
     continues: bool = False,
@@ -47,25 +48,26 @@ def save_results(
     """
     folder, is_study = Path(folder), "study" in dataset.attrs
     own, other = (_STUDY, _RUN) if is_study else (_RUN, _STUDY)
+    new = PlainDataset.of(dataset)
     with uninterrupted():
         stored = {name: _read(folder / name) for name in (own, other)}
         held = _held(folder, stored, own)
         if (earlier := stored[own]) is None:
             replaces = is_study and continues and not os.path.exists(folder / own)
         else:
-            replaces = (_same_study if is_study else _covers)(dataset, earlier, continues)
+            replaces = (_same_study if is_study else _covers)(new, earlier, continues)
         neighbour = stored[other]
-        shares = neighbour is not None and _same_case(dataset, neighbour)
+        shares = neighbour is not None and _same_case(new, neighbour)
         aside = ([] if replaces else held[own]) + ([] if shares else held[other])
 
         # What was derived from a dataset is out of date once that is replaced.
-        stale = set(held[own]) - {_JOURNAL} if dataset.data_vars else set()
+        stale = set(held[own]) - {_JOURNAL} if dataset.variables else set()
         contents: dict[str, Content] = {}
         if neighbour is not None and shares and _SUMMARY in held[other] and not is_study:
             # The run takes this name over, even as a checkpoint that has no summary yet.
             contents[_STUDY_SUMMARY] = neighbour.attrs["summary"] + "\n"
             stale.add(_SUMMARY)
-        if dataset.data_vars:
+        if dataset.variables:
             contents[own] = dataset
         for name, content in files.items():
             contents[_STUDY_SUMMARY if name == _SUMMARY and is_study and shares else name] = content
@@ -105,25 +107,28 @@ def load_results(path: str | os.PathLike[str], kind: str) -> xr.Dataset:
     return dataset
 
 
-def _read(path: Path) -> xr.Dataset | None:
+def _read(path: Path) -> PlainDataset | None:
     """As much of a stored dataset as tells it from others. None if it is not one of ours."""
     import h5netcdf
-    import xarray as xr
 
     if os.path.isfile(path):
         with suppress(Exception):  # damage surfaces as many kinds of exception
             if path.name == _STUDY:
-                stored = xr.load_dataset(path, engine="h5netcdf", decode_timedelta=False)
+                import xarray as xr
+
+                loaded = xr.load_dataset(path, engine="h5netcdf", decode_timedelta=False)
+                stored = PlainDataset.of(loaded)
             else:  # xarray would first describe every variable, which takes ten times as long
                 with h5netcdf.File(path, "r") as file:
-                    histories = {name: ("time", file[name][:]) for name in ("time", *_COMPARED)}
-                    stored = xr.Dataset(histories, attrs=dict(file.attrs))
+                    names = "time", *_COMPARED
+                    histories = {name: Variable(("time",), file[name][:], {}) for name in names}
+                    stored = PlainDataset(histories, dict(file.attrs))
             if "time" in _tables(stored) and json.loads(stored.attrs["summary"]):
                 return stored
     return None
 
 
-def _held(folder: Path, stored: dict[str, xr.Dataset | None], own: str) -> dict[str, list[str]]:
+def _held(folder: Path, stored: dict[str, PlainDataset | None], own: str) -> dict[str, list[str]]:
     """The names of the files that belong to the folder's run, and to its study.
 
     A file that cannot be read is the user's, unless it has the name `own` that is now needed.
@@ -142,11 +147,11 @@ def _held(folder: Path, stored: dict[str, xr.Dataset | None], own: str) -> dict[
     return held
 
 
-def _covers(new: xr.Dataset, old: xr.Dataset, resumed: bool) -> bool:
+def _covers(new: PlainDataset, old: PlainDataset, resumed: bool) -> bool:
     """Whether a run holds all that an earlier one does."""
     from scipy.interpolate import CubicSpline
 
-    times, earlier = new["time"].values, old["time"].values
+    times, earlier = new["time"], old["time"]
     if not _same_case(new, old) or times[-1] < earlier[-1] * (1 - 1e-9):
         return False
     was_complete, complete = (json.loads(run.attrs["summary"])["complete"] for run in (old, new))
@@ -155,13 +160,13 @@ def _covers(new: xr.Dataset, old: xr.Dataset, resumed: bool) -> bool:
         return False
     # The case's text does not show that a file or a function which it names has changed.
     return all(
-        np.abs(CubicSpline(times, new[name].values)(earlier) - old[name].values).max()
-        <= _SAME_HISTORY * np.abs(new[name].values).max()
+        np.abs(CubicSpline(times, new[name])(earlier) - old[name]).max()
+        <= _SAME_HISTORY * np.abs(new[name]).max()
         for name in _COMPARED
     )
 
 
-def _same_study(new: xr.Dataset, old: xr.Dataset, continues: bool) -> bool:
+def _same_study(new: PlainDataset, old: PlainDataset, continues: bool) -> bool:
     """A study's options are not in its case, so its values tell whether it is a repeat."""
     if new.attrs["study"] != old.attrs.get("study") or not _same_case(new, old):
         return False
@@ -171,7 +176,7 @@ def _same_study(new: xr.Dataset, old: xr.Dataset, continues: bool) -> bool:
         return False
     summaries = (json.loads(study.attrs["summary"]) for study in (new, old))
     return _close(*summaries) and all(
-        _close(new[name].values.tolist(), old[name].values.tolist()) for name in new.variables
+        _close(new[name].tolist(), old[name].tolist()) for name in new.variables
     )
 
 
@@ -187,7 +192,7 @@ def _close(one: Any, other: Any) -> bool:
     return one == other
 
 
-def _same_case(new: xr.Dataset, old: xr.Dataset) -> bool:
+def _same_case(new: PlainDataset, old: PlainDataset) -> bool:
     """But for its duration, and for the water, which a study does not always fill in."""
 
     def same(given: dict[str, Any], stored: dict[str, Any]) -> bool:
@@ -204,6 +209,6 @@ def _same_case(new: xr.Dataset, old: xr.Dataset) -> bool:
     return False
 
 
-def _tables(dataset: xr.Dataset) -> dict[str, Any]:
+def _tables(dataset: PlainDataset) -> dict[str, Any]:
     # A function is described with its address, which differs from one process to the next.
     return tomllib.loads(re.sub(r" at 0x[0-9a-fA-F]+", "", dataset.attrs["case"]))

@@ -3,17 +3,17 @@
 from typing import Any
 
 import numpy as np
-import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from flexbuoy._base.arrays import Array
+from flexbuoy._base.plain import PlainDataset
 
 _BUOY, _RIGID, _WAVE = "#c2410c", "#334155", "#7dd3fc"
 
 
-def overview(dataset: xr.Dataset, summary: dict[str, Any]) -> Figure:
+def overview(dataset: PlainDataset, summary: dict[str, Any]) -> Figure:
     # Results that list no freedoms move in heave alone.
     bodies = summary.get("peak_to_peak", {"": ["heave"]})
     free = {
@@ -39,7 +39,7 @@ def overview(dataset: xr.Dataset, summary: dict[str, Any]) -> Figure:
     figure.suptitle(title, y=1 - 0.14 / height)
 
     period = summary["sea"].get("peak_period")
-    recent = dataset.sel(time=slice(summary["duration"] - 12 * period, None)) if period else dataset
+    recent = _since(dataset, summary["duration"] - 12 * period) if period else dataset
     histories = [figure.add_subplot(upper[row, :2]) for row in range(rows)]
     beside = [figure.add_subplot(upper[row, 2]) for row in range(rows)]
     left, middle, right = (figure.add_subplot(grid[-1, column]) for column in range(3))
@@ -71,13 +71,15 @@ def overview(dataset: xr.Dataset, summary: dict[str, Any]) -> Figure:
     if swept:
         _pair(middle, dataset, "frequency", "capture_width_response", "Capture width (m)")
         limit, harvests = dataset["capture_width_limit"], dataset["capture_width_response"].any()
-        middle.set_ylim(0, 1.5 * (middle.get_ylim()[1] if harvests else float(limit.median()) or 1))
+        middle.set_ylim(
+            0, 1.5 * (middle.get_ylim()[1] if harvests else float(np.median(limit)) or 1)
+        )
         middle.plot(dataset["frequency"], limit, "k:", label="limit")
         middle.legend(frameon=False)
     else:
         _pair(middle, recent, "time", "power", "Power (W)")
     if "peak_stress" in dataset:
-        stations, peaks = dataset["station_position"].values, dataset["peak_stress"].values / 1e6
+        stations, peaks = dataset["station_position"], dataset["peak_stress"] / 1e6
         _stress(right, stations, peaks, several=len(bodies) > 1)
     elif "Heave" in free:
         _pair(right, recent, "time", "heave_velocity", "Heave velocity (m/s)")
@@ -86,19 +88,29 @@ def overview(dataset: xr.Dataset, summary: dict[str, Any]) -> Figure:
     return figure
 
 
-def _flexible(dataset: xr.Dataset) -> bool:
+def _since(dataset: PlainDataset, time: float) -> PlainDataset:
+    first = np.searchsorted(dataset["time"], time)
+    histories = {
+        name: one._replace(values=one.values[first:])
+        for name, one in dataset.variables.items()
+        if one.dims[:1] == ("time",)
+    }
+    return PlainDataset(dataset.variables | histories, dataset.attrs)
+
+
+def _flexible(dataset: PlainDataset) -> bool:
     if "coordinate_kind" not in dataset:
-        return dataset.sizes["coordinate"] > 1
-    return "elastic" in dataset["coordinate_kind"].values[1:]
+        return len(dataset["coordinate"]) > 1
+    return "elastic" in dataset["coordinate_kind"][1:]
 
 
 def _pair(
-    axes: Axes, dataset: xr.Dataset, along: str, name: str, label: str, factor: float = 1
+    axes: Axes, dataset: PlainDataset, along: str, name: str, label: str, factor: float = 1
 ) -> None:
     """The buoy's curve over its rigid twin's."""
-    abscissa, twin = np.asarray(dataset[along]), dataset.get(f"rigid_{name}")
+    abscissa, twin = dataset[along], dataset.variables.get(f"rigid_{name}")
     if twin is not None and twin.dims == (along,) and _flexible(dataset):
-        axes.plot(abscissa, twin * factor, color=_RIGID, linewidth=1, label="rigid twin")
+        axes.plot(abscissa, twin.values * factor, color=_RIGID, linewidth=1, label="rigid twin")
     axes.plot(abscissa, dataset[name] * factor, color=_BUOY, linewidth=1.3, label="buoy")
     axes.set_xlabel("Time (s)" if along == "time" else "Frequency (rad/s)")
     axes.set_ylabel(label, parse_math=False)
@@ -107,19 +119,20 @@ def _pair(
         axes.set_ylim(-1e-3, 1e-3)
 
 
-def _history(axes: Axes, dataset: xr.Dataset, name: str, label: str) -> tuple[float, str]:
+def _history(axes: Axes, dataset: PlainDataset, name: str, label: str) -> tuple[float, str]:
     """One freedom in time. It returns the factor and the unit in which that is drawn."""
-    factor, unit = (180 / np.pi, "deg") if dataset[name].attrs["units"] == "rad" else (1.0, "m")
+    angle = dataset.variables[name].attrs["units"] == "rad"
+    factor, unit = (180 / np.pi, "deg") if angle else (1.0, "m")
     if name.endswith("heave"):
         axes.plot(dataset["time"], dataset["elevation"], color=_WAVE, label="wave")
     _pair(axes, dataset, "time", name, f"{label} ({unit})", factor)
     return factor, unit
 
 
-def _held(axes: Axes, beside: Axes, dataset: xr.Dataset) -> None:
+def _held(axes: Axes, beside: Axes, dataset: PlainDataset) -> None:
     """A body with no freedom: the wave, the mode that moves most, and the force that holds it."""
     axes.plot(dataset["time"], dataset["elevation"], color=_WAVE, label="wave")
-    if (sizes := np.ptp(dataset["displacement"].values, axis=0)).max() > 1e-12:
+    if (sizes := np.ptp(dataset["displacement"], axis=0)).max() > 1e-12:
         most = dataset["displacement"][:, sizes.argmax()]
         axes.plot(dataset["time"], most, color=_BUOY, linewidth=1.3, label="largest mode")
     axes.set(xlabel="Time (s)", ylabel="Displacement (m)")

@@ -13,6 +13,7 @@ import attrs
 import numpy as np
 
 from flexbuoy._base.errors import located
+from flexbuoy._base.plain import PlainDataset
 from flexbuoy._results import stored_case
 from flexbuoy._results.folder import load_results, save_results
 from flexbuoy._results.notebook import png, result_html
@@ -26,19 +27,27 @@ if TYPE_CHECKING:
     from flexbuoy._case.case import Case
 
 _LEADING_COLUMNS = ("time", "elevation", "heave", "heave_velocity", "power", "energy")
-_ROWS = 4096  # written at once, so that a long run is not copied whole
+_ROWS = 1024  # written at once, so that a long run is not copied whole
 
 
 @attrs.frozen(eq=False, repr=False)
 class Result:
     """Histories, figures and warnings, all held in one dataset beside the complete case."""
 
-    dataset: xr.Dataset
+    _dataset: xr.Dataset | PlainDataset
+
+    @property
+    def dataset(self) -> xr.Dataset:
+        """Every array with its units, and the case and the summary as attributes."""
+        dataset = self._dataset
+        if isinstance(dataset, PlainDataset):
+            object.__setattr__(self, "_dataset", dataset := dataset.to_xarray())
+        return dataset
 
     @property
     def summary(self) -> dict[str, Any]:
         """What summary.json holds."""
-        return json.loads(self.dataset.attrs["summary"])
+        return json.loads(self._dataset.attrs["summary"])
 
     @property
     def mean_power(self) -> float:
@@ -68,7 +77,7 @@ class Result:
     def case(self) -> Case:
         """The case that was run; `result.case.run()` repeats it."""
         with located("the stored case: "):
-            return stored_case.read(tomllib.loads(self.dataset.attrs["case"]))
+            return stored_case.read(tomllib.loads(self._dataset.attrs["case"]))
 
     def __repr__(self) -> str:
         return describe(self.summary)
@@ -80,7 +89,7 @@ class Result:
         """An overview: motion, power, response and stress."""
         from flexbuoy._results.plot import overview
 
-        figure = overview(self.dataset, self.summary)
+        figure = overview(PlainDataset.of(self._dataset), self.summary)
         # Jupyter learns to show figures only once pyplot has made one.
         vars(figure)["_repr_png_"] = partial(png, figure)
         return figure
@@ -101,23 +110,24 @@ class Result:
 def save_run(result: Result, folder: Path, *, resumed: bool = False) -> None:
     """`resumed`: it went on from the folder's run, so it may replace that though incomplete."""
     files: dict[str, Content] = {
-        "summary.json": result.dataset.attrs["summary"] + "\n",
-        "timeseries.csv": partial(_write_histories, result.dataset),
+        "summary.json": result._dataset.attrs["summary"] + "\n",
+        "timeseries.csv": partial(_write_histories, PlainDataset.of(result._dataset)),
         "overview.png": lambda path: result.plot().savefig(path, dpi=110),
     }
-    save_results(folder, result.dataset, files, continues=resumed)
+    save_results(folder, result._dataset, files, continues=resumed)
 
 
 def save_checkpoint(result: Result, folder: Path, *, resumed: bool = False) -> None:
     """As `save_run`, but result.nc alone: the other files of a run that it replaces are deleted."""
-    save_results(folder, result.dataset, {}, continues=resumed)
+    save_results(folder, result._dataset, {}, continues=resumed)
 
 
-def _write_histories(dataset: xr.Dataset, path: Path) -> None:
-    others = [name for name in dataset if dataset[name].dims == ("time",)]
-    columns = {name: dataset[name].values for name in [*_LEADING_COLUMNS, *map(str, others)]}
+def _write_histories(dataset: PlainDataset, path: Path) -> None:
+    others = [name for name, one in dataset.variables.items() if one.dims == ("time",)]
+    columns = {name: dataset[name] for name in [*_LEADING_COLUMNS, *others]}
+    line = ",".join(["%.9g"] * len(columns)) + "\n"
     with path.open("w", encoding="utf-8") as file:
         file.write(",".join(columns) + "\n")
-        for start in range(0, dataset.sizes["time"], _ROWS):
+        for start in range(0, len(dataset["time"]), _ROWS):
             rows = np.column_stack([values[start : start + _ROWS] for values in columns.values()])
-            np.savetxt(file, rows, "%.9g", ",")
+            file.write(line * len(rows) % tuple(rows.ravel().tolist()))
