@@ -17,11 +17,12 @@ pytestmark = pytest.mark.usefixtures("shared_work")
 EAGER = """
 import sys, time
 from flexbuoy._case import running
-from flexbuoy._cli import main, run
+from flexbuoy._cli import main
+from flexbuoy._results import result
 
 running.CHECKPOINT_INTERVAL = 0
-save = run.save_checkpoint
-run.save_checkpoint = lambda *given, **named: (save(*given, **named), time.sleep(600))
+save = result.save_checkpoint
+result.save_checkpoint = lambda *given, **named: (save(*given, **named), time.sleep(600))
 main.main(sys.argv[1:])
 """
 

@@ -53,9 +53,21 @@ def _resume(arguments: argparse.Namespace) -> Iterator[str]:
 def _finish(
     case: Case, earlier: Result | None, source: Path, folder: Path, as_json: bool
 ) -> Iterator[str]:
-    from flexbuoy._results.result import save_checkpoint, save_run
+    from flexbuoy._results.painter import Painter
+    from flexbuoy._results.result import save_run
 
     _require_writable(folder)
+    with Painter() as painter:
+        result = _simulated(case, earlier, source, folder)
+        yield json.dumps(result.summary, indent=2) if as_json else str(result)
+        save_run(result, folder, resumed=earlier is not None, painter=painter)
+    if not as_json:
+        yield f"Results are in {folder}"
+
+
+def _simulated(case: Case, earlier: Result | None, source: Path, folder: Path) -> Result:
+    """The whole run. One that stops early is saved as far as it got."""
+    from flexbuoy._results.result import save_checkpoint, save_run
 
     def checkpoint(so_far: Result) -> None:
         with suppress(InputError):  # a full disk must not end a run that can still be summarised
@@ -63,7 +75,7 @@ def _finish(
 
     try:
         with located(f"{source}: "):
-            result = case.run(earlier, checkpoint=checkpoint)
+            return case.run(earlier, checkpoint=checkpoint)
     except (RunError, KeyboardInterrupt) as error:
         partial = getattr(error, "partial", None)
         if partial is None and not (folder / "result.nc").exists():
@@ -79,10 +91,6 @@ def _finish(
         raise RunError(
             f"{advice} The first {partial.summary['duration']:g} s are saved in {folder}."
         ) from None
-    yield json.dumps(result.summary, indent=2) if as_json else str(result)
-    save_run(result, folder, resumed=earlier is not None)
-    if not as_json:
-        yield f"Results are in {folder}"
 
 
 def _require_writable(folder: Path) -> None:

@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.plain import PlainDataset
 
+DOTS_PER_INCH = 110  # of overview.png
 _BUOY, _RIGID, _WAVE = "#c2410c", "#334155", "#7dd3fc"
 
 

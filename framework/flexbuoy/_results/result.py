@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
     from flexbuoy._base.saving import Content
     from flexbuoy._case.case import Case
+    from flexbuoy._results.painter import Painter
 
 _LEADING_COLUMNS = ("time", "elevation", "heave", "heave_velocity", "power", "energy")
 _ROWS = 1024  # written at once, so that a long run is not copied whole
@@ -107,12 +108,25 @@ class Result:
         return cls(load_results(path, "run"))
 
 
-def save_run(result: Result, folder: Path, *, resumed: bool = False) -> None:
+def save_run(
+    result: Result, folder: Path, *, resumed: bool = False, painter: Painter | None = None
+) -> None:
     """`resumed`: it went on from the folder's run, so it may replace that though incomplete."""
+    dataset = PlainDataset.of(result._dataset)
+    painted = painter and painter.begin(dataset)
+
+    def write_overview(path: Path) -> None:
+        if image := painted and painted():
+            path.write_bytes(image)
+        else:
+            from flexbuoy._results.plot import DOTS_PER_INCH
+
+            result.plot().savefig(path, dpi=DOTS_PER_INCH)
+
     files: dict[str, Content] = {
-        "summary.json": result._dataset.attrs["summary"] + "\n",
-        "timeseries.csv": partial(_write_histories, PlainDataset.of(result._dataset)),
-        "overview.png": lambda path: result.plot().savefig(path, dpi=110),
+        "summary.json": dataset.attrs["summary"] + "\n",
+        "timeseries.csv": partial(_write_histories, dataset),
+        "overview.png": write_overview,
     }
     save_results(folder, result._dataset, files, continues=resumed)
 
