@@ -1,6 +1,7 @@
 """Solving whatever else a result needs, once the motion is known."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -26,9 +27,10 @@ def conclude(model: Model, trajectory: Trajectory) -> Outcome:
     bodies = dict.fromkeys([structure, *(part.structure for part in structure.parts)])
     wall = fatigue = None
     if model.stress is not None:
-        history = _unjolted(model, trajectory, response, counted)
-        wall = wall_peaks(model, *history)
+        times, motion = _unjolted(model, trajectory, response, counted)
+        wall = wall_peaks(model, times, motion)
         if model.fatigue:
+            history = times, motion(slice(None))
             fatigue = wall_damage(model, trajectory, expected, history, counted)
     return Outcome(
         trajectory=trajectory,
@@ -100,19 +102,24 @@ def _settles_to_response(model: Model, trajectory: Trajectory) -> bool:
 
 def _unjolted(
     model: Model, trajectory: Trajectory, response: Response | None, start: float
-) -> tuple[Array, Array]:
-    """Times and displacements (time, coordinate) of a run, without the transient of its start.
+) -> tuple[Array, Callable[[slice], Array]]:
+    """A run without the transient of its start: its times, and a function that gives the
+    displacements (time, coordinate) at a slice of them.
 
     A lightly damped shell rings on for ever, so where the steady state is known, that is used.
     """
     waves, times = model.waves, trajectory.times
     if response and start and _settles_to_response(model, trajectory):
         times = times[times >= start] if waves.regular else times
-        motion = waves.synthesize(response.motion, times)
-        motion *= model.timing.envelope(times)[:, None]
-        return times, motion
+
+        def steady(rows: slice) -> Array:
+            motion = waves.synthesize(response.motion, times[rows])
+            motion *= model.timing.envelope(times[rows])[:, None]
+            return motion
+
+        return times, steady
     first = np.searchsorted(times, start)
-    return times[first:], trajectory.displacement[first:]
+    return times[first:], trajectory.displacement[first:].__getitem__
 
 
 def _after_transient(model: Model, end: float) -> float:

@@ -26,7 +26,8 @@ def wall_damage(
     times, displacement = history
     if not (trajectory.steady or model.dropped) and model.timing.ramp < times[-1]:
         start = max(start, model.timing.ramp)  # waves that are still growing would dilute the rate
-    times, displacement = times[times >= start], displacement[times >= start]
+    first = times.searchsorted(start)
+    times, displacement = times[first:], displacement[first:]
     if len(times) < 2:  # a run that stopped at once
         times, displacement = trajectory.times[-2:], trajectory.displacement[-2:]
     duration = float(times[-1] - times[0])

@@ -1,5 +1,6 @@
 """The greatest stress, strain and compression in the wall over a run."""
 
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -9,26 +10,36 @@ from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.outcome import WallPeaks
 
 _BLOCK = 200_000  # values worked on at once
+_ROWS = 16_384  # times whose displacements are held at once
 
 
-def wall_peaks(model: Model, times: Array, displacement: Array) -> WallPeaks:
+def wall_peaks(model: Model, times: Array, motion: Callable[[slice], Array]) -> WallPeaks:
+    """`motion` gives the displacements (time, coordinate) at a slice of the `times`."""
     field = model.stress
     assert field is not None
-    moving = np.flatnonzero(np.any(displacement, axis=0))
     # Stations all round the wall are many, and seven figures are enough.
     precision: Any = np.float64 if field is model.structure.stress else np.float32
-    maps = {
-        name: values[1 + moving].astype(precision)
+    linear = {
+        name: values
         for name in ("stress", "strain", "buckling")
         if (values := getattr(field, name)) is not None
     }
-    lowest = {name: np.zeros(values.shape[1:]) for name, values in maps.items()}
-    highest = {name: np.zeros(values.shape[1:]) for name, values in maps.items()}
+    lowest = {name: np.zeros(values.shape[1:]) for name, values in linear.items()}
+    highest = {name: np.zeros(values.shape[1:]) for name, values in linear.items()}
     envelope, dynamic, when = np.zeros(len(field.points)), 0.0, float(times[0])
     static = field.stress[0].astype(precision)
-    count = max(64, _BLOCK // field.stress[0].size)
-    for start in range(0, len(times), count):
-        block = displacement[start : start + count, moving].astype(precision)
+
+    def blocks() -> Iterator[tuple[int, Array, dict[str, Array]]]:
+        """The first row of each, its coordinates that move, and their maps."""
+        count = max(64, _BLOCK // static.size)
+        for first in range(0, len(times), _ROWS):
+            displacement = motion(slice(first, first + _ROWS))
+            moving = np.flatnonzero(np.any(displacement, axis=0))
+            maps = {name: values[1 + moving].astype(precision) for name, values in linear.items()}
+            for row in range(0, len(displacement), count):
+                yield first + row, displacement[row : row + count, moving].astype(precision), maps
+
+    for start, block, maps in blocks():
         stress = np.tensordot(block, maps["stress"], 1)
         dynamic = max(dynamic, field.equivalent(stress).max())
         stress += static

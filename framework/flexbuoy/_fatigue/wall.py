@@ -13,6 +13,7 @@ from flexbuoy._fatigue.table import Fatigue
 from flexbuoy._sea.timing import YEAR
 from flexbuoy._structure.stress import StressField
 
+_ROWS = 16_384  # times at once, so that a long history is not copied whole
 _BLOCK = 1_000_000  # values worked on at once
 _MOST_EXTRAPOLATED = 0.2  # of the damage; past it, the guessed part of the curve shows in the life
 _LEAST_MARGIN = 1e-3  # Goodman's 1 - mean / ultimate, held finite for a wall that has broken
@@ -76,8 +77,10 @@ class WallFatigue:
     def counted(self, times: Array, displacement: Array) -> Array:
         """Annual damage (station, 2) by rainflow, from a history (time, coordinate)."""
         centre = displacement.mean(axis=0)
-        motion = displacement - centre
-        modal = np.array([values.T @ values for values in (motion, np.diff(motion, axis=0))])
+        modal = np.zeros((2, len(centre), len(centre)))
+        for start in range(0, len(times), _ROWS):
+            motion = displacement[start : start + _ROWS + 1] - centre
+            modal += [values.T @ values for values in (motion[:_ROWS], np.diff(motion, axis=0))]
         first, second = self._pairs
         damage = np.zeros((len(self.points), 2))
         for stations in self._blocks(max(len(times), len(centre) * self._static[0].size)):
@@ -90,7 +93,7 @@ class WallFatigue:
             ).T
             faces, planes = np.divmod(signals, len(self._planes))
             rows = np.vecdot(maps[:, own, faces], self._planes[planes])
-            histories = rows.T @ motion.T + means[own, signals, None]
+            histories = rows.T @ displacement.T + (means[own, signals] - centre @ rows)[:, None]
             for station, history in zip(stations.start + own, histories, strict=True):
                 ranges, middles, counts = count_cycles(history).T
                 if np.any(middles >= self._ultimate):

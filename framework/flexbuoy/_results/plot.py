@@ -11,6 +11,7 @@ from flexbuoy._base.arrays import Array
 from flexbuoy._base.plain import PlainDataset
 
 DOTS_PER_INCH = 110  # of overview.png
+_STRIPS = 10_000  # across a panel: many to a pixel
 _BUOY, _RIGID, _WAVE = "#c2410c", "#334155", "#7dd3fc"
 
 
@@ -111,13 +112,23 @@ def _pair(
     """The buoy's curve over its rigid twin's."""
     abscissa, twin = dataset[along], dataset.variables.get(f"rigid_{name}")
     if twin is not None and twin.dims == (along,) and _flexible(dataset):
-        axes.plot(abscissa, twin.values * factor, color=_RIGID, linewidth=1, label="rigid twin")
-    axes.plot(abscissa, dataset[name] * factor, color=_BUOY, linewidth=1.3, label="buoy")
+        _curve(axes, abscissa, twin.values, factor, color=_RIGID, linewidth=1, label="rigid twin")
+    _curve(axes, abscissa, dataset[name], factor, color=_BUOY, linewidth=1.3, label="buoy")
     axes.set_xlabel("Time (s)" if along == "time" else "Frequency (rad/s)")
     axes.set_ylabel(label, parse_math=False)
     axes.ticklabel_format(useOffset=False)
     if np.abs(axes.get_ylim()).max() < 1e-7:  # round-off would look like motion
         axes.set_ylim(-1e-3, 1e-3)
+
+
+def _curve(axes: Axes, abscissa: Array, values: Array, factor: float, **style: Any) -> None:
+    """Of a long curve, only the least and the greatest value in each narrow strip are drawn."""
+    if (width := len(values) // _STRIPS) > 2:
+        strips = values[: len(values) // width * width].reshape(-1, width)
+        extremes = width * np.arange(len(strips)) + [strips.argmin(axis=1), strips.argmax(axis=1)]
+        kept = np.unique([0, *extremes.ravel(), *range(strips.size - 1, len(values))])
+        abscissa, values = abscissa[kept], values[kept]
+    axes.plot(abscissa, values * factor, **style)
 
 
 def _history(axes: Axes, dataset: PlainDataset, name: str, label: str) -> tuple[float, str]:

@@ -92,7 +92,7 @@ def _check_stretch(dynamic: float, total: float, trusted: float, large_motion: b
 def _check_hull(run: Outcome, figures: dict[str, Any], elevation: Array, *, lone: bool) -> None:
     """Of one body, with the `elevation` on its own axis. Only a `lone` one can go two-way."""
     trajectory, surface, draft = run.trajectory, run.structure.surface, run.structure.draft
-    counted = trajectory.times >= figures["peaks_from"]
+    counted = slice(trajectory.times.searchsorted(figures["peaks_from"]), None)
     heave = trajectory.displacement[counted, 0]
     linear = not figures.get("large_motion")
     if linear and surface and surface.submerged:
