@@ -110,10 +110,10 @@ class Mechanisms:
         """With the States' laws at `gains`, or at their usual ones."""
         size, rates = self.size, -1j * frequencies[:, None, None]
         closed = self.closed(self.base if gains is None else gains)
-        driving = closed[:, :size] + rates * closed[:, size : 2 * size]
-        entry = np.broadcast_to(self.entry, (len(frequencies), *self.entry.shape))
+        driving = closed[size:, :size] + rates * closed[size:, size : 2 * size]
+        entry = np.broadcast_to(self.entry[size:], (len(frequencies), *self.entry[size:].shape))
         lagging = rates * np.eye(self.count) - closed[size:, 2 * size :]
-        states = np.linalg.solve(lagging, np.concatenate([driving, entry], axis=2)[:, size:])
+        states = np.linalg.solve(lagging, np.concatenate([driving, entry], axis=2))
         return SteadyMechanisms(closed[:size], self.entry[:size], frequencies, states)
 
     @property
