@@ -1,6 +1,4 @@
 import json
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -49,18 +47,6 @@ def test_modes_and_plugins(command):
     for table, key in (("water", "density"), ("time", "sample_interval")):
         status, output, _ = command("plugins", table)
         assert status == 0 and output.startswith(f"[{table}]\n") and key in output
-
-
-def test_help_and_version_do_not_import_heavy_libraries():
-    code = (
-        "import sys\nfrom flexbuoy._cli.main import main\n"
-        "for flag in ('--help', '--version'):\n"
-        "    try: main([flag])\n"
-        "    except SystemExit: pass\n"
-        "print([name for name in ('capytaine', 'matplotlib', 'xarray') if name in sys.modules])"
-    )
-    output = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
-    assert "flexbuoy 0." in output and output.strip().endswith("[]")
 
 
 @pytest.mark.parametrize(

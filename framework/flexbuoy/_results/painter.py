@@ -23,8 +23,7 @@ class Painter:
         self._process: subprocess.Popen[bytes] | None = None
 
     def __enter__(self) -> Self:
-        cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-        if cores > 1 and _wanted() and sys.executable and not hasattr(sys, "frozen"):
+        if _cores() > 1 and _wanted() and sys.executable and not hasattr(sys, "frozen"):
             with suppress(OSError):
                 self._process = subprocess.Popen(
                     [sys.executable, "-P", "-m", __name__],
@@ -56,6 +55,10 @@ class Painter:
             return None
 
         return finished
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
 def _wanted() -> bool:
