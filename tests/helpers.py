@@ -1,10 +1,10 @@
-"""Builders and measures that many tests share."""
+"""Builders and measures that many tests share. The benchmarks use them too, without pytest."""
 
 from pathlib import Path
+from unittest import SkipTest
 
 import attrs
 import numpy as np
-import pytest
 
 from flexbuoy import Body, Case, Fatigue, HydroProblem, Simulation, Water
 from flexbuoy._case.device import Device
@@ -34,7 +34,7 @@ def outside_data(name):
     """A file of other people's, which the repository does not carry."""
     path = ROOT.parent / "shared" / "data" / name
     if not path.exists():
-        pytest.skip(f"the outside data file {name} is not on this machine")
+        raise SkipTest(f"the outside data file {name} is not on this machine")
     return path
 
 

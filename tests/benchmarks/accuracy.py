@@ -2,9 +2,10 @@
 
 import sys
 from pathlib import Path
+from unittest import SkipTest
 
 import numpy as np
-import pytest
+from measure import needs
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 import flexbuoy_plugins as parts
@@ -120,6 +121,7 @@ def back_ends():
 
 @section
 def linearisation():
+    needs("pytest", "test")
     from validation.test_linearisation import errors
 
     for force, *seas in errors():
@@ -131,5 +133,5 @@ if __name__ == "__main__":
         print(f"== {name}")
         try:
             SECTIONS[name]()
-        except pytest.skip.Exception as missing:
+        except SkipTest as missing:
             print(missing)
