@@ -84,12 +84,12 @@ LOSSY = ["forces.0.type=reactive", "forces.0.stiffness=0", "forces.0.efficiency=
     ("settings", "at_site", "remedy"),
     [
         (STOPS, True, "take out forces.1"),
-        ([*STOPS, "coupler.type=frequency-domain"], False, "take out forces.1"),
+        (STOPS, False, "take out forces.1"),
         (LOSSY, True, "set forces.0.efficiency = 1"),
-        (["coupler.type=two-way"], True, "coupler.type"),
     ],
 )
 def test_optimize_names_what_fails_every_design(command, monkeypatch, settings, at_site, remedy):
+    settings = [*settings, "coupler.type=frequency-domain"]
     designs, flexible = [], Objective.flexible
     monkeypatch.setattr(Objective, "flexible", lambda *a: designs.append(a) or flexible(*a))
     status, _, error = command(

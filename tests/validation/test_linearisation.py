@@ -166,4 +166,8 @@ def test_optimize_serves_an_orifice_at_a_site():
     assert found["gain"] is None and not any("edge" in one for one in found["warnings"])
     stopped = Case(simulation=case(DAMPER, EndStops(stroke=1, stiffness=1e5)))
     with pytest.raises(InputError, match=r"forces\.1 \(end-stops\) cannot be linearised"):
-        optimize(stopped, {"forces.0.damping": (1e3, 1e4)}, site=site)
+        optimize(
+            stopped.changed({"coupler.type": "frequency-domain"}),
+            {"forces.0.damping": (1e3, 1e4)},
+            site=site,
+        )

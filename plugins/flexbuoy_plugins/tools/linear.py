@@ -18,6 +18,7 @@ LIFE = "fatigue_life_years"  # its name among the figures of a design
 _SAME_PEAKS, _SAME_DAMAGE = 0.04, 0.01
 _COMPONENTS = 800  # at a time, which bounds the memory
 _PER_HULL = 6  # outputs
+DOUBTFUL = "a force beyond its linear form"
 PROBLEMS = {
     "relative_motion": "motion relative to the surface",
     "rotation": "rotation",
@@ -284,7 +285,7 @@ def out_of_range(model: Model, figures: dict[str, Array]) -> dict[str, Array]:
         words: figures[name] > getattr(limits, name)
         for name, words in PROBLEMS.items()
         if name in figures
-    } | {"a force beyond its linear form": figures["doubtful"] > 0}
+    } | {DOUBTFUL: figures["doubtful"] > 0}
 
 
 def steady_figures(simulation: Simulation) -> dict[str, Any]:

@@ -1,15 +1,18 @@
 """Power matrices and annual energy, for a flexible buoy beside its rigid twin."""
 
+import os
+from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import attrs
 import numpy as np
 
-from flexbuoy import Case, InputError, Simulation, Waves
-from flexbuoy.coupling import Model, minds_heading
-from flexbuoy.support import YEAR, Array, collect_warnings, one_thread, warn
+from flexbuoy import Case, InputError, RunError, Simulation, Waves
+from flexbuoy.coupling import Model, WallFatigue
+from flexbuoy.support import Array, collect_warnings, one_thread, warn
 from flexbuoy_plugins.formats.sites.site import Site
 from flexbuoy_plugins.seas.simple import RegularWave
 from flexbuoy_plugins.seas.spectra import ParametricSea
@@ -20,10 +23,30 @@ from flexbuoy_plugins.tools.climate import (
     require_site,
     spectrum_shape,
 )
-from flexbuoy_plugins.tools.life import linear_damage, site_life, worst_in_each
+from flexbuoy_plugins.tools.life import DamageIn, linear_damage, site_life, worst_in_each
 from flexbuoy_plugins.tools.linear import LinearBuoy, gauges
-from flexbuoy_plugins.tools.matrix_runs import POWERS, damage_between, interpolate_to, run_cells
+from flexbuoy_plugins.tools.matrix_runs import (
+    FAILED,
+    LARGE_MOTION,
+    Figures,
+    Runs,
+    damage_between,
+    for_large_motion,
+    mixed_damage,
+    run_cells,
+)
+from flexbuoy_plugins.tools.matrix_site import (
+    annual,
+    from_runs,
+    mixed,
+    needed_cells,
+    occurrence,
+    outside,
+)
+from flexbuoy_plugins.tools.sea_runs import fingerprint, require_one_heading
 from flexbuoy_plugins.tools.study import Study
+from flexbuoy_plugins.tools.sweep.grid import Grid
+from flexbuoy_plugins.tools.sweep.run import Runner
 from flexbuoy_plugins.tools.tuning import only_take_off, take_offs
 
 _MOST_CELLS = 40000
@@ -45,8 +68,25 @@ _UNITS = {
     "valid": "1",
     "problems": "1",
     "occurrence": "1",
+    "method": "1",
+    "run_power": "W",
+    "expected_power": "W",
+    "sampling_error": "W",
 }
-Figures = tuple[dict[str, Array], dict[str, Array]]  # and the seas in which each problem arises
+
+
+class _Linear(NamedTuple):
+    """The linear model's answers in the cells and at any site, and the buoys that gave them."""
+
+    in_cells: Figures
+    on_site: Figures | None
+    cell_buoy: LinearBuoy
+    site_buoy: LinearBuoy
+
+    @property
+    def both(self) -> tuple[Figures, Figures]:
+        assert self.on_site is not None
+        return self.in_cells, self.on_site
 
 
 def power_matrix(
@@ -57,19 +97,43 @@ def power_matrix(
     site: Site | None = None,
     best_damping: bool = False,
     cut_out: float | None = None,
-    in_time: bool = False,
+    in_time: bool | Literal["marked"] = False,
+    folder: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> Study:
     """Mean power against wave height and peak period and, given a `site`, annual energy.
 
     The spectrum has the shape of the case's sea. `best_damping` gives each buoy's power take-off
     its best setting in each sea. At the site, nothing is harvested above the height `cut_out`.
-    Nonlinear forces are linearised in each sea if they can be, unless `in_time` asks for runs.
+    Nonlinear forces are linearised in each sea if they can be, unless `in_time` asks for runs:
+    True in every cell, or "marked" in those outside the linear model's range, two-way if possible.
     A case with a [fatigue] table also gets its damage in each cell, and its life at the site.
+    `folder`, `workers` and `scheduler` are as for `sweep`.
     """
+    with Runner(folder, workers, scheduler) as runner:
+        study = matrix_study(runner, case, heights, periods, site, best_damping, cut_out, in_time)
+        runner.save(study)
+    return study
+
+
+def matrix_study(
+    runner: Runner,
+    case: Case,
+    heights: Sequence[float] | None,
+    periods: Sequence[float] | None,
+    site: Site | None,
+    best_damping: bool,
+    cut_out: float | None,
+    in_time: bool | str,
+) -> Study:
+    """That of `power_matrix`, not yet saved."""
     import xarray as xr
 
     require_site(cut_out, site)
     simulation = case.simulation
+    if isinstance(in_time, str) and in_time != "marked":
+        raise InputError(f'in_time = {in_time!r}: give True, False or "marked".')
     if best_damping and simulation.array and len(simulation.array.places) > 1:
         raise InputError(
             "--best-damping: it tunes one take-off, and an array has one in each device. Leave out "
@@ -81,40 +145,51 @@ def power_matrix(
         regular = isinstance(simulation.sea, RegularWave) and site is None
         shape = None if regular else spectrum_shape(simulation.sea)
         states = SeaStates.at(site, simulation.sea, cut_out) if site else None
-        in_time = in_time or not model.linearisable or bool(simulation.coupler.requires)
-        if in_time and site and site.headings is not None and minds_heading(model):
-            raise InputError(
-                "--bearing: a matrix of runs in time has only the case's heading. Leave it out and "
-                "set sea.heading_degrees, or use forces that can be linearised and no --in-time."
-            )
+        marked = in_time == "marked" and model.linearisable
+        if in_time == "marked" and not marked:
+            warn("A force has no linear form by which to mark cells, so every cell was run.")
+        timed = bool(in_time or not model.linearisable or simulation.coupler.requires)
+        if timed:
+            remedy = "forces that can be linearised and no --in-time"
+            require_one_heading(model, site, "a matrix of runs in time", remedy)
         states = states and states.met_by(model, site)
         take_off = only_take_off(model) if best_damping else None
-        axes = _axes(model, states, heights, periods, 6 if in_time else 20)
+        axes = _axes(model, states, heights, periods, 6 if timed else 20)
         grid = np.meshgrid(*axes, indexing="ij")
         cells = SeaStates(grid[0].ravel(), grid[1].ravel(), shape).met_by(model)
-        if in_time:
-            figures, problems, records = run_cells(case, model, axes, shape, take_off)
-            at_site = states and interpolate_to(states, axes, figures, problems)
-        else:
+        asked = [axis.tolist() for axis in axes], fingerprint(site), best_damping, cut_out, marked
+        runner.begin("matrix", Grid(case, {}, {}), matrix=asked)
+        linear, runs, at_site = None, None, None
+        if marked or not timed:
             model, frequencies = _converged(simulation, model, axes, shape, states, best_damping)
-            both = model, simulation.rigid_twin(model)
-            in_cells = on_site = _buoys(both, cells.components(frequencies), best_damping)
-            if states and site and site.headings is not None and states.directions:
-                on_site = _buoys(both, states.components(frequencies), best_damping)
-            figures, problems = _beside(cells, *in_cells)
-            at_site = states and _beside(states, *on_site)
+            linear = _linear(simulation, model, frequencies, cells, states, site, best_damping)
+            (figures, problems), at_site = linear.in_cells, linear.on_site
             if (errors := model.discretisation.error("mean_power")) is not None:
                 figures["discretisation_error"] = np.tile(errors[: len(axes[1])], len(axes[0]))
+        if linear and marked:
+            chosen = outside(problems)
+            if site and states and at_site:
+                chosen &= needed_cells(site, states, axes, outside(at_site[1]))
+            coupled, why = for_large_motion(case)
+            runs = run_cells(runner, coupled, model, axes, cells, chosen, take_off)
+            _explain(runs, problems, why)
+            figures, problems = runs.among(linear.in_cells)
+            at_site = states and mixed(states, runs, *linear.both)
+        elif timed:
+            runs = run_cells(runner, case, model, axes, cells, None, take_off)
+            figures, problems = runs.figures()
+            guide = states and _guide(simulation, model, cells, states, best_damping)
+            at_site = states and from_runs(states, runs, guide)
         if wall := model.wall_fatigue:
-            damage_in, points = (
-                damage_between(axes, records, wall.slopes)
-                if in_time
-                else (linear_damage(in_cells[0]), wall.points)
-            )
-            worst = worst_in_each(damage_in, cells)
+            in_cells, on_site, points = _damage(wall, cells, linear, runs)
+            worst = worst_in_each(in_cells, cells)
             figures["annual_damage"] = worst[:, 0]
             for doubt in () if site else wall.doubts(worst):  # a site weighs the seas itself
                 warn(doubt)
+        method = "linear" if model.linear else "linearised"
+        figures["method"] = np.full(len(cells.heights), method if linear else "failed", object)
+        if runs:
+            figures["method"][runs.succeeded] = runs.method
         variables, by_station = _variables(figures, problems), {}
         if invalid := int((~variables["valid"]).sum()):
             found = ", ".join(words for words, seas in problems.items() if seas.any())
@@ -125,23 +200,25 @@ def power_matrix(
             "sea": "regular" if shape is None else shape.type_name,
             "best_damping": best_damping,
             "tuned": take_off and take_off.key,
-            "method": "time-domain" if in_time else "linear" if model.linear else "linearised",
+            "method": "mixed" if marked else "time-domain" if timed else method,
+            "cells_by_method": dict(Counter(figures["method"])),
             "discretisation_error": _largest_error(model, figures),
             "site": None,
         }
         if site and states and at_site:
-            variables["occurrence"] = _occurrence(site, states, axes)
-            summary["site"] = _annual(site, *at_site)
+            variables["occurrence"] = occurrence(site, states, axes)
+            summary["site"] = annual(site, at_site, method, runs.method if runs else None)
             if wall:
-                outside = np.any(list(at_site[1].values()), axis=0)
-                damage_in = damage_in if in_time else linear_damage(on_site[0])
-                life, damage = site_life(wall, damage_in, site, states, outside, points)
-                method = "rainflow" if in_time else wall.method(regular=False)
-                summary["site"]["fatigue"] = {"method": method, **life}
+                life, damage = site_life(wall, on_site, site, states, outside(at_site[1]), points)
+                counted = [wall.method(regular=False)] * bool(linear)
+                counted += ["rainflow"] * bool(runs and runs.succeeded.any())
+                summary["site"]["fatigue"] = {"method": " and ".join(counted), **life}
                 by_station = {
                     "station_position": (("station", "xyz"), points, {"units": "m"}),
                     "site_annual_damage": ("station", damage, {"units": "1/year"}),
                 }
+        if runs and (failed := int(runs.problems[FAILED].sum())):
+            _warn_of_failures(failed, marked, summary["site"])
     tuned = [take_off] if take_off else take_offs(model)
     units = _UNITS | {
         f"{to}damping": one.setting.unit for one in tuned[:1] for to in ("", "rigid_")
@@ -162,6 +239,71 @@ def power_matrix(
         dataset.assign(by_station),
         summary | {"warnings": warnings},
     )
+
+
+def _linear(
+    simulation: Simulation,
+    model: Model,
+    frequencies: Array,
+    cells: SeaStates,
+    states: SeaStates | None,
+    site: Site | None,
+    best_damping: bool,
+) -> _Linear:
+    both = model, simulation.rigid_twin(model)
+    in_cells = on_site = _buoys(both, cells.components(frequencies), best_damping)
+    if states and site and site.headings is not None and states.directions:
+        on_site = _buoys(both, states.components(frequencies), best_damping)
+    found = _beside(cells, *in_cells), states and _beside(states, *on_site)
+    return _Linear(*found, in_cells[0], on_site[0])
+
+
+def _guide(
+    simulation: Simulation, model: Model, cells: SeaStates, states: SeaStates, best_damping: bool
+) -> tuple[Figures, Figures] | None:
+    """The linear figures in the cells and on the site, if the case has any. Only ratios count."""
+    with suppress(InputError, RunError), collect_warnings():
+        if model.linearisable:
+            grid = frequency_grid(model, max(cells.periods.max(), states.periods.max()))
+            return _linear(simulation, model, grid, cells, states, None, best_damping).both
+    return None
+
+
+def _explain(runs: Runs, marks: dict[str, Array], why_not_two_way: str) -> None:
+    """Warn of marked cells that their runs cannot mend."""
+    left = [words for words in LARGE_MOTION if np.any(runs.succeeded & marks.get(words, False))]
+    if left and left[0] not in runs.mends:
+        warn(
+            f"The marked cells were run {runs.method}, which does not mend {', '.join(left)}: "
+            f"{why_not_two_way}."
+        )
+
+
+def _warn_of_failures(count: int, marked: bool, site: dict[str, Any] | None) -> None:
+    cells = "keep the linear answer" if marked else "show no power"
+    text = f"The runs of {count} cells failed, and those cells {cells}."
+    if site and (share := site["share_of_energy_from_failed_cells"]):
+        fate = "" if marked else " The annual energy lacks that share, but the expected one has it."
+        text += (
+            f" Scaled from the cells beside them, they give {100 * share:.2g}% of the site's "
+            f"energy.{fate} If the device is parked in such seas, give a --cut-out."
+        )
+    warn(text)
+
+
+def _damage(
+    wall: WallFatigue, cells: SeaStates, linear: _Linear | None, runs: Runs | None
+) -> tuple[DamageIn, DamageIn, Array]:
+    """What gives it in the cells and on the site, and its stations (station, 3)."""
+    if linear is None:
+        assert runs is not None
+        damage_in, points = damage_between(runs.axes, runs.records, wall.slopes)
+        return damage_in, damage_in, points
+    in_cells, on_site = linear_damage(linear.cell_buoy), linear_damage(linear.site_buoy)
+    if runs and runs.succeeded.any():
+        scaled = mixed_damage(runs, cells, in_cells, wall)
+        in_cells, on_site = scaled(in_cells), scaled(on_site)
+    return in_cells, on_site, wall.points
 
 
 def _axes(
@@ -261,39 +403,3 @@ def _variables(figures: dict[str, Array], problems: dict[str, Array]) -> dict[st
         ),
     }
     return {name: whole[name] for name in _UNITS if name in whole}
-
-
-def _occurrence(site: Site, states: SeaStates, axes: tuple[Array, Array]) -> Array:
-    """Each sea state counts in its nearest cell."""
-    edges = [[-np.inf, *(axis[1:] + axis[:-1]) / 2, np.inf] for axis in axes]
-    return np.histogram2d(site.heights, states.periods, edges, weights=site.weights)[0].ravel()
-
-
-def _annual(site: Site, figures: dict[str, Array], problems: dict[str, Array]) -> dict[str, Any]:
-    own, rigid, limit = (float(site.weights @ figures[name]) for name in POWERS)
-    outside = site.weights * np.any(list(problems.values()), axis=0)
-    share = float(outside @ figures["mean_power"] / own) if own else 0.0
-    if share > 0.05:
-        found = ", ".join(words for words, seas in problems.items() if site.weights @ seas > 0.001)
-        warn(
-            f"{share:.0%} of the annual energy comes from seas outside the model's range ({found})."
-        )
-    peaks = {
-        name: float(figures[name][site.weights > 0].max())
-        for name in figures
-        if name.startswith("peak_")
-    }
-    return {
-        "source": str(site.source),
-        "records": len(site.weights),
-        "dropped": dict(site.dropped),
-        "annual_energy": own * YEAR,
-        "rigid_annual_energy": rigid * YEAR,
-        "annual_gain": own / rigid - 1 if rigid else None,
-        "share_of_limit": own / limit if limit else None,
-        "mean_power": own,
-        "rigid_mean_power": rigid,
-        **peaks,
-        "share_of_time_outside_range": float(outside.sum()),
-        "share_of_energy_outside_range": share,
-    }

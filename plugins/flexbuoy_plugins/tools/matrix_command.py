@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from flexbuoy import InputError
+from flexbuoy import InputError, RunError
 from flexbuoy.support import add_case_arguments, collect_warnings, load_case, located
 from flexbuoy_plugins.tools.site_arguments import add_site_arguments, site_from
-from flexbuoy_plugins.tools.sweep.command import parse_values
+from flexbuoy_plugins.tools.sweep.command import add_worker_arguments, parse_values, stopped
 
 if TYPE_CHECKING:
     from flexbuoy_plugins.tools.study import Study
+    from flexbuoy_plugins.tools.sweep.run import Runner
 
 JOULES_PER_MWH = 3.6e9
+_LINEAR = ("linear", "linearised")
 
 
 def add_to(commands: Any) -> None:
@@ -34,8 +37,14 @@ def add_to(commands: Any) -> None:
         action="store_true",
         help="give each buoy its own best setting of its power take-off in each sea",
     )
-    parser.add_argument(
+    method = parser.add_mutually_exclusive_group()
+    method.add_argument(
         "--in-time", action="store_true", help="run each cell in time, and linearise no force"
+    )
+    method.add_argument(
+        "--marked-in-time",
+        action="store_true",
+        help="run in time just the cells outside the linear model's range, two-way if possible",
     )
     add_study_arguments(parser)
     parser.set_defaults(handler=_matrix)
@@ -52,25 +61,37 @@ def add_study_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out", type=Path, metavar="DIR", help="default: CASE-COMMAND-results, here"
     )
+    add_worker_arguments(parser)
 
 
 def _matrix(arguments: argparse.Namespace) -> Iterator[str]:
-    from flexbuoy_plugins.tools.matrix import power_matrix
+    from flexbuoy_plugins.tools.matrix import matrix_study
 
     case = load_case(arguments)
     with collect_warnings() as notes:
         site = site_from(arguments)
     axes = {name: _numbers(name, getattr(arguments, name)) for name in ("heights", "periods")}
-    with located(f"{arguments.case}: "):
-        study = power_matrix(
-            case,
-            **axes,
-            site=site,
-            best_damping=arguments.best_damping,
-            cut_out=arguments.cut_out,
-            in_time=arguments.in_time,
-        )
-    return finish(study.noting(notes), arguments, _describe(study))
+    in_time = "marked" if arguments.marked_in_time else arguments.in_time
+    options = site, arguments.best_damping, arguments.cut_out, in_time
+    with running(arguments, "matrix") as runner:
+        with located(f"{arguments.case}: "):
+            study = matrix_study(runner, case, axes["heights"], axes["periods"], *options)
+        yield from finish(runner, study.noting(notes), arguments, _describe(study))
+
+
+@contextmanager
+def running(arguments: argparse.Namespace, kind: str) -> Iterator[Runner]:
+    """The runner that the options describe. A study that is stopped says how to go on."""
+    from flexbuoy_plugins.tools.sweep.run import Runner
+
+    folder = arguments.out or Path(f"{arguments.case.stem}-{kind}-results")
+    with Runner(folder, arguments.workers, arguments.scheduler) as runner:
+        try:
+            yield runner
+        except (KeyboardInterrupt, RunError) as error:
+            if runner.journalled and (runner.unfinished or isinstance(error, KeyboardInterrupt)):
+                raise stopped(error, folder) from None
+            raise
 
 
 def _numbers(name: str, text: str | None) -> list[float] | None:
@@ -82,17 +103,20 @@ def _numbers(name: str, text: str | None) -> list[float] | None:
         raise InputError(f"--{name} {text}: give numbers, as a,b,c or start:stop:count.") from None
 
 
-def finish(study: Study, arguments: argparse.Namespace, lines: list[str]) -> Iterator[str]:
+def finish(
+    runner: Runner, study: Study, arguments: argparse.Namespace, lines: list[str]
+) -> Iterator[str]:
     """Give the text for standard output, and save the study."""
-    folder = arguments.out or Path(f"{arguments.case.stem}-{study.kind}-results")
     warnings = [f"Warning: {warning}" for warning in study.summary["warnings"]]
     yield study.dataset.attrs["summary"] if arguments.json else "\n".join([*lines, *warnings])
-    study.save(folder)
+    runner.save(study)
     if not arguments.json:
-        yield f"Results are in {folder}"
+        yield f"Results are in {runner.folder}"
 
 
 def _describe(study: Study) -> list[str]:
+    import numpy as np
+
     summary, whole = study.summary, study.dataset
     shown = whole.isel(
         {axis: slice(None, None, -(-whole.sizes[axis] // 8)) for axis in ("height", "period")}
@@ -103,6 +127,13 @@ def _describe(study: Study) -> list[str]:
     ]
     if summary["method"] == "linearised":
         lines.append("Nonlinear forces are linearised in each sea; --in-time runs them in full.")
+    if mixed := summary["method"] == "mixed":
+        counts = ", ".join(f"{count} {name}" for name, count in summary["cells_by_method"].items())
+        lines.append(f"Cells: {counts}. A t follows those that were marked, and so run in time.")
+    marks = np.where(shown["valid"], " ", "*")
+    if mixed:
+        marks = np.char.add(np.where(np.isin(shown["method"], _LINEAR), "", "t"), marks)
+    width = 1 + mixed
     tables = {"Mean power (kW)": shown["mean_power"] * 1e-3}
     if shown["gain"].any():
         tables["Gain over rigid (%)"] = shown["gain"] * 100
@@ -112,15 +143,13 @@ def _describe(study: Study) -> list[str]:
         tables[f"Best {summary['tuned']} ({shown['damping'].attrs['units']})"] = shown["damping"]
     if "annual_damage" in shown:
         tables["Fatigue life if the sea lasted (years)"] = 1 / shown["annual_damage"]
+    if summary["method"] == "time-domain" and shown["sampling_error"].any():
+        tables["Expected power, without the luck of the seed (kW)"] = shown["expected_power"] * 1e-3
     for title, table in tables.items():
-        lines += [title, " " * 7 + "".join(f"{period:9.3g} " for period in shown["period"].values)]
-        for height, values, valid in zip(
-            shown["height"].values, table.values, shown["valid"].values, strict=True
-        ):
-            cells = (
-                f"{value:9.3g}{' ' if sound else '*'}"
-                for value, sound in zip(values, valid, strict=True)
-            )
+        periods = (f"{period:9.3g}{'':{width}}" for period in shown["period"].values)
+        lines += [title, " " * 7 + "".join(periods)]
+        for height, values, own in zip(shown["height"].values, table.values, marks, strict=True):
+            cells = (f"{value:9.3g}{mark:{width}}" for value, mark in zip(values, own, strict=True))
             lines.append(f"{height:7.3g}" + "".join(cells))
     if site := summary["site"]:
         dropped = ", ".join(
@@ -136,12 +165,29 @@ def _describe(study: Study) -> list[str]:
             f"Site: {site['records']} records; dropped: {dropped or 'none'}.",
             f"Annual energy: {site['annual_energy'] / JOULES_PER_MWH:.4g} MWh, {beside}.",
         ]
+        if "expected_annual_energy" in site:
+            lines += _sources(site, mixed)
         if "peak_stress" in site:
             strain = f"strain {site['peak_strain']:.2%}, " if "peak_strain" in site else ""
             lines.append(f"In the worst sea: {strain}stress {site['peak_stress'] / 1e6:.3g} MPa.")
         if fatigue := site.get("fatigue"):
             lines.append(_life(fatigue))
     return lines
+
+
+def _sources(site: dict[str, Any], mixed: bool) -> list[str]:
+    expected, error = (
+        site[name] / JOULES_PER_MWH for name in ("expected_annual_energy", "annual_sampling_error")
+    )
+    shares = [f"{share:.1%} {name}" for name, share in site["share_of_energy_by_method"].items()]
+    outside = f"{site['share_of_energy_outside_range']:.1%} is outside the model's range"
+    if mixed:
+        return [f"Of that, {' and '.join(shares)}; {outside}. Sampling error: {error:.2g} MWh."]
+    gain = f" ({site['expected_annual_gain']:+.2%})" if site["expected_annual_gain"] else ""
+    return [
+        f"Expected annual energy, without the luck of the seed: {expected:.4g} MWh{gain}, with a "
+        f"sampling error of {error:.2g} MWh; {outside}."
+    ]
 
 
 def _life(figures: dict[str, Any]) -> str:

@@ -1,97 +1,164 @@
-"""A power matrix from time-domain runs, for cases that are not linear."""
+"""The cells of a power matrix that are run in time."""
+
+from collections.abc import Callable
+from functools import cached_property
 
 import attrs
 import numpy as np
-from scipy.interpolate import RegularGridInterpolator
-from scipy.spatial import KDTree
+import scipy
 
-from flexbuoy import Case, RunError
+from flexbuoy import Case, InputError, RunError
 from flexbuoy.coupling import Model, WallFatigue
 from flexbuoy.support import Array, warn
-from flexbuoy_plugins.seas.spectra import ParametricSea
+from flexbuoy_plugins.couplers.frequency_domain import FrequencyDomain
+from flexbuoy_plugins.couplers.one_way import OneWay
 from flexbuoy_plugins.tools.climate import SeaStates
 from flexbuoy_plugins.tools.life import DamageIn
-from flexbuoy_plugins.tools.sweep.grid import Grid
-from flexbuoy_plugins.tools.sweep.point import Record
-from flexbuoy_plugins.tools.sweep.run import run_points
+from flexbuoy_plugins.tools.linear import DOUBTFUL, PROBLEMS
+from flexbuoy_plugins.tools.sea_runs import column, expectations, in_spectrum, run_each, sea_changes
+from flexbuoy_plugins.tools.sweep.point import Record, failure
+from flexbuoy_plugins.tools.sweep.run import Runner
 from flexbuoy_plugins.tools.tuning import TakeOff, climb
 
-POWERS = ("mean_power", "rigid_mean_power", "power_limit")
+Figures = tuple[dict[str, Array], dict[str, Array]]  # and the seas in which each problem arises
+FAILED = "the run failed"
+LARGE_MOTION = [PROBLEMS[name] for name in ("relative_motion", "rotation", "slack_share")]
 _MOST_DOUBLINGS = 6  # of a setting, each way; each costs a whole matrix of runs
+_KEPT = ("discretisation_error", "peak_stroke", "peak_strain", "peak_stress")
+_REPEATS = "The sea repeats every"  # which bears on extremes, and not on power
+
+
+def for_large_motion(case: Case) -> tuple[Case, str]:
+    """The case with the coupler for its marked cells; and why that is not two-way, if it is not."""
+    coupler = case.simulation.coupler
+    if not isinstance(coupler, OneWay | FrequencyDomain) or coupler.requires:
+        return case, "the case's own coupler was kept"
+    why = "the formulation is not 'consistent'"
+    if case.simulation.formulation.follows_wave:
+        try:
+            return case.changed({"coupler.type": "two-way"}), ""
+        except InputError:
+            why = "two-way coupling needs a lone body, and a solver that takes new shapes"
+    return case.changed({"coupler.type": "one-way"}) if coupler.steady else case, why
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Runs:
+    """Arrays have an entry for each cell, as `records` has. One that was not run has no figures."""
+
+    axes: tuple[Array, Array]
+    chosen: Array  # whether it was run
+    records: list[Record]
+    settings: dict[str, Array]  # the best, if they were sought
+    wave_power: Array
+    method: str
+
+    @cached_property
+    def problems(self) -> dict[str, Array]:
+        return {
+            FAILED: np.array([bool(record["error"]) for record in self.records]),
+            "the run gave warnings": np.array([bool(one["warnings"]) for one in self.records]),
+        }
+
+    @property
+    def succeeded(self) -> Array:
+        return self.chosen & ~self.problems[FAILED]
+
+    @cached_property
+    def mends(self) -> list[str]:
+        """Those of the linear model's problems that these runs do not have."""
+        large = any(record.get("large_motion") for record in self.records)
+        return [DOUBTFUL, *LARGE_MOTION * large]
+
+    def figures(self) -> Figures:
+        """As they were run. One that failed counts as no power."""
+        found = {name: column(self.records, name) for name in _KEPT}
+        found = {name: values for name, values in found.items() if np.isfinite(values).any()}
+        found |= {name: column(self.records, name) for name in ("mean_power", "rigid_mean_power")}
+        found["expected_power"], found["sampling_error"] = expectations(self.records)
+        found["power_limit"] = column(self.records, "capture_width_limit") * self.wave_power
+        found = {name: np.nan_to_num(values) for name, values in found.items()}
+        own = {"wave_power": self.wave_power, "run_power": found["mean_power"]}
+        return found | own | self.settings, self.problems
+
+    def among(self, linear: Figures) -> Figures:
+        """The `linear` figures, but for the cells whose runs succeeded.
+
+        A run gives its expected power, which can stand beside the linear model's.
+        """
+        (figures, problems), ran = linear, self.succeeded
+        own = {name: column(self.records, name) for name in _KEPT if name in figures}
+        own |= {f"{to}mean_power": expectations(self.records, to)[0] for to in ("", "rigid_")}
+        figures = figures | {
+            name: np.where(ran & np.isfinite(values), values, figures[name])
+            for name, values in (own | self.settings).items()
+        }
+        figures["expected_power"] = figures["mean_power"]
+        figures["sampling_error"] = expectations(self.records)[1]
+        figures["run_power"] = np.where(ran, column(self.records, "mean_power"), 0.0)
+        left = {words: seas & ~(ran & (words in self.mends)) for words, seas in problems.items()}
+        return figures, left | self.problems
 
 
 def run_cells(
+    runner: Runner,
     case: Case,
     model: Model,
     axes: tuple[Array, Array],
-    shape: ParametricSea | None,
+    cells: SeaStates,
+    chosen: Array | None,
     tuned: TakeOff | None,
-) -> tuple[dict[str, Array], dict[str, Array], list[Record]]:
-    """A run for each cell, or the best of several. One that fails counts as no power.
+) -> Runs:
+    """A run for each `chosen` (cell,) cell, or the best of several. With None, they all are."""
+    count, every = len(cells.heights), chosen is None
+    chosen = np.ones(count, bool) if chosen is None else chosen
+    case, seas, indices = in_spectrum(case, cells.shape), sea_changes(cells), np.flatnonzero(chosen)
 
-    It returns the figures, the cells in which each problem arises, and the runs' records.
-    """
-    from flexbuoy_plugins.tools.sweep.dataset import assemble
+    def run(changes: dict[str, float]) -> list[Record]:
+        own = [seas[index] | changes for index in indices]
+        found = run_each(runner, case, model, own, f"Running {len(own)} cells") if own else []
+        return [dict(record) for record in found]  # copies, since the journal keeps its own
 
-    keys = (
-        ("sea.height", "sea.period")
-        if shape is None
-        else ("sea.significant_height", "sea.peak_period")
-    )
-    if shape is not None:
-        sea = attrs.evolve(shape, min_frequency=None, max_frequency=None)
-        case = attrs.evolve(case, simulation=attrs.evolve(case.simulation, sea=sea))
-    cells = Grid.of(case, {key: axis.tolist() for key, axis in zip(keys, axes, strict=True)})
-    cells = attrs.evolve(cells, walls=True)
-    records, settings = _best_runs(cells, tuned) if tuned else (run_points(cells), {})
-    doubts = _take_doubts(records, model.wall_fatigue) if model.wall_fatigue else []
-    runs = assemble(cells, records).dataset
-    failed = runs["failed"].values.ravel().astype(bool)
-    if failed.all():
-        raise RunError(f"Every run of the matrix failed. The first: {runs['error'].values.flat[0]}")
-    names = [
-        name
-        for name in (
-            "mean_power",
-            "rigid_mean_power",
-            "capture_width_limit",
-            "discretisation_error",
-            "peak_strain",
-            "peak_stress",
-        )
-        if name in runs
-    ]
-    figures = {
-        name: np.nan_to_num(runs[name].values.ravel())
-        for name in names
-        if runs[name].notnull().any()
-    }
-    heights, periods = (grid.ravel() for grid in np.meshgrid(*axes, indexing="ij"))
-    frequencies = (
-        np.unique(2 * np.pi / periods)
-        if shape is None
-        else np.geomspace(2 / periods.max(), 40 / periods.min(), 600)
-    )
-    variances = SeaStates(heights, periods, shape).variances(frequencies, np.arange(len(heights)))
-    figures["wave_power"] = 2 * variances @ model.water.energy_flux(frequencies)
-    notes = runs["warnings"].values.ravel()
-    for note in [*runs["error"].values.ravel()[failed][:1], *notes[notes != ""][:1], *doubts[-1:]]:
+    found, best = _best_runs(run, tuned) if tuned and len(indices) else (run({}), {})
+    errors = [record["error"] for record in found if record["error"]]
+    if every and len(errors) == count:
+        raise RunError(f"Every run of the matrix failed. The first: {errors[0]}")
+    doubts = _take_doubts(found, model.wall_fatigue)
+    notes = ["\n".join(record["warnings"]) for record in found if record["warnings"]]
+    for note in [*errors[:1], *notes[:1], *doubts]:
         warn(f"One run of the matrix said: {note}")
-    figures.setdefault("rigid_mean_power", 0 * heights)
-    figures["power_limit"] = figures.pop("capture_width_limit", 0) * figures["wave_power"]
-    problems = {"the run failed": failed, "the run gave warnings": notes != ""}
-    return figures | settings, problems, records
+    records = [failure("") for _ in range(count)]
+    for index, record in zip(indices, found, strict=True):
+        records[index] = record
+    settings = {name: np.zeros(count) for name in best}
+    for name, values in best.items():
+        settings[name][chosen] = values
+    frequencies = (
+        np.unique(2 * np.pi / cells.periods)
+        if cells.shape is None
+        else np.geomspace(2 / cells.periods.max(), 40 / cells.periods.min(), 600)
+    )
+    variances = cells._replace(directions=None).variances(frequencies, np.arange(count))
+    coupler = case.simulation.coupler
+    return Runs(
+        axes=axes,
+        chosen=chosen,
+        records=records,
+        settings=settings,
+        wave_power=2 * variances @ model.water.energy_flux(frequencies),
+        method=getattr(coupler, "type_name", type(coupler).__name__),
+    )
 
 
-def _best_runs(cells: Grid, tuned: TakeOff) -> tuple[list[Record], dict[str, Array]]:
+def _best_runs(
+    run: Callable[[dict[str, float]], list[Record]], tuned: TakeOff
+) -> tuple[list[Record], dict[str, Array]]:
     """Each cell's run with the best setting, to within a factor of two, and those settings."""
     tried: dict[float, list[Record]] = {}
-    names, count = POWERS[:2], cells.size
 
     def powers_at(value: float) -> Array:
-        case = cells.case.changed({tuned.key: value})
-        tried[value] = runs = run_points(attrs.evolve(cells, case=case))
-        return np.array([run["figures"].get(name, 0.0) for name in names for run in runs])
+        tried[value] = runs = run({tuned.key: value})
+        return np.nan_to_num(np.r_[column(runs, "mean_power"), column(runs, "rigid_mean_power")])
 
     values, powers = climb(powers_at, tuned.setting.value, ratio=2, most=_MOST_DOUBLINGS, fall=1)
     # More power is no better if it comes with one more warning, as of breakdown.
@@ -103,24 +170,73 @@ def _best_runs(cells: Grid, tuned: TakeOff) -> tuple[list[Record], dict[str, Arr
     best = np.where(powers.any(axis=0), chosen, tuned.setting.value)
     if np.isin(best / tuned.setting.value, [2.0**-_MOST_DOUBLINGS, 2.0**_MOST_DOUBLINGS]).any():
         warn(f"The best {tuned.key} lies at the end of the search. Start it nearer in the case.")
-    records = [tried[value][cell] for cell, value in enumerate(best[:count])]
-    for record, rigid in zip(records, powers.max(axis=0)[count:], strict=True):
-        record["figures"] |= {"rigid_mean_power": rigid} if record["figures"] else {}
-    return records, {"damping": best[:count], "rigid_damping": best[count:]}
+    own, rigid = np.split(best, 2)
+    records = [tried[value][cell] for cell, value in enumerate(own)]
+    for cell, record in enumerate(records):
+        if record["figures"]:
+            twin = tried[rigid[cell]][cell]["figures"]
+            twin = {name: value for name, value in twin.items() if name.startswith("rigid_")}
+            record["figures"] = record["figures"] | twin
+    return records, {"damping": own, "rigid_damping": rigid}
 
 
-def _take_doubts(records: list[Record], wall: WallFatigue) -> list[str]:
-    """Take out warnings about fatigue, which do not put a cell's power outside the model's range.
+def _take_doubts(records: list[Record], wall: WallFatigue | None) -> list[str]:
+    """Take out warnings about fatigue and extremes, which leave a cell's power sound.
 
-    It returns those that the matrix cannot find again from the damage.
+    It returns one of each, unless the matrix can find it again from the damage.
     """
-    left = []
-    for record in (record for record in records if "wall" in record):
-        run = record["wall"]
-        record["warnings"] = [note for note in record["warnings"] if note not in run["warnings"]]
-        found_again = wall.figures(run["damage"], run["points"])["warnings"]
-        left += [note for note in run["warnings"] if note not in found_again]
-    return left
+    repeats, left = [], []
+    for record in records:
+        taken = [note for note in record["warnings"] if note.startswith(_REPEATS)]
+        repeats += taken
+        if wall and (run := record.get("wall")):
+            again = wall.figures(np.array(run["damage"]), np.array(run["points"]))["warnings"]
+            left += [note for note in run["warnings"] if note not in again]
+            taken += run["warnings"]
+        record["warnings"] = [note for note in record["warnings"] if note not in taken]
+    return repeats[:1] + left[-1:]
+
+
+def nearest_cells(axes: tuple[Array, Array], known: Array) -> Array:
+    """For each cell, the nearest that is `known` (cell,), and at its own period if any is."""
+    down, across = np.divmod(np.arange(len(known)), len(axes[1]))
+    places = np.column_stack([down, across * len(axes[0])])
+    return np.flatnonzero(known)[scipy.spatial.KDTree(places[known]).query(places)[1]]
+
+
+def at_stations(record: Record, points: Array) -> Array:
+    """A run's annual damage (station, 2). Each run refines itself, so its stations may differ."""
+    own, damage = (np.asarray(record["wall"][name]) for name in ("points", "damage"))
+    same = np.array_equal(own, points)
+    return damage if same else damage[scipy.spatial.KDTree(own).query(points)[1]]
+
+
+def mixed_damage(
+    runs: Runs, cells: SeaStates, in_cells: DamageIn, wall: WallFatigue
+) -> Callable[[DamageIn], DamageIn]:
+    """It scales the linear model's damage in any sea by the ratio to it of the runs round about."""
+    linear = in_cells(cells, np.arange(len(cells.heights)))
+    own = [
+        at_stations(record, wall.points) if "wall" in record else damage
+        for record, damage in zip(runs.records, linear, strict=True)
+    ]
+    after, before = (
+        damage_between(
+            runs.axes,
+            [{"wall": {"points": wall.points, "damage": damage}} for damage in table],
+            wall.slopes,
+        )[0]
+        for table in (own, linear)
+    )
+
+    def scaled(damage_in: DamageIn) -> DamageIn:
+        def corrected(states: SeaStates, rows: Array) -> Array:
+            known = np.maximum(before(states, rows)[..., :1], np.finfo(float).tiny)
+            return damage_in(states, rows)[..., :1] / known * after(states, rows)
+
+        return corrected
+
+    return scaled
 
 
 def damage_between(
@@ -131,35 +247,23 @@ def damage_between(
     Its logarithm is interpolated in those of height and period. Past the heights that were run, it
     goes as height to whichever of the curve's least and greatest `slopes` gives more damage.
     """
-    ran = np.flatnonzero(["wall" in record for record in records])
-    walls = [records[index]["wall"] for index in ran]
-    if len(ran) < len(records):
+    ran = np.array(["wall" in record for record in records])
+    if not ran.all():
         warn(
-            f"The fatigue damage in {len(records) - len(ran)} cells whose runs failed is scaled "
-            "from that of their neighbours."
+            f"The fatigue damage in {np.sum(~ran)} cells whose runs failed is scaled from that of "
+            "their neighbours."
         )
-    # Each run refines itself, so their stations may differ.
-    points = max((wall["points"] for wall in walls), key=len)
-    damage = np.array(
-        [
-            wall["damage"]
-            if np.array_equal(wall["points"], points)
-            else wall["damage"][KDTree(wall["points"]).query(points)[1]]
-            for wall in walls
-        ]
-    )
+    points = np.asarray(max((one["wall"]["points"] for one in records if "wall" in one), key=len))
 
     def scaled(values: Array, ratios: Array) -> Array:
         return values * (ratios ** np.where(ratios < 1, *slopes))[:, None, None]
 
-    # A failed cell takes after the nearest that ran, at its own period if any did.
-    down, across = np.divmod(np.arange(len(records)), len(axes[1]))
-    places = np.column_stack([down, across * len(axes[0])])
-    nearest = KDTree(places[ran]).query(places)[1]
-    damage = scaled(damage[nearest], axes[0][down] / axes[0][down[ran[nearest]]])
+    nearest, heights = nearest_cells(axes, ran), np.repeat(axes[0], len(axes[1]))
+    damage = np.array([at_stations(records[cell], points) for cell in nearest])
+    damage = scaled(damage, heights / heights[nearest])
     whole = np.maximum(damage[..., 0], np.finfo(float).tiny)
     table = np.stack([np.log(whole), damage[..., 1] / whole], axis=-1)
-    between = RegularGridInterpolator(
+    between = scipy.interpolate.RegularGridInterpolator(
         [np.log(axis) for axis in axes], table.reshape(*map(len, axes), -1, 2)
     )
 
@@ -178,26 +282,3 @@ def _clipped(states: SeaStates, axes: tuple[Array, Array]) -> Array:
     return np.column_stack(
         [np.clip(values, axis[0], axis[-1]) for values, axis in zip(given, axes, strict=True)]
     )
-
-
-def interpolate_to(
-    states: SeaStates,
-    axes: tuple[Array, Array],
-    figures: dict[str, Array],
-    problems: dict[str, Array],
-) -> tuple[dict[str, Array], dict[str, Array]]:
-    """Interpolate power over height squared to other seas. Past an edge, the power there holds."""
-    points = _clipped(states, axes)
-
-    def at_states(values: Array, method: str) -> Array:
-        return RegularGridInterpolator(axes, values.reshape(len(axes[0]), -1), method)(points)
-
-    squares = np.repeat(axes[0] ** 2, len(axes[1]))
-    heights = np.minimum(states.heights, axes[0][-1])
-    powers = {name: heights**2 * at_states(figures[name] / squares, "linear") for name in POWERS}
-    flags = {
-        words: at_states(seas.astype(float), "nearest") > 0 for words, seas in problems.items()
-    }
-    return powers, flags | {
-        "beyond the matrix": (states.heights > axes[0][-1]) | (points[:, 1] != states.periods)
-    }

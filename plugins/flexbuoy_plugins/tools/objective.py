@@ -1,14 +1,15 @@
 """What one design harvests, and whether it keeps within its limits."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 
-from flexbuoy import Case, InputError, RunError, Simulation, Waves
+from flexbuoy import Case, InputError, RunError, Shell, Simulation, Structure, Water, Waves
 from flexbuoy.coupling import Farm, Model
 from flexbuoy.support import collect_warnings, warn
 from flexbuoy_plugins.couplers.frequency_domain import FrequencyDomain
@@ -24,8 +25,20 @@ from flexbuoy_plugins.tools.linear import (
     life_in_own_sea,
     out_of_range,
 )
-from flexbuoy_plugins.tools.tuning import main_stroke
+from flexbuoy_plugins.tools.optimize_seas import StandIns
+from flexbuoy_plugins.tools.sea_runs import (
+    column,
+    expectations,
+    in_spectrum,
+    require_one_heading,
+    run_each,
+    sea_changes,
+)
+from flexbuoy_plugins.tools.sweep.point import Record
+from flexbuoy_plugins.tools.sweep.run import Runner
 
+ERROR = "discretisation_error"
+Choice = Callable[[Case, Model], Model]  # of a design's model, or its twin
 # The keys that leave a built-in force with no steady state, and how to undo that
 _LINEAR_FORMS = {
     "max_pressure": (None, "leave out forces.{}.max_pressure"),
@@ -35,6 +48,24 @@ _LINEAR_FORMS = {
 
 class _Hopeless(InputError):
     """The fault is the case's, so no other design need be tried."""
+
+
+@attrs.frozen(eq=False)
+class _Kept(Shell):
+    """A shell that is built again only when its water or its fittings change."""
+
+    shell: Shell
+    _built: list[tuple[Any, Structure, list[str]]] = attrs.field(factory=list, init=False)
+
+    def build(self, water: Water, fittings: Sequence[Any] = ()) -> Structure:
+        key = water, tuple(fittings)
+        if not (found := next((one for one in self._built if one[0] == key), None)):
+            with collect_warnings() as warnings:
+                found = key, self.shell.build(water, fittings), warnings
+            self._built[:] = [*self._built[-3:], found]  # a body with joints is built several ways
+        for warning in found[2]:
+            warn(warning)
+        return found[1]
 
 
 class Design(NamedTuple):
@@ -57,15 +88,47 @@ class Design(NamedTuple):
 
 
 class Objective:
-    """`limits` are the most that each figure may be, but the least for the fatigue life."""
+    """`limits` are the most that each figure may be, but the least for the fatigue life.
+
+    Any runs in time go to the `runner`, or else are made in this process.
+    """
 
     def __init__(
-        self, case: Case, site: Site | None, cut_out: float | None, limits: Mapping[str, float]
+        self,
+        case: Case,
+        site: Site | None,
+        cut_out: float | None,
+        limits: Mapping[str, float],
+        runner: Runner | None = None,
     ) -> None:
         self._case, self._site, self._limits = case, site, limits
         self._states = SeaStates.at(site, case.simulation.sea, cut_out) if site else None
         self._condensed: tuple[np.ndarray, np.ndarray] | None = None
         self._seas: list[tuple[np.ndarray, np.ndarray]] | None = None
+        self._runner = runner or Runner(workers=1)
+        self._resolution: dict[str, Any] = {}  # once `verify` has chosen it
+        self._shells: dict[int, _Kept] = {}  # by body
+        self._first: Model | None = None  # of the first design that could be built
+        self.stand_ins: StandIns | None = None  # if the site is run in time
+
+    @property
+    def in_time(self) -> bool:
+        """Whether designs take runs. It is known once one has been prepared."""
+        return self._first is not None and self._takes_runs(self._case, self._first)
+
+    def prepare(self, designs: Sequence[dict[str, float]]) -> None:
+        """Make all of their runs at once. A fault of the workers is raised, and is no design's."""
+        for values in designs:
+            if self._first is None:
+                with suppress(InputError, RunError), collect_warnings():
+                    self._first = self._model(_alone(self._design_case(values)))
+        if self._first and self.in_time:
+            self._records(self._first, designs)
+
+    def flexes(self, values: dict[str, float]) -> bool:
+        """Whether a design differs from its rigid twin."""
+        with collect_warnings():
+            return self._model(_alone(self._design_case(values))).structure.flexible
 
     def flexible(self, values: dict[str, float], life: bool = False) -> Design:
         """The fatigue life takes time, so it is found only for a limit, or with `life`."""
@@ -76,7 +139,7 @@ class Objective:
 
     def verify(self, values: dict[str, float]) -> tuple[float | None, bool]:
         """A design's error in power, and whether later designs are to be resolved more finely."""
-        case = _alone(self._case.changed(values))  # one device decides an array's resolution
+        case = _alone(self._design_case(values))  # one device decides an array's resolution
         simulation = self._simulation(case)
         measure = None
         if self._site:
@@ -87,21 +150,45 @@ class Objective:
             )
         finer, model = simulation.converged(case.timing, measure)
         if refined := finer != simulation:
-            self._case = self._case.changed(model.discretisation.resolution)
+            self._resolution = dict(model.discretisation.resolution)
         error = model.discretisation.error("mean_power")
         return None if error is None else float(error[0]), refined
+
+    def _design_case(self, values: dict[str, float]) -> Case:
+        return self._case.changed(self._resolution | values)
+
+    def _model(self, case: Case) -> Model:
+        """One resolution serves the whole search, so that power varies smoothly."""
+
+        def kept(index: int, shell: Shell | None) -> Shell | None:
+            if shell and (index not in self._shells or self._shells[index].shell != shell):
+                self._shells[index] = _Kept(shell)
+            return shell and self._shells[index]
+
+        simulation = self._simulation(case)
+        bodies = [
+            attrs.evolve(body, shell=kept(index, body.shell))
+            for index, body in enumerate(simulation.bodies)
+        ]
+        simulation = attrs.evolve(simulation, shell=kept(-1, simulation.shell), bodies=bodies)
+        return simulation.model(case.timing, refine=False)
+
+    def _takes_runs(self, case: Case, model: Model) -> bool:
+        coupler = case.simulation.coupler
+        if isinstance(coupler, FrequencyDomain):
+            return False
+        return bool(coupler.requires) or not (model.linearisable if self._site else model.linear)
 
     def _simulation(self, case: Case) -> Simulation:
         return calmed(case.simulation) if self._site else case.simulation
 
-    def _design(
-        self, values: dict[str, float], choose: Callable[[Case, Model], Model], life: bool
-    ) -> Design:
+    def _design(self, values: dict[str, float], choose: Choice, life: bool) -> Design:
+        self.prepare([values])
         with collect_warnings() as warnings:
             try:
-                case = self._case.changed(values)
+                case = self._design_case(values)
                 evaluate = self._of_array if case.simulation.array else self._of_whole
-                figures = evaluate(case, choose, life)
+                figures = evaluate(values, case, choose, life)
             except _Hopeless:
                 raise
             except (InputError, RunError) as error:
@@ -116,19 +203,21 @@ class Objective:
         return Design(values, figures, warnings, excess, " ".join(problems))
 
     def _of_whole(
-        self, case: Case, choose: Callable[[Case, Model], Model], life: bool
+        self, values: dict[str, float], case: Case, choose: Choice, life: bool
     ) -> dict[str, float]:
-        # One resolution serves the whole search, so that power varies smoothly.
-        whole = self._simulation(case).model(case.timing, refine=False)
-        return self._figures(case, whole, choose(case, whole), life)
+        whole = self._model(case)
+        model = choose(case, whole)
+        if self._takes_runs(case, whole):
+            return self._from_runs(model, self._records(whole, [values]), life)
+        return self._figures(case, model, life)
 
     def _of_array(
-        self, case: Case, choose: Callable[[Case, Model], Model], life: bool
+        self, values: dict[str, float], case: Case, choose: Choice, life: bool
     ) -> dict[str, float]:
         """Device by device where it can be. A layout that needs a direct solve is infeasible."""
         assert case.simulation.array
         places, single = np.array(case.simulation.array.places), _alone(case)
-        lone = self._simulation(single).model(case.timing, refine=False)
+        lone = self._model(single)
         scatterer = lone.solver.scatterer(lone.problem(lone.planned[1:2]))
         if scatterer:
             scatterer.require_apart(places)
@@ -139,9 +228,9 @@ class Objective:
                     "max_stroke: in an array it needs round devices with linear forces, in the "
                     "case's own sea. Leave it out, or find the take-off on a lone device."
                 )
-            return self._of_whole(case, choose, life)
+            return self._of_whole(values, case, choose, life)
         farm = Farm(choose(single, lone), places)
-        each = [self._figures(single, lone, farm.device(i), life) for i in range(len(places))]
+        each = [self._figures(single, farm.device(i), life) for i in range(len(places))]
         worst = {
             name: (min if name == LIFE else max)(one[name] for one in each if name in one)
             for name in set().union(*each)
@@ -151,13 +240,8 @@ class Objective:
             "power_limit": farm.limit,
         }
 
-    def _figures(self, case: Case, whole: Model, model: Model, life: bool) -> dict[str, float]:
-        self._require_a_method(case, whole)
-        coupler = case.simulation.coupler
-        if not (self._site or isinstance(coupler, FrequencyDomain)) and (
-            coupler.requires or not whole.linear
-        ):
-            return self._from_a_run(case, rigid=model is not whole)
+    def _figures(self, case: Case, model: Model, life: bool) -> dict[str, float]:
+        _require_steady_state(case, model)
         if self._states is None:
             if model.waves.still:
                 raise _Hopeless("sea: still water gives no power. Choose another type, or a site.")
@@ -195,37 +279,6 @@ class Objective:
             return site_life(wall, linear_damage(buoy), self._site, self._states)[0]["life_years"]
         return life_in_own_sea(buoy)
 
-    def _require_a_method(self, case: Case, model: Model) -> None:
-        """A site, like the frequency domain, needs a linear steady state."""
-        simulation = case.simulation
-        if not (self._site or isinstance(simulation.coupler, FrequencyDomain)):
-            return
-        causes, remedies = [], []
-        for index, (force, action) in enumerate(
-            zip(simulation.forces, model.actions, strict=False)
-        ):
-            if not action.linearisable:
-                name = getattr(force, "type_name", type(force).__name__)
-                causes.append(f"forces.{index} ({name}) cannot be linearised")
-                remedies += [
-                    words.format(index)
-                    for key, (linear, words) in _LINEAR_FORMS.items()
-                    if getattr(force, key, linear) != linear
-                ] or [f"take out forces.{index}"]
-        if simulation.coupler.requires:
-            causes.append("the coupler changes the shape")
-            remedies.append('set coupler.type = "one-way"')
-        if causes:
-            what, other = (
-                ("a site", "optimise in one sea and then run `flexbuoy matrix`")
-                if self._site
-                else ("the frequency domain", "use the 'one-way' coupler")
-            )
-            raise _Hopeless(
-                f"{what} needs a steady state, but {' and '.join(causes)}. "
-                f"Either {' and '.join(remedies)}, or {other}."
-            )
-
     def _site_variances(self, model: Model) -> tuple[np.ndarray | Waves, np.ndarray]:
         """The site's mean spectrum, for power; then its highest sea at each period and sector."""
         site = self._site
@@ -257,30 +310,73 @@ class Objective:
             self._seas = list(blocks)
         return self._seas or blocks
 
-    def _from_a_run(self, case: Case, *, rigid: bool) -> dict[str, float]:
-        result, prefix = case.run(), "rigid_" * rigid
-        summary = result.summary["rigid"] if rigid else result.summary
-        if summary is None:
-            raise RunError("the rigid twin could not be run.")
-        for warning in result.warnings:
-            warn(warning)
-        with collect_warnings():  # the run gave them
-            model = case.simulation.converged(case.timing)[1]  # at the run's own resolution
-        stroke = main_stroke(case.simulation.rigid_twin(model) if rigid else model)
-        motion = result.dataset[prefix + ("displacement" if len(stroke) > 1 else "heave")]
-        settled = motion.sel({motion.dims[0]: slice(summary["settled_from"], None)}).values
-        names = {
-            "mean_power": "mean_power",
-            "power_limit": "power_limit",
-            "peak_strain": "peak_strain",
-            "buckling": "buckling_ratio",
+    def _records(self, model: Model, designs: Sequence[dict[str, float]]) -> list[Record]:
+        """Of each design in each sea. They all meet the same waves."""
+        case, seas = self._case, [dict[str, Any]()]
+        if self._site and self._states:
+            require_one_heading(model, self._site, "a search by runs in time", "linear forces")
+            if not np.any(self._site.weights * self._states.heights):
+                raise _Hopeless("the site has no waves below the cut-out height. Raise that.")
+            if self.stand_ins is None:
+                self.stand_ins = StandIns.of(self._site, self._states)
+            case, seas = in_spectrum(case, self._states.shape), sea_changes(self.stand_ins.seas)
+        changes = [self._resolution | values | sea for values in designs for sea in seas]
+        return run_each(self._runner, case, model, changes, "Running")
+
+    def _from_runs(self, model: Model, records: list[Record], life: bool) -> dict[str, float]:
+        """A design that fails in any sea is infeasible, and is never just given less energy."""
+        prefix, stand_ins = "rigid_" * model.is_twin, self.stand_ins
+        for index, record in enumerate(records):
+            where = ""
+            if stand_ins:
+                height, period = stand_ins.seas.heights[index], stand_ins.seas.periods[index]
+                where = f"In the sea of {height:.3g} m and {period:.3g} s: "
+            if record["error"] or f"{prefix}mean_power" not in record["figures"]:
+                raise RunError(where + (record["error"] or "the rigid twin could not be run."))
+            for warning in record["warnings"]:
+                if not (stand_ins and warning in record.get("wall", {}).get("warnings", ())):
+                    warn(where + warning)
+        figures = {
+            name: float(values.max())
+            for name in ("peak_stroke", "peak_strain", "buckling", "grounding", ERROR)
+            if np.isfinite(values := column(records, prefix + name)).all()
         }
-        figures = {name: summary[key] for name, key in names.items() if key in summary}
-        if years := summary.get("fatigue", {}).get("life_years"):
-            figures[LIFE] = years
-        return figures | {
-            "peak_stroke": float(abs(settled.reshape(-1, len(stroke)) @ stroke).max())
-        }
+        limits = column(records, f"{prefix}power_limit")
+        if not (stand_ins and self._site):
+            own = records[0]["figures"]
+            figures |= {LIFE: own[LIFE]} if LIFE in own and not model.is_twin else {}
+            return figures | {"mean_power": own[f"{prefix}mean_power"], "power_limit": limits[0]}
+        guide = None
+        with suppress(InputError, RunError), collect_warnings():
+            if model.linearisable:
+                grid = frequency_grid(model, stand_ins.states.periods.max())
+                guide = stand_ins.guide(LinearBuoy(model, grid))
+        power, error = stand_ins.annual(expectations(records, prefix), guide)
+        if life and (wall := model.wall_fatigue):
+            damage_in, points = stand_ins.damage(records)
+            found = site_life(wall, damage_in, self._site, stand_ins.states, points=points)[0]
+            figures |= {LIFE: found["life_years"]} if found["life_years"] else {}
+        limit = stand_ins.annual([limits])[0]
+        return figures | {"mean_power": power, "sampling_error": error, "power_limit": limit}
+
+
+def _require_steady_state(case: Case, model: Model) -> None:
+    causes, remedies = [], []
+    pairs = zip(case.simulation.forces, model.actions, strict=False)
+    for index, (force, action) in enumerate(pairs):
+        if not action.linearisable:
+            name = getattr(force, "type_name", type(force).__name__)
+            causes.append(f"forces.{index} ({name}) cannot be linearised")
+            remedies += [
+                words.format(index)
+                for key, (linear, words) in _LINEAR_FORMS.items()
+                if getattr(force, key, linear) != linear
+            ] or [f"take out forces.{index}"]
+    if causes:
+        raise _Hopeless(
+            f"the frequency domain needs a steady state, but {' and '.join(causes)}. "
+            f"Either {' and '.join(remedies)}, or use the 'one-way' coupler."
+        )
 
 
 def _alone(case: Case) -> Case:

@@ -1,7 +1,8 @@
 """The best values of some case keys, within limits on stroke, strain, life and stability."""
 
+import os
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,12 +11,27 @@ from flexbuoy.support import LIMITS, YEAR, Array, collect_warnings, one_thread, 
 from flexbuoy_plugins.formats.sites.site import Site
 from flexbuoy_plugins.tools.climate import require_site
 from flexbuoy_plugins.tools.linear import LIFE
-from flexbuoy_plugins.tools.objective import Design, Objective
+from flexbuoy_plugins.tools.objective import ERROR, Design, Objective
+from flexbuoy_plugins.tools.sea_runs import fingerprint
 from flexbuoy_plugins.tools.study import Study
-from flexbuoy_plugins.tools.sweep.grid import unit_of
+from flexbuoy_plugins.tools.sweep.grid import Grid, unit_of
+from flexbuoy_plugins.tools.sweep.run import Runner
 
 _MOST_KEYS = 8
 _UNITS = {"mean_power": "W", "peak_stroke": "m", "peak_strain": "1"}
+
+
+class _Effort(NamedTuple):
+    starts: int  # for each key
+    steps: tuple[float, ...]  # of each simplex; a restart frees one that has collapsed
+    angle: float  # the tolerances
+    cost: float
+    usual: int  # designs for each key
+
+
+_FINE = _Effort(12, (0.3, 0.05), 1e-3, 1e-4, 110)
+# A design that takes runs in many seas is costly, and its power is known to a per cent or so.
+_ROUGH = _Effort(5, (0.3,), 0.05, 2e-3, 20)
 
 
 def optimize(
@@ -27,13 +43,35 @@ def optimize(
     max_stroke: float | None = None,
     max_strain: float | None = None,
     min_life: float | None = None,
+    folder: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> Study:
     """The most mean power, in the case's sea or at a `site`, for keys within `ranges`.
 
     `max_stroke` is in m and `max_strain` a fraction. `min_life` is in years of that sea or site,
     by the case's [fatigue] table. A design must also be stable and clear of buckling. For a fair
     comparison, the rigid twin of the best design has its own forces optimised over the same ranges.
+    A nonlinear case is run in time: at a site, in a few seas that stand for it. `folder`, `workers`
+    and `scheduler` are as for `sweep`.
     """
+    with Runner(folder, workers, scheduler) as runner:
+        study = search(runner, case, ranges, site, cut_out, max_stroke, max_strain, min_life)
+        runner.save(study)
+    return study
+
+
+def search(
+    runner: Runner,
+    case: Case,
+    ranges: Mapping[str, tuple[float, float]],
+    site: Site | None,
+    cut_out: float | None,
+    max_stroke: float | None,
+    max_strain: float | None,
+    min_life: float | None,
+) -> Study:
+    """The study of `optimize`, not yet saved."""
     import xarray as xr
 
     _check(case, ranges)
@@ -62,24 +100,29 @@ def optimize(
         )
     require_site(cut_out, site)
     limits = {name: bound for name, bound in bounds.items() if bound}
-    objective = Objective(case, site, cut_out, limits)
+    spans = [[key, *map(float, span)] for key, span in ranges.items()]
+    runner.begin(
+        "optimize", Grid(case, {}, {}), optimize=[spans, fingerprint(site), cut_out, limits]
+    )
+    objective = Objective(case, site, cut_out, limits, runner)
     with one_thread(), collect_warnings() as warnings:
         refined = True
         while refined:  # a second search at most, since it has its resolution fixed
-            tried = _search(objective.flexible, ranges, "Optimising")
+            tried = _search(objective, objective.flexible, ranges, {}, "Optimising")
             best = _best(tried)
+            error, refined = best.figures.get(ERROR), False
             with collect_warnings() as doubts:
-                error, refined = objective.verify(best.values)
+                if not objective.stand_ins:  # or else each run has refined itself for its own sea
+                    error, refined = objective.verify(best.values)
         if case.simulation.fatigue and LIFE not in best.figures:
             best = objective.flexible(best.values, life=True)
         for warning in (*best.warnings, *doubts):
             warn(warning)
         own_forces = {key: span for key, span in ranges.items() if key.startswith("forces")}
-        twins = _search(
-            lambda values: objective.rigid(best.values | values),
-            own_forces,
-            "Optimising the rigid twin",
-        )
+        twins = [best]
+        if objective.flexes(best.values):
+            label = "Optimising the rigid twin"
+            twins = _search(objective, objective.rigid, own_forces, best.values, label)
         rigid = _best(twins) if any(design.feasible for design in twins) else None
         for key, (low, high) in ranges.items():
             if np.isclose(best.values[key], [low, high], rtol=1e-3, atol=0).any():
@@ -103,6 +146,9 @@ def optimize(
         "evaluations": len(tried),
         "warnings": warnings,
     }
+    if stand_ins := objective.stand_ins:
+        summary["annual_sampling_error"] = best.figures["sampling_error"] * YEAR
+        summary["seas_run"] = np.c_[stand_ins.seas.heights, stand_ins.seas.periods].tolist()
     columns: dict[str, Any] = {
         key: ([design.values[key] for design in tried], unit_of(case, key) or "1") for key in ranges
     }
@@ -132,17 +178,19 @@ def _check(case: Case, ranges: Mapping[str, tuple[float, float]]) -> None:
 
 
 def _search(
+    objective: Objective,
     evaluate: Callable[[dict[str, float]], Design],
     ranges: Mapping[str, tuple[float, float]],
+    fixed: dict[str, float],
     label: str,
 ) -> list[Design]:
     """A seeded spread of designs, then Nelder-Mead from the best, which needs no gradient and
-    steps back from designs that cannot be built."""
+    steps back from designs that cannot be built. Other keys have their `fixed` values."""
     from scipy.optimize import minimize
     from scipy.stats.qmc import Halton
 
     if not ranges:
-        return [evaluate({})]
+        return [evaluate(fixed)]
     tried: list[Design] = []
     size = len(ranges)
 
@@ -156,35 +204,36 @@ def _search(
             )
         )
 
-    with progress(label, 110 * size) as report:
+    def design(angles: Array) -> dict[str, float]:
+        # A sine folds the search into the ranges, so that the simplex cannot stick to an edge.
+        pairs = zip(ranges.items(), (1 + np.sin(angles)) / 2, strict=True)
+        return fixed | {key: value(share, *span) for (key, span), share in pairs}
+
+    starts = np.arcsin(2 * Halton(size, seed=0).random(_FINE.starts * size) - 1)
+    objective.prepare(list(map(design, starts[: _ROUGH.starts * size])))
+    effort = _ROUGH if objective.stand_ins else _FINE
+    starts = starts[: effort.starts * size]
+    objective.prepare(list(map(design, starts)))
+    with progress(label, effort.usual * size) as report:
 
         def cost(angles: Array) -> float:
-            # A sine folds the search into the ranges, so that the simplex cannot stick to an edge.
-            shares = (1 + np.sin(angles)) / 2
-            tried.append(
-                evaluate(
-                    {
-                        key: value(share, *span)
-                        for (key, span), share in zip(ranges.items(), shares, strict=True)
-                    }
-                )
-            )
+            tried.append(evaluate(design(angles)))
             report(len(tried))
             return tried[-1].cost
 
-        starts = np.arcsin(2 * Halton(size, seed=0).random(12 * size) - 1)
         costs = [cost(start) for start in starts]
-        point, step = starts[int(np.argmin(costs))], 0.3
-        for _ in range(2 if np.isfinite(min(costs)) else 0):  # a restart frees a collapsed simplex
+        point = starts[int(np.argmin(costs))]
+        for step in effort.steps if np.isfinite(min(costs)) else ():
             simplex = point + step * np.vstack([np.zeros(size), np.eye(size)])
+            objective.prepare(list(map(design, simplex)))
             options = {
                 "initial_simplex": simplex,
-                "xatol": 1e-3,
-                "fatol": 1e-4,
+                "xatol": effort.angle,
+                "fatol": effort.cost,
                 "maxfev": 80 * size,
             }
             with np.errstate(invalid="ignore"):
-                point, step = minimize(cost, point, method="Nelder-Mead", options=options).x, 0.05
+                point = minimize(cost, point, method="Nelder-Mead", options=options).x
     return tried
 
 

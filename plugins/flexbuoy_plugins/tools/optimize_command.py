@@ -6,7 +6,12 @@ from typing import Any
 
 from flexbuoy import InputError
 from flexbuoy.support import add_case_arguments, collect_warnings, load_case, located
-from flexbuoy_plugins.tools.matrix_command import JOULES_PER_MWH, add_study_arguments, finish
+from flexbuoy_plugins.tools.matrix_command import (
+    JOULES_PER_MWH,
+    add_study_arguments,
+    finish,
+    running,
+)
 from flexbuoy_plugins.tools.site_arguments import site_from
 
 
@@ -37,8 +42,7 @@ def add_to(commands: Any) -> None:
 
 
 def _optimize(arguments: argparse.Namespace) -> Iterator[str]:
-    from flexbuoy_plugins.tools.linear import LIFE
-    from flexbuoy_plugins.tools.optimize import optimize
+    from flexbuoy_plugins.tools.optimize import search
 
     case, ranges = load_case(arguments), {}
     for setting in arguments.vary:
@@ -52,11 +56,16 @@ def _optimize(arguments: argparse.Namespace) -> Iterator[str]:
         ranges[key.strip().lower()] = low, high
     with collect_warnings() as notes:
         site = site_from(arguments)
-    names = "cut_out", "max_stroke", "max_strain", "min_life"
-    limits = {name: getattr(arguments, name) for name in names}
-    with located(f"{arguments.case}: "):
-        study = optimize(case, ranges, site=site, **limits)
-    summary = study.summary
+    limits = arguments.cut_out, arguments.max_stroke, arguments.max_strain, arguments.min_life
+    with running(arguments, "optimize") as runner:
+        with located(f"{arguments.case}: "):
+            study = search(runner, case, ranges, site, *limits)
+        yield from finish(runner, study.noting(notes), arguments, _describe(study.summary))
+
+
+def _describe(summary: dict[str, Any]) -> list[str]:
+    from flexbuoy_plugins.tools.linear import LIFE
+
     lines = [f"Best of {summary['evaluations']} designs:", *_settings(summary["best"])]
     lines.append(
         f"Mean power: {summary['mean_power']:.4g} W; complex-conjugate bound: "
@@ -64,6 +73,11 @@ def _optimize(arguments: argparse.Namespace) -> Iterator[str]:
     )
     if summary["annual_energy"] is not None:
         lines.append(f"Annual energy: {summary['annual_energy'] / JOULES_PER_MWH:.4g} MWh")
+    if seas := summary.get("seas_run"):
+        lines[-1] += (
+            f", from runs in {len(seas)} seas, with a sampling error of "
+            f"{summary['annual_sampling_error'] / JOULES_PER_MWH:.2g} MWh"
+        )
     strain = (
         "" if summary["peak_strain"] is None else f"; peak strain: {summary['peak_strain']:.2%}"
     )
@@ -80,7 +94,7 @@ def _optimize(arguments: argparse.Namespace) -> Iterator[str]:
         lines += _settings(rigid["best"])
     else:
         lines.append(f"Share of the capture limit: {summary['share_of_limit']:.1%}")
-    return finish(study.noting(notes), arguments, lines)
+    return lines
 
 
 def _settings(values: dict[str, float]) -> list[str]:

@@ -1,4 +1,4 @@
-"""Sweeps on real processes and a real Dask cluster, with real kills."""
+"""Studies on real processes and a real Dask cluster, with real kills."""
 
 import os
 import runpy
@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from collections import Counter
+from pathlib import Path
 from unittest import mock
 
 import attrs
@@ -17,7 +18,7 @@ import pytest
 
 from flexbuoy import Case, Coupler, InputError, RunError
 from flexbuoy.coupling import steady_state
-from flexbuoy_plugins import Capytaine, FrequencyDomain, Study
+from flexbuoy_plugins import Capytaine, FrequencyDomain, Study, optimize, power_matrix, read_site
 from flexbuoy_plugins.hydro.boundary import PanelEquation
 from flexbuoy_plugins.tools.sweep import pools as sweep_pools
 from flexbuoy_plugins.tools.sweep.run import sweep
@@ -218,3 +219,83 @@ def test_each_panel_mesh_is_solved_once(tmp_path, monkeypatch, radii):
     axes = {"shell.radius": radii, "forces.0.damping": [-1, 2e3, 4e3], "sea.height": [0.1, 0.2]}
     assert sweep(case, axes, workers=2).summary["failed"] == 2 * len(radii)
     assert log.read_text().split() == ["solve"] * len(radii)
+
+
+# While the file "hold" exists, runs wait once three have been made.
+STUDY = """
+import pathlib, sys, time
+import attrs, numpy as np
+from flexbuoy import Case, Coupler, Simulation, Timing
+from flexbuoy.coupling import steady_state
+from flexbuoy_plugins import Bretschneider, Damper, LegendreSphere
+from flexbuoy_plugins import optimize, power_matrix, read_site
+
+HERE = pathlib.Path.cwd()
+
+@attrs.frozen
+class Counted(Coupler):
+    requires = frozenset({"new-shapes"})
+
+    def couple(self, model):
+        log = HERE / "computed"
+        while (HERE / "hold").exists() and len(log.read_text().splitlines()) >= 3:
+            time.sleep(0.05)
+        time.sleep(0.15 * (HERE / "hold").exists())  # long enough for chunks of one
+        with log.open("a") as file:
+            file.write(f"{model.waves.height},{model.actions[0].damping[0, 0]}\\n")
+        return steady_state(model)
+
+simulation = Simulation(
+    shell=LegendreSphere(radius=2, rigid=True),
+    sea=Bretschneider(significant_height=1, peak_period=4, components=64),
+    forces=[Damper(damping=8000)],
+    coupler=Counted(),
+)
+case = Case(simulation=simulation, timing=Timing(duration=8))
+where = {"workers": int(sys.argv[2])} if sys.argv[2].isdecimal() else {"scheduler": sys.argv[2]}
+options = {"site": read_site("site.csv"), "folder": sys.argv[3], **where}
+if sys.argv[1] == "matrix":
+    power_matrix(case, heights=np.arange(1, 8) / 10, periods=[4], **options)
+else:
+    optimize(case, {"forces.0.damping": (2e3, 2e5)}, **options)
+"""
+
+
+@pytest.mark.skipif(os.name == "nt", reason="POSIX signals")
+@pytest.mark.parametrize("kind", ["matrix", "optimize"])
+@pytest.mark.slow
+def test_a_killed_study_goes_on_from_its_journal_on_dask(cluster, tmp_path, monkeypatch, kind):
+    monkeypatch.chdir(tmp_path)
+    Path("script.py").write_text(STUDY)
+    Path("site.csv").write_text("Hs (m),Tp (s),weight\n0.4,4,1\n")
+    log, journal = Path("computed"), Path("out/sweep.journal")
+    for path in (log, Path("hold")):
+        path.touch()
+    process = psutil.Popen(
+        [sys.executable, "script.py", kind, "2", "out"], stderr=subprocess.DEVNULL
+    )
+    try:
+        until(lambda: journal.exists() and journal.read_text().count("\n") > 3)
+        # Two workers may have passed the gate together.
+        until(lambda: journal.read_text().count("\n") == 1 + len(log.read_text().splitlines()))
+        children = process.children(recursive=True)
+        process.send_signal(signal.SIGKILL)
+        until(lambda: all(map(ended, [process, *children])))
+    finally:
+        if process.poll() is None:
+            process.kill()
+    Path("hold").unlink()
+    done = journal.read_text().count("\n") - 1
+    log.write_text("".join(log.read_text().splitlines(keepends=True)[:done]))
+    monkeypatch.setattr(sys, "argv", ["script.py", kind, cluster.scheduler_address, "out"])
+    case = runpy.run_path("script.py", run_name="__main__")["case"]
+    counts = Counter(log.read_text().splitlines())
+    assert len(counts) > done >= 3 and set(counts.values()) == {1}
+    found, linear = Study.load("out").summary, case.changed({"coupler.type": "one-way"})
+    if kind == "matrix":
+        wanted = power_matrix(linear, site=read_site("site.csv")).summary["site"]["mean_power"]
+        assert found["site"]["mean_power"] == pytest.approx(wanted, rel=0.01)
+    else:
+        wanted = optimize(linear, {KEY: (2e3, 2e5)}, site=read_site("site.csv")).summary
+        assert found["mean_power"] == pytest.approx(wanted["mean_power"], rel=0.005)
+        assert found["best"][KEY] == pytest.approx(wanted["best"][KEY], rel=0.1)

@@ -39,7 +39,11 @@ _MAPS = {
         {"peak_strain": "Peak strain"},
         {LIFE: "Fatigue life if the sea lasted"},
     ],
-    "Accuracy": [{"discretisation_error": "Discretisation error of mean power"}],
+    "Accuracy": [
+        {"discretisation_error": "Discretisation error of mean power"},
+        {"expected_power": "Expected power, without the luck of the seed"},
+        {"sampling_error": "Sampling error of expected power"},
+    ],
     "Best damping": [{"damping": "Damping", "rigid_damping": "Damping of the rigid twin"}],
 }
 _IDLE_TWIN = "a rigid twin harvests nothing"  # so the capture limit is the yardstick
@@ -66,8 +70,12 @@ def matrix_chapter(dataset: xr.Dataset, summary: dict[str, Any]) -> Chapter:
         note += " Heights are significant heights, and periods are peak periods."
     if summary.get("method") == "linearised":
         note += " Nonlinear forces are linearised in each sea."
+    if mixed := summary.get("method") == "mixed":
+        note += " Cells that the linear model marks are run in time, and give their expected power."
     if not valid.all():
         note += " Hatched cells are outside the model's range."
+    if mixed:  # it is the mean power there
+        dataset = dataset.drop_vars("expected_power")
     if "annual_damage" in dataset:
         dataset = dataset.assign({LIFE: (1 / dataset["annual_damage"]).assign_attrs(units="years")})
     sections: list[Section] = []
@@ -76,7 +84,13 @@ def matrix_chapter(dataset: xr.Dataset, summary: dict[str, Any]) -> Chapter:
         if maps and (title != "Best damping" or summary["best_damping"]):
             sections.append(Section(title, maps, "" if sections else note))
     if not valid.all():
-        sections.insert(1, _outside(problems))
+        caption = f"{int((problems != '').sum())} cells, by height"
+        table = _by_height(problems, "Reason", caption)
+        sections.insert(1, Section("Outside the model's range", [table]))
+    if mixed:
+        counts = ", ".join(f"{count} {name}" for name, count in summary["cells_by_method"].items())
+        table = _by_height(dataset["method"].transpose(*power.dims), "Method", counts)
+        sections.insert(1, Section("Method of each cell", [table]))
     cards = [("Cells", str(power.size), f"{int((~valid).sum())} outside the model's range")]
     if site := summary.get("site"):
         cards = _site_cards(site) + cards
@@ -90,18 +104,17 @@ def matrix_chapter(dataset: xr.Dataset, summary: dict[str, Any]) -> Chapter:
     return Chapter("Power matrix", cards, summary["warnings"], sections)
 
 
-def _outside(problems: xr.DataArray) -> Section:
+def _by_height(words: xr.DataArray, heading: str, caption: str) -> Table:
     rows = []
-    for height, texts in zip(problems["height"].values, problems.values, strict=True):
+    for height, texts in zip(words["height"].values, words.values, strict=True):
         periods = defaultdict(list)
         for index in np.flatnonzero(texts != ""):
-            periods[texts[index]].append(number(problems["period"].values[index], digits=3))
+            periods[texts[index]].append(number(words["period"].values[index], digits=3))
         rows += [
             [number(height), f"{text}: at {', '.join(cells)} s"] for text, cells in periods.items()
         ]
-    caption = f"{int((problems != '').sum())} cells, by height"
-    table = Table(["Height (m)", "Reason, and periods"], rows, caption, numeric=False, folded=True)
-    return Section("Outside the model's range", [table])
+    header = ["Height (m)", f"{heading}, and periods"]
+    return Table(header, rows, caption, numeric=False, folded=True)
 
 
 def _site_cards(site: dict[str, Any]) -> list[tuple[str, str, str]]:
@@ -125,6 +138,14 @@ def _site(site: dict[str, Any]) -> Section:
         ["Mean power of the rigid twin", quantity(site["rigid_mean_power"], "W")],
         ["Time outside the model's range", percent(site["share_of_time_outside_range"])],
     ]
+    if "expected_annual_energy" in site:
+        shares = site["share_of_energy_by_method"]
+        figures += [
+            ["Expected annual energy", megawatt_hours(site["expected_annual_energy"])],
+            ["Its sampling error", megawatt_hours(site["annual_sampling_error"])],
+            *([f"Energy by the {name} method", percent(share)] for name, share in shares.items()),
+            ["Energy in cells that failed", percent(site["share_of_energy_from_failed_cells"])],
+        ]
     if site.get("peak_stroke") is not None:
         figures.append(["Peak stroke", f"{number(site['peak_stroke'])} m"])
     if site.get("peak_strain") is not None:

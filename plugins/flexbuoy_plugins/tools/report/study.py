@@ -166,7 +166,11 @@ def _optimisation(dataset: xr.Dataset, summary: dict[str, Any]) -> Chapter:
     rigid, gain = summary.get("rigid") or {}, summary.get("gain")
     cards = [("Best mean power", quantity(summary["mean_power"], "W"), "")]
     if summary.get("annual_energy") is not None:
-        cards.append(("Annual energy", megawatt_hours(summary["annual_energy"]), ""))
+        remark = ""
+        if seas := summary.get("seas_run"):
+            error = megawatt_hours(summary["annual_sampling_error"])
+            remark = f"from runs in {len(seas)} seas; sampling error {error}"
+        cards.append(("Annual energy", megawatt_hours(summary["annual_energy"]), remark))
     if rigid:
         remark = verdict(gain)
         cards.append(("Best rigid twin", quantity(rigid["mean_power"], "W"), remark))

@@ -35,9 +35,21 @@ def add_to(commands: Any) -> None:
     parser.add_argument("--seeds", type=int, metavar="N", help="vary sea.seed from 1 to N")
     parser.add_argument("--linear", action="store_true", help="use the frequency-domain coupler")
     parser.add_argument("--out", type=Path, metavar="DIR", help="default: CASE-sweep, here")
+    add_worker_arguments(parser)
+    parser.set_defaults(handler=_sweep)
+
+
+def add_worker_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--workers", type=int, metavar="N", help="default: one for each core")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
-    parser.set_defaults(handler=_sweep)
+
+
+def stopped(error: BaseException, folder: Path) -> RunError:
+    """The error of a study that can go on."""
+    return RunError(
+        f"{str(error) or 'interrupted.'} The finished points are kept in {folder}. Give the same "
+        "command to go on."
+    )
 
 
 def _sweep(arguments: argparse.Namespace) -> Iterator[str]:
@@ -55,13 +67,12 @@ def _sweep(arguments: argparse.Namespace) -> Iterator[str]:
     for key in (key for key in axes if units[key] == "path"):  # from the case file, as with --set
         axes[key] = [arguments.case.parent / Path(str(name)).expanduser() for name in axes[key]]
     folder = arguments.out or Path(f"{arguments.case.stem}-sweep")
-    advice = f"The finished points are kept in {folder}. Give the same command to go on."
     try:
         with sweeping(case, axes, folder, arguments.workers, arguments.scheduler) as study:
             if study.summary["failed"] < study.summary["points"]:
                 yield study.dataset.attrs["summary"] if arguments.json else _describe(study)
     except (KeyboardInterrupt, RunError) as error:
-        raise RunError(f"{str(error) or 'interrupted.'} {advice}") from None
+        raise stopped(error, folder) from None
     summary = study.summary
     if summary["failed"] == summary["points"]:
         raise RunError(f"{summary['warnings'][0]} Each point's error is in {folder}.")

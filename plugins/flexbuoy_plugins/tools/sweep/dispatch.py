@@ -1,22 +1,32 @@
 """Handing the points of a sweep to workers, in an order that solves each hull once."""
 
 from collections import Counter, defaultdict, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from typing import Any
+from typing import Any, NamedTuple
 
 import flexbuoy
-from flexbuoy import RunError
-from flexbuoy_plugins.tools.sweep.grid import Grid
-from flexbuoy_plugins.tools.sweep.point import Record, evaluate_chunk, failure
+from flexbuoy import Case, RunError
+from flexbuoy_plugins.tools.sweep.point import Key, Record, evaluate_chunk, failure
 from flexbuoy_plugins.tools.sweep.pools import DaskPool, LocalPool
 
 DIED = (
-    "The worker died twice at this point, perhaps for lack of memory. Run the sweep again, with "
+    "The worker died twice at this point, perhaps for lack of memory. Run the study again, with "
     "fewer workers, to retry it."
 )
 _CHUNK_SECONDS = 0.25  # long beside the cost of a message, and little to lose in a kill
 _MOST_IN_CHUNK = 20
+
+
+class Batch(NamedTuple):
+    """Some points of a study."""
+
+    case: Case
+    points: Sequence[Key]
+    changes: Callable[[Any], dict[str, Any]]  # those of a point, to the case
+    # Gives what each point shares with those that need the same solve. None if none need wait.
+    hulls: Callable[[], Sequence[Any] | Mapping[Any, Any]] | None = None
+    detailed: bool = False  # as for `evaluate`
 
 
 class _Backlog:
@@ -25,25 +35,27 @@ class _Backlog:
     The very first goes alone, since it may have to build Capytaine's table.
     """
 
-    def __init__(self, points: Sequence[int], hulls: Sequence[int]) -> None:
+    def __init__(self, points: Sequence[Key], hulls: Any) -> None:
         self._hulls = hulls
-        self._held: dict[int, deque[int]] = defaultdict(deque)
-        for index in points:
-            self._held[hulls[index]].append(index)
+        self._held: dict[Any, deque[Key]] = defaultdict(deque)
+        for point in () if hulls is None else points:
+            self._held[hulls[point]].append(point)
         self.alone = deque(held.popleft() for held in self._held.values())
-        self._free: deque[int] = deque()
-        self.warm = False
+        self.warm = hulls is None
+        self._free = deque(points if self.warm else ())
 
     def __len__(self) -> int:
         return len(self.alone) + len(self._free)
 
-    def take(self, most: int) -> list[int]:
+    def take(self, most: int) -> list[Key]:
         if self.alone:
             return [self.alone.popleft()]
         return [self._free.popleft() for _ in range(min(most, len(self._free)))]
 
-    def finish(self, index: int, succeeded: bool) -> None:
-        held = self._held[self._hulls[index]]
+    def finish(self, point: Key, succeeded: bool) -> None:
+        if self._hulls is None:
+            return
+        held = self._held[self._hulls[point]]
         if succeeded:
             self.warm = True
             self._free.extend(held)
@@ -53,19 +65,19 @@ class _Backlog:
 
 
 def dispatch(
-    grid: Grid, points: Sequence[int], pool: LocalPool | DaskPool
-) -> Iterator[tuple[int, Record]]:
+    batch: Batch, points: Sequence[Key], pool: LocalPool | DaskPool
+) -> Iterator[tuple[Key, Record]]:
     """Each point's record, once, as it arrives."""
-    backlog = _Backlog(points, grid.hulls())
-    running: dict[Future[Any], list[int]] = {}
-    deaths: Counter[int] = Counter()
+    backlog = _Backlog(points, batch.hulls and batch.hulls())
+    running: dict[Future[Any], list[Key]] = {}
+    deaths: Counter[Key] = Counter()
     size = 1
     while backlog or running:
         capacity = max(1, pool.capacity())
         while backlog and len(running) < (capacity if backlog.warm else 1):
             chunk = backlog.take(max(1, min(size, len(backlog) // capacity)))
-            changes = list(map(grid.changes, chunk))
-            task = grid.case, changes, flexbuoy.__version__, grid.walls
+            changes = list(map(batch.changes, chunk))
+            task = batch.case, changes, flexbuoy.__version__, batch.detailed
             running[pool.submit(evaluate_chunk, *task)] = chunk
         for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
             chunk = running.pop(future)
@@ -88,6 +100,6 @@ def dispatch(
                 # Points that fail at once say nothing of how long the others take.
                 if not any(record["error"] for record in records):
                     size = max(1, min(fitting, 2 * size, _MOST_IN_CHUNK))
-            for index, record in zip(chunk, records, strict=True):
-                backlog.finish(index, not record["error"])
-                yield index, record
+            for point, record in zip(chunk, records, strict=True):
+                backlog.finish(point, not record["error"])
+                yield point, record

@@ -27,7 +27,6 @@ class Grid:
     axes: dict[str, list[Any]]
     units: dict[str, str]  # "path" for a file
     origin: Path = attrs.field(factory=Path.cwd)  # a worker may start elsewhere
-    walls: bool = False  # records hold the damage by station, which is too much for a journal
 
     @classmethod
     def of(cls, case: Case, axes: Mapping[str, Sequence[Any]]) -> "Grid":

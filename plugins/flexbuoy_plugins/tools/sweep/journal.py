@@ -1,6 +1,6 @@
-"""The record of finished points, from which a stopped sweep goes on.
+"""The record of finished points, from which a stopped study goes on.
 
-Each line of the journal is a checksum and a JSON value. The first says which sweep this is.
+Each line of the journal is a checksum and a JSON value. The first says which study this is.
 """
 
 import errno
@@ -15,13 +15,11 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, Self
 
-from filelock import FileLock, Timeout
-
 import flexbuoy
 from flexbuoy import InputError
-from flexbuoy.support import save_results
+from flexbuoy.support import save_results, write_files
 from flexbuoy_plugins.tools.sweep.grid import Grid
-from flexbuoy_plugins.tools.sweep.point import Record
+from flexbuoy_plugins.tools.sweep.point import Key, Record
 
 NAME = "sweep.journal"
 _MOST_BYTES = 1e9
@@ -32,17 +30,20 @@ _SYNC_INTERVAL = 5.0  # s of work that a power cut can lose; a killed process lo
 class Journal:
     """Holds the folder within a `with` block. `records` are the points that are done.
 
-    A full disk does not stop the sweep: what could not be written waits for `catch_up`.
+    `kind` is that of the study, and `settings` are whatever besides its grid tells it from others.
+    A full disk does not stop the study: what could not be written waits for `catch_up`.
     """
 
-    def __init__(self, folder: Path, grid: Grid) -> None:
-        self.folder, self._grid = folder, grid
-        self.records: dict[int, Record] = {}
-        self._continues = self._current = False  # the file is this sweep's; it has every record
+    def __init__(self, folder: Path, kind: str, grid: Grid, settings: dict[str, Any]) -> None:
+        self.folder, self._kind, self._grid, self._settings = folder, kind, grid, settings
+        self.records: dict[Key, Record] = {}
+        self._continues = self._current = False  # the file is this study's; it has every record
         self._exits = ExitStack()
         self._synced = time.monotonic()
 
     def __enter__(self) -> Self:
+        from filelock import FileLock, Timeout
+
         with self._exits as stack:
             with self._unless_full():
                 self.folder.mkdir(parents=True, exist_ok=True)
@@ -51,12 +52,12 @@ class Journal:
                     stack.enter_context(FileLock(self.folder / ".sweep.lock", timeout=0))
                 except Timeout:
                     raise InputError(
-                        f"{self.folder}: a sweep is still running in this folder. Wait for it, or "
+                        f"{self.folder}: a study is still running in this folder. Wait for it, or "
                         "stop it."
                     ) from None
-            self._identity = _identity(self._grid)
+            self._identity = _identity(self._grid) | json.loads(json.dumps(self._settings))
             with self._unless_full():
-                stored = _read(self.folder / NAME, self._identity, self._grid.size)
+                stored = _read(self.folder / NAME, self._identity)
                 self.records, self._continues = stored or {}, stored is not None
                 self.catch_up()  # which also drops torn lines
             self._exits = stack.pop_all()
@@ -65,13 +66,13 @@ class Journal:
     def __exit__(self, *failure: object) -> None:
         self._exits.close()
 
-    def add(self, index: int, record: Record) -> None:
-        self.records[index] = record
+    def add(self, point: Key, record: Record) -> None:
+        self.records[point] = record
         if not self._current:
             return
         self._current = False
         with self._unless_full():
-            line = _line([index, record])
+            line = _line([point, record])
             whole = self._file.write(line) == len(line)
             if time.monotonic() > self._synced + _SYNC_INTERVAL:
                 os.fsync(self._file.fileno())
@@ -85,12 +86,15 @@ class Journal:
         if self._current:
             return
         lines = b"".join(map(_line, [self._identity, *self.records.items()]))
-        save_results(
-            self.folder,
-            xr.Dataset(attrs={"study": "sweep", "case": self._grid.case.to_toml()}),
-            {NAME: lambda path: path.write_bytes(lines)},
-            continues=self._continues,
-        )
+
+        def write(path: Path) -> None:
+            path.write_bytes(lines)
+
+        if self._continues:
+            write_files({self.folder / NAME: write})
+        else:
+            begun = xr.Dataset(attrs={"study": self._kind, "case": self._grid.case.to_toml()})
+            save_results(self.folder, begun, {NAME: write})
         self._file = self._exits.enter_context((self.folder / NAME).open("ab", buffering=0))
         self._continues = self._current = True
 
@@ -103,9 +107,10 @@ class Journal:
                 raise
         except OSError as error:
             if error.errno not in _FULL:
+                named = "a search" if self._kind == "optimize" else f"a {self._kind}"
                 raise InputError(
-                    f"{self.folder}: cannot keep a sweep here ({error.strerror or error}). Give a "
-                    "folder that you can write to."
+                    f"{self.folder}: cannot keep {named} here ({error.strerror or error}). "
+                    "Give a folder that you can write to."
                 ) from None
 
 
@@ -123,8 +128,8 @@ def _parse(line: bytes) -> Any:
         return None
 
 
-def _read(path: Path, identity: dict[str, Any], size: int) -> dict[int, Record] | None:
-    """None unless it is the journal of this very sweep."""
+def _read(path: Path, identity: dict[str, Any]) -> dict[Key, Record] | None:
+    """None unless it is the journal of this very study."""
     if not path.exists():
         return None
     if path.stat().st_size > _MOST_BYTES:
@@ -135,8 +140,7 @@ def _read(path: Path, identity: dict[str, Any], size: int) -> dict[int, Record] 
     with path.open("rb") as file:
         if _parse(file.readline()) != identity:
             return None
-        entries = (entry for entry in map(_parse, file) if isinstance(entry, list))
-        return {index: record for index, record in entries if 0 <= index < size}
+        return {entry[0]: entry[1] for entry in map(_parse, file) if isinstance(entry, list)}
 
 
 def _identity(grid: Grid) -> dict[str, Any]:

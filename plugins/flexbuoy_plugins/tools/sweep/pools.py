@@ -11,6 +11,7 @@ from concurrent.futures import BrokenExecutor, Future
 from typing import Any
 
 from flexbuoy import InputError, RunError
+from flexbuoy_plugins.tools.sweep.point import load_libraries
 
 _ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
@@ -30,9 +31,15 @@ class LocalPool:
     death: type[Exception] = BrokenExecutor
     remedy = "Set workers to 1 to run in this process."
 
-    def __init__(self, workers: int) -> None:
-        self._executors = [_start_worker() for _ in range(workers)]
-        self._latest: list[Future[Any] | None] = [None] * workers
+    def __init__(self) -> None:
+        self._executors: list[Any] = []
+        self._latest: list[Future[Any] | None] = []
+
+    def grow(self, workers: int) -> None:
+        """Have at least so many."""
+        for _ in range(len(self._executors), workers):
+            self._executors.append(_start_worker())
+            self._latest.append(None)
 
     def capacity(self) -> int:
         return len(self._executors)
@@ -59,7 +66,7 @@ def _start_worker() -> Any:
     executor = ProcessPoolExecutor(
         1, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD | _KEEP_MEMORY
     )
-    executor.submit(int)  # so that it loads its libraries while the first point runs
+    executor.submit(load_libraries)  # while the first point runs
     return executor
 
 

@@ -1,4 +1,4 @@
-"""A case run at every combination of some values of its keys."""
+"""Running the points of a study: those of a sweep, a matrix or a search."""
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,9 +10,10 @@ from typing import Any
 from flexbuoy import Case, InputError
 from flexbuoy.support import progress
 from flexbuoy_plugins.tools.study import Study, save_study
-from flexbuoy_plugins.tools.sweep.dispatch import DIED, dispatch
+from flexbuoy_plugins.tools.sweep.dispatch import DIED, Batch, dispatch
 from flexbuoy_plugins.tools.sweep.grid import Grid
-from flexbuoy_plugins.tools.sweep.point import Record, evaluate
+from flexbuoy_plugins.tools.sweep.journal import Journal
+from flexbuoy_plugins.tools.sweep.point import Key, Record, evaluate
 from flexbuoy_plugins.tools.sweep.pools import DaskPool, LocalPool
 
 _MOST_WORKERS = 256
@@ -33,9 +34,7 @@ def sweep(
     processes: by default one for each core, and with 1 the points run in this process.
     `scheduler` is the address of a Dask scheduler to use in their place.
     """
-    with sweeping(
-        case, axes, None if folder is None else Path(folder), workers, scheduler
-    ) as study:
+    with sweeping(case, axes, folder, workers, scheduler) as study:
         return study
 
 
@@ -43,42 +42,100 @@ def sweep(
 def sweeping(
     case: Case,
     axes: Mapping[str, Sequence[Any]],
-    folder: Path | None,
+    folder: str | os.PathLike[str] | None,
     workers: int | None,
     scheduler: str | None,
 ) -> Iterator[Study]:
     """Yield the finished sweep before it is saved, since saving may fail."""
     from flexbuoy_plugins.tools.sweep.dataset import assemble
-    from flexbuoy_plugins.tools.sweep.journal import Journal
 
-    _check_workers(workers, scheduler)
-    grid = Grid.of(case, axes)
-    with ExitStack() as stack:
-        journal = None if folder is None else stack.enter_context(Journal(folder, grid))
-        records: dict[int, Record] = dict(journal.records) if journal else {}
-        points = [index for index in range(grid.size) if index not in records]
-        with progress(f"Sweeping {grid.size} points", grid.size) as report:
-            for index, record in _compute(grid, points, workers, scheduler, stack):
-                records[index] = record
-                # A death may be the machine's fault, so the next run tries that point again.
-                if journal and record["error"] != DIED:
-                    journal.add(index, record)
-                report(len(records))
-        study = assemble(grid, [records[index] for index in range(grid.size)])
+    with Runner(folder, workers, scheduler) as runner:
+        grid = Grid.of(case, axes)
+        runner.begin("sweep", grid)
+        label = f"Sweeping {grid.size} points"
+        records = runner.run(Batch(case, range(grid.size), grid.changes, grid.hulls), label)
+        study = assemble(grid, records)
         yield study
-        if journal:
-            journal.catch_up()
-            save_study(study, journal.folder, continues=True)
+        runner.save(study)
 
 
-def run_points(grid: Grid) -> list[Record]:
-    """The record of every point, in order, from local processes. Nothing is saved."""
-    records: dict[int, Record] = {}
-    with ExitStack() as stack, progress(f"Sweeping {grid.size} points", grid.size) as report:
-        for index, record in _compute(grid, list(range(grid.size)), None, None, stack):
-            records[index] = record
-            report(len(records))
-    return [records[index] for index in range(grid.size)]
+class Runner(ExitStack):
+    """Runs the points of a study, each once, within a `with` block.
+
+    It takes the arguments of `sweep`. Workers and the journal are started when they are first
+    needed, and serve every later batch.
+    """
+
+    def __init__(
+        self,
+        folder: str | os.PathLike[str] | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
+    ) -> None:
+        super().__init__()
+        _check_workers(workers, scheduler)
+        self.folder = None if folder is None else Path(folder)
+        self.unfinished = False  # whether it was stopped within a batch
+        self._workers, self._scheduler = workers, scheduler
+        self._study: tuple[str, Grid, dict[str, Any]] | None = None
+        self._records: dict[Key, Record] = {}
+        self._journal: Journal | None = None
+        self._pool: LocalPool | DaskPool | None = None
+
+    @property
+    def journalled(self) -> bool:
+        return self._journal is not None
+
+    @property
+    def started(self) -> bool:
+        """Whether it has any records."""
+        return bool(self._records)
+
+    def begin(self, kind: str, grid: Grid, **settings: Any) -> None:
+        """Say which study this is. A journal is used only if all of this is as it was."""
+        self._study = kind, grid, settings
+
+    def run(self, batch: Batch, label: str) -> list[Record]:
+        """The record of each point, in order. They are begun in that order too."""
+        if self.folder and self._study and not self._journal:
+            self._journal = self.enter_context(Journal(self.folder, *self._study))
+            self._records |= self._journal.records
+        wanted = dict.fromkeys(batch.points)
+        points = [point for point in wanted if point not in self._records]
+        self.unfinished = True
+        with progress(label, len(wanted)) as report:
+            computed = self._compute(batch, points)
+            for done, (point, record) in enumerate(computed, len(wanted) - len(points) + 1):
+                self._records[point] = record
+                # A death may be the machine's fault, so the next run tries that point again.
+                if self._journal and record["error"] != DIED:
+                    self._journal.add(point, record)
+                report(done)
+        self.unfinished = False
+        return [self._records[point] for point in batch.points]
+
+    def save(self, study: Study) -> None:
+        """Into the folder, if there is one."""
+        if self._journal:
+            self._journal.catch_up()
+        if self.folder:
+            save_study(study, self.folder, continues=self.journalled)
+
+    def _compute(self, batch: Batch, points: list[Key]) -> Iterator[tuple[Key, Record]]:
+        from loky import cpu_count
+
+        workers = int(self._workers or min(cpu_count(), _MOST_WORKERS))
+        if not points or (workers == 1 and self._scheduler is None):
+            return (
+                (point, evaluate(batch.case, batch.changes(point), batch.detailed))
+                for point in points
+            )
+        if self._pool is None:
+            pool = LocalPool() if self._scheduler is None else DaskPool(self._scheduler)
+            self._pool = self.enter_context(closing(pool))
+        if isinstance(self._pool, LocalPool):
+            self._pool.grow(min(workers, len(points)))
+        return dispatch(batch, points, self._pool)
 
 
 def _check_workers(workers: Any, scheduler: Any) -> None:
@@ -90,17 +147,3 @@ def _check_workers(workers: Any, scheduler: Any) -> None:
         raise InputError(f"workers = {workers!r}: give a whole number from 1 to {_MOST_WORKERS}.")
     if scheduler is not None:
         raise InputError(f"workers = {workers}: a scheduler has its own workers. Leave one out.")
-
-
-def _compute(
-    grid: Grid, points: list[int], workers: int | None, scheduler: str | None, stack: ExitStack
-) -> Iterator[tuple[int, Record]]:
-    from loky import cpu_count
-
-    if scheduler is not None and points:
-        return dispatch(grid, points, stack.enter_context(closing(DaskPool(scheduler))))
-    workers = int(workers or min(cpu_count(), _MOST_WORKERS))
-    if workers == 1 or not points:
-        return ((index, evaluate(grid.case, grid.changes(index), grid.walls)) for index in points)
-    pool = stack.enter_context(closing(LocalPool(min(workers, len(points)))))
-    return dispatch(grid, points, pool)
