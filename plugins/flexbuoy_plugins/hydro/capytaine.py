@@ -25,15 +25,16 @@ from flexbuoy_plugins.hydro.axisymmetric.elements import NODES
 from flexbuoy_plugins.hydro.axisymmetric.equation import RingEquation
 from flexbuoy_plugins.hydro.axisymmetric.grading import default_count
 from flexbuoy_plugins.hydro.boundary import PanelEquation
+from flexbuoy_plugins.hydro.cores import on_cores
 from flexbuoy_plugins.hydro.drift import far_field_drift
-from flexbuoy_plugins.hydro.green import green_function
 from flexbuoy_plugins.hydro.live import LiveSolver, interfering, most_modes
 from flexbuoy_plugins.hydro.panelling import panels
 from flexbuoy_plugins.hydro.profile import Profile
 from flexbuoy_plugins.hydro.stations import Station, stations
+from flexbuoy_plugins.hydro.thinning import thinned
 
 _MOST_JOINED = 100_000  # frequencies in a plan; a steady state needs none of them
-_METHOD_REVISION = 1  # raise it when a change here outdates cached pressures
+_METHOD_REVISION = 2  # raise it when a change here outdates cached pressures
 
 
 class _Solution(NamedTuple):
@@ -236,7 +237,9 @@ class Capytaine(LiveSolver):
     def _solve_panels(
         self, problem: HydroProblem, placed: Sequence[Station], frequencies: Array, headings: Array
     ) -> _Solution:
-        mesh, flux = panels(placed, self)
+        mesh, flux = panels(
+            placed, self, float(problem.water.wavenumber(problem.frequencies.max()))
+        )
         hull = len(flux)
         equation = PanelEquation(mesh, hull, problem.water)
         velocities = flux / equation.areas[:hull, None]
@@ -250,13 +253,17 @@ class Capytaine(LiveSolver):
             kept = self.cache and not problem.transient
             return cached_array((*key, headings, _revision()), compute) if kept else compute()
 
-        green_function()  # so that its one-off table has a progress bar of its own
-        answers = []
-        with progress("Solving the fluid", len(frequencies)) as report:
-            for frequency in frequencies:
-                answers.append(answer(frequency))
-                report(len(answers))
-        pressures, plain = np.array(answers), Harmonics.none(flux.shape[1])
+        def answers(chosen: Array) -> Array:
+            found = []
+            with one_thread(), progress("Solving the fluid", len(chosen)) as report:
+                for one in on_cores(answer, list(chosen), equation.most_at_once):
+                    found.append(one)
+                    report(len(found))
+            return np.array(found)
+
+        passing = problem.transient and len(headings) == 1 and np.isfinite(frequencies).all()
+        pressures = thinned(answers, frequencies, flux) if passing else answers(frequencies)
+        plain = Harmonics.none(flux.shape[1])
         shapes = equation.centres[:hull], mesh.area_vectors()[:hull]
         excitation, radiation = np.split(pressures, [len(headings)], axis=2)
         return _Solution(*shapes, flux, radiation, excitation, plain)

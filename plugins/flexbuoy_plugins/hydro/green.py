@@ -1,15 +1,18 @@
 """Capytaine's Green function, loaded on first use."""
 
 import logging
-import shutil
+import math
 from functools import cache, lru_cache
 from types import ModuleType
 from typing import Any
 
 import numpy as np
+import scipy
 
 from flexbuoy import PanelMesh
-from flexbuoy.support import Array, cache_folder, progress
+from flexbuoy.support import Array
+
+_TABLE_POINTS = 12  # of Gauss's rule, between one depth of the table and the next
 
 
 @cache
@@ -28,37 +31,74 @@ def import_capytaine() -> ModuleType:
 @cache
 def green_function() -> Any:
     class Green(import_capytaine().Delhommeau):  # type: ignore[misc]
-        def _create_tabulation(
-            self, nr: int, rmax: float, nz: int, zmin: float, points: int
-        ) -> None:
-            """The same table, a column at a time, so that it can show progress and be stopped."""
+        def _create_tabulation(self, nr: int, rmax: float, nz: int, zmin: float, _: int) -> None:
             core, shape = self.fortran_core.delhommeau_integrals, self.tabulation_grid_shape_index
             self.tabulated_r_range = radii = core.default_r_spacing(nr, rmax, shape)
             self.tabulated_z_range = heights = core.default_z_spacing(nz, zmin, shape)
-            columns = []
-            with progress("Building Capytaine's table, once on this machine", nz) as report:
-                for index in range(nz):
-                    columns.append(
-                        core.construct_tabulation(radii, heights[index : index + 1], points)
-                    )
-                    report(index)
-            self.tabulated_integrals = np.asfortranarray(np.concatenate(columns, axis=1))
+            self.tabulated_integrals = wave_table(radii, -heights)
 
-        def find_best_exponential_decomposition(self, relative_depth: float) -> Array:
-            return exponential_series(float(relative_depth))
+    return Green(tabulation_cache_dir=None)  # the table is quicker to make than to read
 
-    # Capytaine's own table may be damaged, half written or unwritable: then keep one of ours.
-    ours = cache_folder() / "green"
-    for attempt in range(3):
-        try:
-            if attempt == 2:
-                shutil.rmtree(ours, ignore_errors=True)
-            if attempt:
-                ours.mkdir(parents=True, exist_ok=True)
-            return Green(tabulation_cache_dir=str(ours)) if attempt else Green()
-        except Exception:
-            continue
-    return Green(tabulation_cache_dir=None)
+
+def wave_table(radii: Array, depths: Array) -> Array:
+    """The wave part in deep water, (radius, depth, 5), as Capytaine tabulates it.
+
+    Both are times the wavenumber, and the `depths` rise in small ratios from nearly zero. With
+    Struve's function H and d = hypot(r, t), its real part at depth y is
+    -exp(-y) (pi H0(r) + pi Y0(r) + 2 integral from 0 to y of exp(t) / d dt).
+    The five are that, the same plus 2 / d, the imaginary part, and both parts' radial slopes.
+    """
+    special, r = scipy.special, radii[:, None]
+    distances, decay = np.hypot(r, depths), np.exp(-depths)
+    # The integral of 1 / d, and its slope, are known. What exp(t) - 1 adds is smooth.
+    steps = np.diff(depths, prepend=0)
+    added, added_slope = np.zeros((2, *distances.shape))
+    for node, weight in zip(*np.polynomial.legendre.leggauss(_TABLE_POINTS), strict=True):
+        places = depths - steps * (1 + node) / 2
+        squares = r**2 + places**2
+        term = weight * steps / 2 * np.expm1(places) / np.sqrt(squares)
+        added += term
+        added_slope -= term / squares
+    integral = np.arcsinh(depths / r) + added.cumsum(axis=1)
+    slope = r * added_slope.cumsum(axis=1) - depths / (r * distances)
+    real = -decay * (np.pi * (special.struve(0, r) + special.y0(r)) + 2 * integral)
+    real_slope = decay * (np.pi * (special.struve(1, r) + special.y1(r)) - 2 - 2 * slope)
+    wave = 2 * np.pi * decay
+    parts = real, real + 2 / distances, wave * special.j0(r), real_slope, -wave * special.j1(r)
+    return np.asfortranarray(np.stack(parts, axis=-1))
+
+
+def image_term(
+    radii: Array, below: Array, wavenumber: float, depth: float, *, whole: bool
+) -> Array:
+    """What an image above the surface gives, at some `radii` from it and so far `below` it (m).
+
+    It is (point, 3): the value, and its slopes with each. Deep water has one such image, and
+    Delhommeau's form for finite depth has four. Unless `whole`, its plain source is left out.
+    """
+    green, term = green_function(), np.zeros((len(radii), 3), complex)
+    relative, finite = wavenumber * depth, math.isfinite(wavenumber)
+    if finite:
+        points = np.array([radii, 0 * radii, -below]).T
+        term[:, 0], slopes = green.fortran_core.interface.vectorized_wave_part_infinite_depth(
+            points,
+            0 * points,
+            wavenumber,
+            *green.all_tabulation_parameters,
+            green.gf_singularities_fortran_enum["low_freq"],
+        )
+        term[:, 1], term[:, 2] = slopes[:, 0], -slopes[:, 2]
+    if math.isfinite(depth):
+        tangent = math.tanh(relative)
+        term *= (1 + tangent) ** 2 / (4 * (relative * (1 - tangent**2) + tangent)) if finite else 0
+        exponents, amplitudes = exponential_series(relative)
+        strengths = np.append(amplitudes / 2, whole * (1 if finite else -1))
+        heights = below - depth * np.append(exponents, 0)[:, None]
+        inverses = 1 / np.sqrt(radii**2 + heights**2)
+        cubes = inverses**2 * inverses
+        sources = strengths @ inverses, -radii * (strengths @ cubes), -strengths @ (heights * cubes)
+        term += np.transpose(sources)
+    return term / (-4 * np.pi)
 
 
 @lru_cache(maxsize=512)
@@ -100,13 +140,18 @@ class Panels:
         self.faces_radiuses = np.sqrt(np.maximum.reduce(np.einsum("pcd,pcd->cp", offsets, offsets)))
         self.quadrature_points = self.faces_centers[:, None], self.faces_areas[:, None]
 
-    def influence(self, points: Array, wavenumber: float, depth: float) -> tuple[Array, Array]:
-        """Single and double layers (point, panel), without the double layer's jump."""
-        return green_function().evaluate(
-            points,
-            self,
-            water_depth=depth,
-            wavenumber=wavenumber,
-            adjoint_double_layer=False,
-            diagonal_term_in_double_layer=False,
-        )
+    def rankine(self, points: Array, depth: float, *, infinite: bool) -> tuple[Array, Array]:
+        """Single and double layers (point, panel) of a source and its images in surface and bed.
+
+        The first image is a sink at `infinite` frequency. The double layer's jump is left out.
+        """
+        green = green_function()
+        direct = {"adjoint_double_layer": False, "diagonal_term_in_double_layer": False}
+        layers = green.evaluate(points, self, wavenumber=np.inf if infinite else 0.0, **direct)
+        single, double = (layer.real for layer in layers)
+        if math.isfinite(depth):
+            bed = green.evaluate_rankine_only(
+                points * [1, 1, -1] - [0, 0, 2 * depth], self, **direct
+            )
+            return single + bed[0], double + bed[1]
+        return single, double

@@ -1,5 +1,6 @@
 """One mesh of flat panels for all the hulls of a problem, with a lid inside each waterline."""
 
+import math
 from collections.abc import Sequence
 from itertools import permutations
 
@@ -7,24 +8,33 @@ import attrs
 import numpy as np
 
 from flexbuoy import InputError, PanelMesh
-from flexbuoy.support import Array, warn
-from flexbuoy_plugins.hydro.green import import_capytaine
+from flexbuoy.support import Array
+from flexbuoy_plugins.hydro.lids import with_lid
 from flexbuoy_plugins.hydro.live import LiveSolver, subdivided
+from flexbuoy_plugins.hydro.mirroring import mirrored
 from flexbuoy_plugins.hydro.outlines import TOUCHING, overlapping
 from flexbuoy_plugins.hydro.ring_panels import divide
 from flexbuoy_plugins.hydro.stations import Station
+from flexbuoy_plugins.hydro.symmetry import bearing
 
-_MOST_PANELS = 8000  # three complex matrices of this size take 3 GB
+_MOST_PANELS = 8000  # a solve of this size takes up to 3 GB
 _MATCHED = 1e-3  # how far the areas of two faces that touch may differ
 _BLOCK = 200_000  # pairs of a point and a triangle worked on at once
 
 
-def panels(stations: Sequence[Station], solver: LiveSolver) -> tuple[PanelMesh, Array]:
-    """Hulls and then lids, and the volume (hull panel, coordinate) that each mode sweeps."""
+def panels(
+    stations: Sequence[Station], solver: LiveSolver, wavenumber: float = math.inf
+) -> tuple[PanelMesh, Array]:
+    """Hulls and then lids, and the volume (hull panel, coordinate) that each mode sweeps.
+
+    The lids serve up to a `wavenumber` (1/m).
+    """
     size = sum(len(station.coordinates) for station in stations)
     hulls, lids, fluxes = [], [], []
     for station in stations:
-        mesh, flux = _alone(station, solver)
+        # A face that two hulls share must keep the panels that it was given.
+        clear = all(_apart(station, other) for other in stations if other is not station)
+        mesh, flux = _alone(station, solver, wavenumber, clear=clear)
         mesh = attrs.evolve(mesh, points=mesh.points + np.append(station.position, 0))
         hulls.append(attrs.evolve(mesh, faces=mesh.faces[: len(flux)]))
         lids.append(attrs.evolve(mesh, faces=mesh.faces[len(flux) :]))
@@ -44,20 +54,37 @@ def panels(stations: Sequence[Station], solver: LiveSolver) -> tuple[PanelMesh, 
     return whole, np.vstack(fluxes)[~dry]
 
 
-def _alone(station: Station, solver: LiveSolver) -> tuple[PanelMesh, Array]:
+def _apart(one: Station, other: Station) -> bool:
+    reach = sum(max(surface.radius for surface in each.surfaces) for each in (one, other))
+    return math.dist(one.position, other.position) > (1 + TOUCHING) * reach
+
+
+def _alone(
+    station: Station, solver: LiveSolver, wavenumber: float, *, clear: bool
+) -> tuple[PanelMesh, Array]:
     surface = station.surfaces[0]
     if isinstance(surface, PanelMesh):
         coarse = surface.wetted()
         _require_small(len(coarse.faces) * (solver.subdivisions or 1) ** 2)
         hull = subdivided(coarse, solver.subdivisions or 1)
-        flux = np.einsum("cpd,pd->pc", hull.panel_means(hull.modes), hull.area_vectors())
-        return with_lid(hull, surface) if solver.lid else hull, flux
+        found = _squared_up(hull) if clear else None
+        hull, modes, angle = found or (hull, hull.panel_means(hull.modes), 0.0)
+        flux = np.einsum("cpd,pd->pc", modes, hull.area_vectors())
+        return (with_lid(hull, wavenumber) if solver.lid else hull).turned(angle), flux
     assert solver.rings and solver.sectors
     rings = divide(station.outlines, solver.rings, solver.sectors, lid=solver.lid)
     azimuths = 2 * np.pi * np.arange(rings.sectors) / rings.sectors
     factors = station.outlines[0].harmonics.factors(azimuths)[0]
     flux = rings.flux[:, None] * factors.T / rings.sectors
     return rings.mesh(), flux.reshape(-1, len(factors))
+
+
+def _squared_up(hull: PanelMesh) -> tuple[PanelMesh, Array, float] | None:
+    """The hull with any planes across x and y, its panels' modes, and the angle to turn it back."""
+    for angle in (0.0, bearing(hull)):
+        if found := mirrored(hull.turned(-angle)):
+            return *found, angle
+    return None
 
 
 def _touching(stations: Sequence[Station], hulls: Sequence[PanelMesh]) -> Array:
@@ -108,20 +135,3 @@ def _require_small(panels: int) -> None:
             f"hydro: {panels} panels need {48 * panels**2 / 1e9:.0f} GB on the 3-D path, whose "
             f"limit is {_MOST_PANELS} panels. Use a coarser mesh."
         )
-
-
-def with_lid(hull: PanelMesh, surface: PanelMesh) -> PanelMesh:
-    """The wetted hull and a lid, whose panels are about as large as the closed `surface` has."""
-    if surface.submerged:  # it has no irregular frequencies
-        return hull
-    # Capytaine lays the lid over the hull's underside, so it must see even a dry one.
-    pattern = attrs.evolve(surface, grounded=False).wetted()
-    capytaine = import_capytaine()
-    lid = capytaine.Mesh(pattern.points, pattern.faces, auto_check=False).generate_lid(z=0.0)
-    if not lid.nb_faces:
-        warn("No lid fits inside this hull's waterline, so irregular frequencies remain.")
-        return hull
-    faces = np.where(lid.faces_normals[:, 2:] > 0, lid.faces[:, ::-1], lid.faces)
-    points = np.vstack([hull.points, lid.vertices])
-    faces = np.vstack([hull.faces, faces + len(hull.points)])
-    return PanelMesh(points=points, faces=faces, modes=np.zeros((0, len(points), 3)))

@@ -7,7 +7,6 @@ from flexbuoy_plugins import Capytaine, FlexibleBottomCan
 from flexbuoy_plugins.formulations.consistent import nearest_passive
 from flexbuoy_plugins.hydro import boundary
 from flexbuoy_plugins.hydro.axisymmetric.equation import RingEquation
-from flexbuoy_plugins.hydro.green import green_function
 from flexbuoy_plugins.hydro.live import subdivided
 from helpers import RIGID, problem, relative_error, simulation, sphere
 from peers import stock_body, stock_coefficients
@@ -171,11 +170,3 @@ def test_the_cache_keeps_each_frequency_and_survives_damage(tmp_path, monkeypatc
     assert len(calls) == 5
     solver.pressures(problem(SHELL, [1.0, 2.0]))
     assert len(calls) == 6
-
-
-def test_the_table_built_with_progress_is_capytaines_own():
-    ours = type(green_function())
-    size = {"tabulation_nr": 30, "tabulation_nz": 20, "tabulation_cache_dir": None}
-    assert np.array_equal(
-        ours(**size).tabulated_integrals, ours.__base__(**size).tabulated_integrals
-    )

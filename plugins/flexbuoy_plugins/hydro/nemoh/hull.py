@@ -4,8 +4,8 @@ import numpy as np
 
 from flexbuoy import InputError, Meridian, PanelMesh
 from flexbuoy_plugins.formats.nemoh.writing import Hull
+from flexbuoy_plugins.hydro.lids import with_lid
 from flexbuoy_plugins.hydro.live import LiveSolver, subdivided
-from flexbuoy_plugins.hydro.panelling import with_lid
 from flexbuoy_plugins.hydro.ring_panels import divide
 
 _LEAST_AREA = 2e-7  # m2; NEMOH stops at a panel under half of this
@@ -23,7 +23,7 @@ def discretise(surface: Meridian | PanelMesh, solver: LiveSolver, *, lid: bool) 
         points = np.column_stack([turned.real, across, mesh.points[:, 2]])
     else:
         wetted = subdivided(wetted, solver.subdivisions or 1)
-        mesh = with_lid(wetted, surface.as_panels()) if lid else wetted
+        mesh = with_lid(wetted) if lid else wetted
         points = mesh.points
     areas = np.linalg.norm(mesh.area_vectors(), axis=1)
     kept = areas > _LEAST_AREA
