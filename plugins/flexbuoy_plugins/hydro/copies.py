@@ -7,7 +7,7 @@ import numpy as np
 
 from flexbuoy import Harmonics, Meridian, Scatterer, Water
 from flexbuoy.support import Array
-from flexbuoy_plugins.hydro.axisymmetric.wavenumbers import bessels
+from flexbuoy_plugins.hydro.axisymmetric.bessel import bessels
 from flexbuoy_plugins.hydro.outlines import with_still_harmonics
 from flexbuoy_plugins.hydro.stations import Station
 

@@ -1,6 +1,6 @@
 """A wetted meridian, measured along its length. A point is the complex number r + i z."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 
 import numpy as np
@@ -62,24 +62,37 @@ class Profile:
             corners = np.sort(np.argsort(-turns, kind="stable")[:most])
         return np.array([0, *corners, len(self.arc) - 1])
 
-    def swept(self, edges: Array) -> tuple[Array, Array]:
-        """Places along the arc, and the volume (place, coordinate) that each mode sweeps there.
+    def swept(
+        self, edges: Array, shapes: Callable[[Array], Array] | None = None
+    ) -> tuple[Array, Array]:
+        """The middles between `edges`, and the volume (stretch, coordinate) that each mode sweeps.
 
-        It is a quadrature on the fine polyline, so a wavy mode is averaged and not aliased. No
-        piece of it lies across one of the `edges`.
+        `shapes` gives weights along a new last axis, for a parameter that runs from -1 to 1 on a
+        stretch, which then has a row for each. It is a quadrature on the fine polyline, so a wavy
+        mode is averaged and not aliased.
         """
         fine, (nodes, weights) = np.sort(np.concatenate([self.arc, edges]), kind="stable"), gauss(3)
-        segment = self.arc[1:-1].searchsorted(fine[:-1], "right")
-        halves = (fine[1:] - fine[:-1]) / 2
-        places = fine[:-1] + halves * (1 + nodes[:, None])  # (node, piece)
-        steps, lengths = self.steps[segment], self.lengths[segment]
-        share = (places - self.arc[segment]) / lengths
-        areas = (self.points.real[segment] + share * steps.real) * halves * weights[:, None]
-        # A mode runs straight between the ends of a segment, so each end has a weight.
-        ends = np.array([areas * (1 - share), areas * share]).T  # (piece, node, end)
-        modes = _complex(self._modes).T[segment[:, None] + (0, 1)]  # (piece, end, coordinate)
-        modes *= (2j * np.pi * steps.conj() / lengths)[:, None, None]
-        return places.T.ravel(), (ends.copy() @ modes.real.copy()).reshape(places.size, -1)
+        starts, halves = fine[:-1], (fine[1:] - fine[:-1]) / 2
+        segment, stretch = (one[1:-1].searchsorted(starts, "right") for one in (self.arc, edges))
+        places = starts + halves * (1 + nodes[:, None])  # (node, piece)
+        share = (places - self.arc[segment]) / self.lengths[segment]
+        areas = self.points.real[segment] + share * self.steps.real[segment]
+        areas *= halves * weights[:, None]
+        middles, reaches = (edges[1:] + edges[:-1]) / 2, (edges[1:] - edges[:-1]) / 2
+        parameter = (places - middles[stretch]) / reaches[stretch]
+        areas = areas * shapes(parameter).transpose(2, 0, 1) if shapes else areas[None]
+        # A mode runs straight along a segment, so each row is a weighted sum over segments' ends.
+        count, size = len(areas), len(self.steps)
+        cells = ((count * stretch + np.arange(count)[:, None]) * size + segment).ravel()
+        whole, after = (
+            np.bincount(cells, one.sum(axis=1).ravel(), count * len(middles) * size).reshape(
+                -1, size
+            )
+            for one in (areas, areas * share)
+        )
+        modes, across = _complex(self._modes), 2j * np.pi * self.steps.conj() / self.lengths
+        first, last = ((one * across).real.T.copy() for one in (modes[:, :-1], modes[:, 1:]))
+        return middles, (whole - after) @ first + after @ last
 
 
 def _complex(pairs: Array) -> Array:

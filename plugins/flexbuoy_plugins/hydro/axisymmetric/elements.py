@@ -120,13 +120,6 @@ class Elements:
 
     def flux(self) -> Array:
         """The volume that each mode sweeps, weighted by each polynomial: (node, coordinate)."""
-        return np.concatenate([_flux(profile, edges) for profile, edges in self._divided])
-
-
-def _flux(profile: Profile, edges: Array) -> Array:
-    (places, swept), lengths = profile.swept(edges), edges[1:] - edges[:-1]
-    element = edges[1:-1].searchsorted(places)
-    parameter = 2 * (places - edges[element]) / lengths[element] - 1
-    weights = np.zeros((len(lengths), NODES, len(places)))
-    weights[element, :, np.arange(len(places))] = shape_functions(parameter)
-    return weights.reshape(-1, len(places)) @ swept
+        return np.concatenate(
+            [profile.swept(edges, shape_functions)[1] for profile, edges in self._divided]
+        )

@@ -9,12 +9,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from flexbuoy import Harmonics, Meridian, Water
+from flexbuoy import Meridian, Water
 from flexbuoy.support import Array
+from flexbuoy_plugins.hydro.axisymmetric.bessel import bessels
 from flexbuoy_plugins.hydro.axisymmetric.elements import NODES, Elements
 from flexbuoy_plugins.hydro.axisymmetric.grading import graded_edges
 from flexbuoy_plugins.hydro.axisymmetric.rankine import rankine_layers
-from flexbuoy_plugins.hydro.axisymmetric.wavenumbers import WavenumberRule, bessels
+from flexbuoy_plugins.hydro.axisymmetric.wavenumbers import WavenumberRule
 from flexbuoy_plugins.hydro.profile import Profile, footprints, waterplanes
 
 # Across the waterplane; uneven, so that no irregular frequency has a node at all of them
@@ -71,6 +72,9 @@ class RingEquation:
         felt = 7 / np.maximum(-elements.tops, 7 / cutoff)  # shorter waves do not reach an element
         samples = elements.rule(NODES + 1 + math.ceil((felt * elements.lengths).max() / 3))
         self._samples = samples._replace(length=2 * np.pi * samples.position.real * samples.length)
+        # The waves are taken at the targets and the samples at once.
+        self._points = np.concatenate([self._targets, samples.position.ravel()])
+        self._point_normals = np.concatenate([0 * self._targets, samples.normal.ravel()])
         self._values, self._moments = self._waves(self._rule.nodes, water)
         self._fixed, self._mirror = self._images(elements, profiles)
 
@@ -78,17 +82,14 @@ class RingEquation:
         """Standing waves at the targets (harmonic, wave, target), and their layers (harmonic, 2,
         wave, node).
         """
-        targets, (position, normal, _, _) = self._targets, self._samples
-        number, size = wavenumbers[:, None], len(targets)
-        points, normal = np.concatenate([targets, position.ravel()]), normal.ravel()
+        number, points, normal = wavenumbers[:, None], self._points, self._point_normals
         profile, slope = water.pressure_profile(number, points.imag)
-        values = Harmonics.bessels(self._highest, number * targets.real) * profile[:, :size]
-        radii, profile, slope = points.real[size:], profile[:, size:], slope[:, size:]
-        wave, rate = bessels(self._highest, number * radii)
-        layers = np.empty((len(wave), 2, *profile.shape))
+        wave, rate = bessels(self._highest, number * points.real)
+        layers, size = np.empty((len(wave), 2, *profile.shape)), len(self._targets)
         layers[:, 0] = profile * wave
         layers[:, 1] = number * normal.real * profile * rate + slope * normal.imag * wave
-        return values, self._samples.moments(layers.reshape(*layers.shape[:3], *position.shape))
+        on_hull = layers[..., size:].reshape(*layers.shape[:3], *self._samples.length.shape)
+        return layers[:, 0, :, :size], self._samples.moments(on_hull)
 
     def _images(self, elements: Elements, profiles: Sequence[Profile]) -> tuple[Array, Array]:
         """The layers of the source and the bottom, and what the sum lacks of the surface's."""
@@ -172,10 +173,10 @@ class RingEquation:
         # Inside a hull that stands on the bed, the water that would slosh has the sea's depth.
         inside = water.wavenumber(frequencies) if self._grounded else deep
         lid = np.minimum(inside * (self._width / _FIRST_IRREGULAR), 1) ** 4
-        adjoint = whole[..., :size].conj().mT * (self._row_weights / -self.areas[:, None])
+        adjoint = whole[..., :size].conj().mT * (self._row_weights / self.areas[:, None])
         adjoint[..., size:] *= lid[:, None, None]
         normal = adjoint @ whole
-        return np.linalg.solve(-normal[..., :size], normal[..., size:])
+        return -np.linalg.solve(normal[..., :size], normal[..., size:])
 
     def _at_infinity(self, order: int, velocities: Array) -> Array:
         waves = (self._values[order].T * self._rule.at_infinity()) @ self._moments[order]

@@ -14,21 +14,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from flexbuoy import Harmonics, Water
+from flexbuoy import Water
 from flexbuoy.support import Array
 from flexbuoy_plugins.hydro.profile import gauss
 
 _REACH = 1.5  # in cut-offs, where the window has fallen to 1e-5
-
-
-def bessels(highest: int, argument: Array) -> tuple[Array, Array]:
-    """Jm and its derivative for m from 0 to `highest`, along a new first axis."""
-    values = Harmonics.bessels(max(highest, 1), argument)
-    rates = np.empty((highest + 1, *argument.shape))
-    np.negative(values[1], out=rates[0])
-    for order in range(1, highest + 1):
-        rates[order] = values[order - 1] - order * values[order] / argument
-    return values[: highest + 1], rates
 
 
 class WavenumberRule:
