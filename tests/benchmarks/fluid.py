@@ -1,4 +1,4 @@
-"""The fluid solver, against Capytaine's own classes."""
+"""The fluid solver on rings, against Capytaine's own classes."""
 
 import json
 from pathlib import Path
@@ -96,7 +96,8 @@ def arrays():
     from peers import stock_array, stock_coefficients
 
     green_function()
-    rings, sectors, layout = 12, 20, Layout(rows=3, columns=3, spacing=20)
+    rings, sectors = (8, 8) if OPTIONS.short else (12, 20)
+    layout = Layout(rows=3, columns=3, spacing=20)
     model = simulation(array=layout, hydro=Capytaine(rings=rings)).model(refine=False)
     one, solver, found = model.problem(np.array([2.0])), model.solver, []
     sweep = attrs.evolve(one, frequencies=np.linspace(0.8, 4, 48))
@@ -114,28 +115,3 @@ def arrays():
     steady = EXAMPLES / "irregular.toml", *settings(coupler__type="frequency-domain")
     peer, (elapsed, memory, _) = command("run", *steady)[0], command("run", *steady, *grid)
     print(f"100 in a spectrum: {elapsed:.1f} s, {elapsed / peer:.1f} times one; {memory:.0f} MB")
-
-
-@benchmark
-def planes():
-    """A hull on panels, split by its two planes of symmetry, against stock Capytaine unsplit."""
-    import numpy as np
-
-    from flexbuoy_plugins import Capytaine
-    from flexbuoy_plugins.hydro.green import green_function, import_capytaine
-    from flexbuoy_plugins.hydro.panelling import panels
-    from flexbuoy_plugins.hydro.stations import stations
-    from helpers import RIGID, problem, relative_error
-    from peers import stock_coefficients
-
-    green_function()
-    sweep, stock = problem(RIGID, np.linspace(1, 3, 4)), import_capytaine()
-    solver = Capytaine(rings=24, sectors=48, method="3-d", lid=False, cache=False)
-    mesh = panels(stations(sweep), solver)[0]
-    body = stock.FloatingBody(stock.Mesh(mesh.points, mesh.faces, auto_check=False))
-    body.dofs = {"heave": np.tile([0.0, 0, 1], (len(mesh.faces), 1))}
-    with threadpool_limits(1):
-        theirs = seconds(lambda: stock_coefficients(body, sweep), 2)
-        ours = seconds(lambda: solver.solve(sweep), 2)
-    miss = relative_error(solver.solve(sweep).damping, stock_coefficients(body, sweep).damping)
-    print(f"{len(mesh.faces)} panels: {theirs / ours:.1f}x stock; damping differs by {miss:.0e}")

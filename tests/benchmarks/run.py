@@ -16,7 +16,7 @@ from measure import BENCHMARKS, OPTIONS
 
 sys.path.insert(1, str(Path(__file__).resolve().parents[1]))
 # Each imports slow libraries only inside its benchmarks: a child's peak memory starts at ours.
-SUBJECTS = "coupling", "starting", "fluid", "studies", "damping", "components"
+SUBJECTS = "coupling", "starting", "fluid", "panels", "studies", "damping", "components"
 
 
 def parser():
