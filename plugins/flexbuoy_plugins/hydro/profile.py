@@ -9,6 +9,8 @@ import scipy
 from flexbuoy import Meridian
 from flexbuoy.support import Array
 
+_AS_COMPLEX = np.array([1, 1j])
+
 
 @cache
 def gauss(count: int) -> tuple[Array, Array]:
@@ -24,7 +26,7 @@ class Profile:
     """
 
     def __init__(self, wetted: Meridian) -> None:
-        self.points, self._modes = _complex(wetted.points), wetted.modes
+        self.points, self._modes = wetted.points @ _AS_COMPLEX, wetted.modes
         self.steps = steps = self.points[1:] - self.points[:-1]
         self.lengths = np.abs(steps)
         # At each point; a turn is positive where the hull is convex
@@ -90,13 +92,11 @@ class Profile:
             )
             for one in (areas, areas * share)
         )
-        modes, across = _complex(self._modes), 2j * np.pi * self.steps.conj() / self.lengths
-        first, last = ((one * across).real.T.copy() for one in (modes[:, :-1], modes[:, 1:]))
-        return middles, (whole - after) @ first + after @ last
-
-
-def _complex(pairs: Array) -> Array:
-    return np.ascontiguousarray(pairs, float).view(complex)[..., 0]
+        normals = -2j * np.pi * self.steps / self.lengths
+        vectors = np.zeros((len(whole), size + 1), complex)  # (row, point), as r + i z
+        vectors[:, 1:] = after * normals
+        vectors[:, :-1] += (whole - after) * normals
+        return middles, vectors.view(float) @ self._modes.reshape(-1, 2 * (size + 1)).T
 
 
 def waterplanes(profiles: Sequence[Profile]) -> list[tuple[float, float]]:
