@@ -171,7 +171,9 @@ def matrix_study(
             if site and states and at_site:
                 chosen &= needed_cells(site, states, axes, outside(at_site[1]))
             coupled, why = for_large_motion(case)
-            runs = run_cells(runner, coupled, model, axes, cells, chosen, take_off)
+            runs = run_cells(
+                runner, coupled, model, axes, cells, chosen, take_off, figures["damping"]
+            )
             _explain(runs, problems, why)
             figures, problems = runs.among(linear.in_cells)
             at_site = states and mixed(states, runs, *linear.both)

@@ -23,7 +23,7 @@ from flexbuoy_plugins.tools.tuning import TakeOff, climb
 Figures = tuple[dict[str, Array], dict[str, Array]]  # and the seas in which each problem arises
 FAILED = "the run failed"
 LARGE_MOTION = [PROBLEMS[name] for name in ("relative_motion", "rotation", "slack_share")]
-_MOST_DOUBLINGS = 6  # of a setting, each way; each costs a whole matrix of runs
+_MOST_DOUBLINGS = 6  # of a setting, each way; each may cost a whole matrix of runs
 _KEPT = ("discretisation_error", "peak_stroke", "peak_strain", "peak_stress")
 _REPEATS = "The sea repeats every"  # which bears on extremes, and not on power
 
@@ -108,18 +108,28 @@ def run_cells(
     cells: SeaStates,
     chosen: Array | None,
     tuned: TakeOff | None,
+    linear_best: Array | None = None,
 ) -> Runs:
-    """A run for each `chosen` (cell,) cell, or the best of several. With None, they all are."""
+    """A run for each `chosen` (cell,) cell, or the best of several. With None, they all are.
+
+    `linear_best` (cell,) is the setting from which to search, if not the case's.
+    """
     count, every = len(cells.heights), chosen is None
     chosen = np.ones(count, bool) if chosen is None else chosen
     case, seas, indices = in_spectrum(case, cells.shape), sea_changes(cells), np.flatnonzero(chosen)
 
-    def run(changes: dict[str, float]) -> list[Record]:
-        own = [seas[index] | changes for index in indices]
+    def run(changes: dict[int, dict[str, float]]) -> list[Record]:
+        own = [seas[indices[place]] | more for place, more in changes.items()]
         found = run_each(runner, case, model, own, f"Running {len(own)} cells") if own else []
-        return [dict(record) for record in found]  # copies, since the journal keeps its own
+        # Copies, since the journal keeps its own
+        done = dict(zip(changes, map(dict, found), strict=True))
+        return [done.get(place, failure("It was not run.")) for place in range(len(indices))]
 
-    found, best = _best_runs(run, tuned) if tuned and len(indices) else (run({}), {})
+    if tuned and len(indices):
+        starts = np.full(count, tuned.setting.value) if linear_best is None else linear_best
+        found, best = _best_runs(run, tuned.key, starts[chosen], apart=linear_best is not None)
+    else:
+        found, best = run({place: {} for place in range(len(indices))}), {}
     errors = [record["error"] for record in found if record["error"]]
     if every and len(errors) == count:
         raise RunError(f"Every run of the matrix failed. The first: {errors[0]}")
@@ -127,6 +137,10 @@ def run_cells(
     notes = ["\n".join(record["warnings"]) for record in found if record["warnings"]]
     for note in [*errors[:1], *notes[:1], *doubts]:
         warn(f"One run of the matrix said: {note}")
+    twins = (np.isnan(column(found, name)).sum() for name in ("rigid_mean_power", "mean_power"))
+    if lost := int(np.subtract(*twins)):
+        fate = "counts as no power" if every else "keeps its linear answer"
+        warn(f"In {lost} cells only the rigid twin failed. It {fate}, so the gain is in doubt.")
     records = [failure("") for _ in range(count)]
     for index, record in zip(indices, found, strict=True):
         records[index] = record
@@ -151,25 +165,41 @@ def run_cells(
 
 
 def _best_runs(
-    run: Callable[[dict[str, float]], list[Record]], tuned: TakeOff
+    run: Callable[[dict[int, dict[str, float]]], list[Record]],
+    key: str,
+    starts: Array,
+    *,
+    apart: bool,
 ) -> tuple[list[Record], dict[str, Array]]:
-    """Each cell's run with the best setting, to within a factor of two, and those settings."""
+    """Each cell's run with the best setting, to within a factor of two, and those settings.
+
+    If they go `apart`, each stops once it has passed its best; otherwise all go on while any does.
+    """
     tried: dict[float, list[Record]] = {}
 
-    def powers_at(value: float) -> Array:
-        tried[value] = runs = run({tuned.key: value})
-        return np.nan_to_num(np.r_[column(runs, "mean_power"), column(runs, "rigid_mean_power")])
+    def powers_of(runs: list[Record]) -> Array:
+        return np.nan_to_num([column(runs, "mean_power"), column(runs, "rigid_mean_power")])
 
-    values, powers = climb(powers_at, tuned.setting.value, ratio=2, most=_MOST_DOUBLINGS, fall=1)
+    def powers_at(factor: float) -> Array:
+        rising = np.ones(len(starts), bool)
+        if apart and not 0.5 <= factor <= 2:
+            last = powers_of(tried[factor / 2 if factor > 1 else factor * 2])
+            most = np.max(list(map(powers_of, tried.values())), axis=0)
+            rising = np.any((last > 0) & (last >= most), axis=0)
+        cells = np.flatnonzero(rising).tolist()
+        tried[factor] = run({cell: {key: float(factor * starts[cell])} for cell in cells})
+        return powers_of(tried[factor]).ravel()
+
+    values, powers = climb(powers_at, 1.0, ratio=2, most=_MOST_DOUBLINGS, fall=1)
     # More power is no better if it comes with one more warning, as of breakdown.
     notes = np.array(
         [[len(run["warnings"]) + 99 * bool(run["error"]) for run in tried[one]] for one in values]
     )
     allowed = np.hstack([notes == notes.min(axis=0), np.ones_like(notes, bool)])
     chosen = values[np.where(allowed, powers, -np.inf).argmax(axis=0)]
-    best = np.where(powers.any(axis=0), chosen, tuned.setting.value)
-    if np.isin(best / tuned.setting.value, [2.0**-_MOST_DOUBLINGS, 2.0**_MOST_DOUBLINGS]).any():
-        warn(f"The best {tuned.key} lies at the end of the search. Start it nearer in the case.")
+    best = np.where(powers.any(axis=0), chosen, 1.0)
+    if np.isin(best, [2.0**-_MOST_DOUBLINGS, 2.0**_MOST_DOUBLINGS]).any():
+        warn(f"The best {key} lies at the end of the search. Start it nearer in the case.")
     own, rigid = np.split(best, 2)
     records = [tried[value][cell] for cell, value in enumerate(own)]
     for cell, record in enumerate(records):
@@ -177,7 +207,7 @@ def _best_runs(
             twin = tried[rigid[cell]][cell]["figures"]
             twin = {name: value for name, value in twin.items() if name.startswith("rigid_")}
             record["figures"] = record["figures"] | twin
-    return records, {"damping": own, "rigid_damping": rigid}
+    return records, {"damping": own * starts, "rigid_damping": rigid * starts}
 
 
 def _take_doubts(records: list[Record], wall: WallFatigue | None) -> list[str]:

@@ -226,3 +226,12 @@ def test_a_search_builds_its_shell_once_and_a_rigid_buoy_is_its_own_twin(monkeyp
     summary = optimize(case(), RANGE).summary
     assert len(builds) < 5 < summary["evaluations"]
     assert summary["gain"] == 0 and summary["rigid"]["best"] == summary["best"]
+
+
+def test_marked_cells_are_tuned_from_the_linear_best(computed):
+    cell = {"heights": [2], "periods": [9], "best_damping": True, "workers": 1}
+    linear = power_matrix(case(), **cell).dataset
+    mixed = power_matrix(case(60, coupler=Saturating()), in_time="marked", **cell).dataset
+    assert len(computed) == 3 and linear["damping"].item() > 8 * 8000
+    assert mixed["damping"].item() == pytest.approx(linear["damping"].item())
+    assert mixed["mean_power"].item() == pytest.approx(kept(2) * linear["mean_power"].item(), 0.01)

@@ -6,7 +6,7 @@ from typing import Any
 
 import flexbuoy
 from flexbuoy import Case, InputError, RunError
-from flexbuoy.support import collect_warnings, one_thread
+from flexbuoy.support import collect_warnings, one_thread, progress
 from flexbuoy_plugins.couplers.frequency_domain import FrequencyDomain
 from flexbuoy_plugins.tools.linear import LIFE, steady_figures
 from flexbuoy_plugins.tools.run_details import run_details
@@ -67,7 +67,9 @@ def evaluate_chunk(
     if version != flexbuoy.__version__:
         raise RunError(f"it has flexbuoy {flexbuoy.__version__}, and this is {version}")
     start = time.perf_counter()
-    return [evaluate(case, changes, detailed) for changes in chunk], time.perf_counter() - start
+    with progress("", 1):  # only the outermost is shown, so the runs of a worker stay quiet
+        records = [evaluate(case, changes, detailed) for changes in chunk]
+    return records, time.perf_counter() - start
 
 
 def _summary(case: Case, detailed: bool) -> tuple[dict[str, Any], dict[str, Any]]:
