@@ -346,6 +346,9 @@ class Objective:
             own = records[0]["figures"]
             figures |= {LIFE: own[LIFE]} if LIFE in own and not model.is_twin else {}
             return figures | {"mean_power": own[f"{prefix}mean_power"], "power_limit": limits[0]}
+        for name in ("stroke", "strain"):  # of 1000 waves, as in the linear model
+            if np.isfinite(values := column(records, f"{prefix}extreme_{name}")).all():
+                figures[f"peak_{name}"] = float(values.max())
         guide = None
         with suppress(InputError, RunError), collect_warnings():
             if model.linearisable:

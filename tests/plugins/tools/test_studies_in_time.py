@@ -194,12 +194,14 @@ def test_damage_is_carried_from_the_seas_that_are_run_by_a_power_law():
 
 def test_a_design_is_held_to_its_limits_in_the_worst_sea():
     year = site((0.2, 4, 0.999), (1.0, 4, 0.001))
-    stopped = case(12, forces=[Damper(damping=8000), EndStops(stroke=2, stiffness=1e5)])
-    design = Objective(stopped, year, None, {"peak_stroke": 0.15}).flexible({})
-    storm = stopped.changed({"sea.significant_height": 1.0}).run()
-    heave = storm.dataset["heave"].sel(time=slice(storm.summary["settled_from"], None))
-    assert design.figures["peak_stroke"] == pytest.approx(float(abs(heave).max()))
-    assert not design.feasible
+    free, stopped = (
+        Objective(case(40, forces=forces), year, None, {"peak_stroke": 0.3}).flexible({})
+        for stroke in (2, 0.1)
+        for forces in [[Damper(damping=8000), EndStops(stroke=stroke, stiffness=3e6)]]
+    )
+    linear = Objective(case(), year, None, {}).flexible({}).figures["peak_stroke"]
+    assert free.figures["peak_stroke"] == pytest.approx(linear, rel=0.03) and not free.feasible
+    assert 0.1 < stopped.figures["peak_stroke"] < 0.3 and stopped.feasible
     failed = Objective(case(coupler=Saturating(0.5)), year, None, {}).flexible({})
     assert "sea of 1 m and 4 s: The buoy left the water" in failed.problem and not failed.feasible
 
@@ -208,7 +210,7 @@ def test_a_design_is_held_to_its_limits_in_the_worst_sea():
 def test_a_design_in_time_has_the_life_of_its_runs():
     curve = {"fatigue.strain_points": [[0.001, 1e13], [0.1, 1e5]]}
     forces = [Damper(damping=8000), EndStops(stroke=2, stiffness=1e5)]
-    soft = case(20, shell=sphere(max_degree=2), forces=forces).changed(curve)
+    soft = case(50, shell=sphere(max_degree=2), forces=forces).changed(curve)
     lives = [
         soft.changed({"sea.significant_height": height}).run().summary["fatigue"]["life_years"]
         for height in (0.2, 0.5)
@@ -216,6 +218,8 @@ def test_a_design_in_time_has_the_life_of_its_runs():
     wanted = 1 / (0.75 / lives[0] + 0.25 / lives[1])
     year = site((0.2, 4, 0.75), (0.5, 4, 0.25))
     design = Objective(soft, year, None, {LIFE: 2 * wanted}).flexible({})
+    linear = Objective(case(shell=sphere(max_degree=2)), year, None, {}).flexible({}).figures
+    assert design.figures["peak_strain"] == pytest.approx(linear["peak_strain"], rel=0.002)
     assert design.figures[LIFE] == pytest.approx(wanted) and design.excess == pytest.approx(1)
 
 
