@@ -30,10 +30,11 @@ def stock_hull(mesh, hull_count, planes):
 
     from flexbuoy_plugins.hydro.green import import_capytaine
 
-    stock, centres = import_capytaine(), mesh.panel_means(mesh.points)
-    kept, parts = (centres[:, 2 - planes : 2] > 0).all(axis=1), []
-    for chosen in np.split(np.arange(len(centres)), [hull_count]):
-        part = stock.Mesh(mesh.points, mesh.faces[chosen[kept[chosen]]], auto_check=False)
+    stock, parts = import_capytaine(), []
+    for faces in np.split(mesh.faces, [hull_count]):
+        part = stock.Mesh(mesh.points, faces, auto_check=False)
+        for normal in np.eye(3)[2 - planes : 2]:
+            part = part.clipped(origin=np.zeros(3), normal=normal)
         for plane in ("xOz", "yOz")[:planes]:
             part = stock.ReflectionSymmetricMesh(part, plane=plane)
         parts.append(part)
@@ -77,7 +78,8 @@ def symmetry():
 
         with threadpool_limits(core_count()), redirect_stderr(StringIO()):
             slow, quick = alternating(theirs, ours)
-        miss = np.abs(found["ours"].excitation / found["stock"].excitation - 1).max()
+        forces = found["stock"].excitation
+        miss = np.abs(found["ours"].excitation - forces).max() / np.abs(forces).max()
         return f"{quick:.2f} s, {slow / quick:.1f}x stock (forces within {miss:.0e})"
 
     sweep = np.linspace(0.5, 6, 2 if OPTIONS.short else 12)
@@ -102,7 +104,10 @@ def from_stl(folder, planes):
     rings, sectors = (4, 10) if OPTIONS.short else (16, 32)
     mesh = ellipsoid(planes, rings, sectors)
     path = Path(folder, "hull.stl")
-    meshio.write_points_cells(path, mesh.points, [("triangle", mesh.triangles)], binary=True)
+    corners = mesh.points[mesh.triangles]
+    real = (corners != corners[:, [1, 2, 0]]).any(axis=2).all(axis=1)  # a pole repeats its corner
+    cells = [("triangle", mesh.triangles[real])]
+    meshio.write_points_cells(path, mesh.points, cells, binary=True)
     return in_the_sea(folder, f"[shell]\ntype = 'rigid-hull'\npath = '{path}'\npanel_size = 1.0")
 
 
@@ -129,7 +134,7 @@ def two_way_mesh():
         with tempfile.TemporaryDirectory() as folder:
             run = command("run", write(folder), *keys, "--json")
         summary = json.loads(run.output)
-        print(f"{name}: {run.elapsed:.0f} s, {run.memory:.0f} MB, {summary['solves']} solves")
+        print(f"{name}: {run.elapsed:.0f} s, {run.memory:.0f} MB, {summary['fluid_solves']} solves")
 
 
 @benchmark
