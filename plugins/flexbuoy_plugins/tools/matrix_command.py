@@ -129,7 +129,7 @@ def _describe(study: Study) -> list[str]:
         lines.append("Nonlinear forces are linearised in each sea; --in-time runs them in full.")
     if mixed := summary["method"] == "mixed":
         counts = ", ".join(f"{count} {name}" for name, count in summary["cells_by_method"].items())
-        lines.append(f"Cells: {counts}. A t follows those that were marked, and so run in time.")
+        lines.append(f"Cells: {counts}. A t follows any that was marked, and so run in time.")
     marks = np.where(shown["valid"], " ", "*")
     if mixed:
         marks = np.char.add(np.where(np.isin(shown["method"], _LINEAR), "", "t"), marks)

@@ -141,9 +141,10 @@ def annual(site: Site, at_site: Figures, linear: str, timed: str | None) -> dict
     if timed is None:
         return summary
     run = 1.0 if figures["run"].all() else share_of(figures["run"])
+    parts = {linear: 1 - run, timed: run}
     twin = float(site.weights @ figures["rigid_expected_power"])
     return summary | {
-        "share_of_energy_by_method": ({linear: 1 - run} if run < 1 else {}) | {timed: run},
+        "share_of_energy_by_method": {name: part for name, part in parts.items() if part},
         "share_of_energy_from_failed_cells": share_of(figures["failed"]),
         "expected_annual_energy": float(energies.sum()) * YEAR,
         "expected_annual_gain": float(energies.sum()) / twin - 1 if twin else None,
