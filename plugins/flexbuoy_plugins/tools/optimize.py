@@ -223,7 +223,8 @@ def _search(
 
         costs = [cost(start) for start in starts]
         point = starts[int(np.argmin(costs))]
-        for step in effort.steps if np.isfinite(min(costs)) else ():
+        # There is no slope to follow if none can be built, or if a twin harvests nothing.
+        for step in effort.steps if min(costs) < max(costs) else ():
             simplex = point + step * np.vstack([np.zeros(size), np.eye(size)])
             objective.prepare(list(map(design, simplex)))
             options = {

@@ -76,7 +76,7 @@ def run_each(
 
     if not (model.solver.costly or model.scattered or runner.started):
         with collect_warnings():  # whatever a first solve prepares is then there for every worker
-            model.solve(model.planned[1:2])
+            model.solve(model.planned[[len(model.planned) // 2]])
     points = [json.dumps(own, sort_keys=True) for own in changes]
     # Steep seas take the most steps and the most solves, and should not be left to the end.
     order = sorted(points, key=steepness, reverse=True)
