@@ -18,6 +18,8 @@ _ONE_THREAD = dict.fromkeys(
 )
 # Otherwise glibc returns each point's arrays to the system, and the next faults them in again.
 _KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**28), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
+# Otherwise loky takes the libraries and caches of a two-way run for a leak, and starts afresh.
+_KEEP_MEMORY["LOKY_MAX_MEMORY_LEAK_SIZE"] = "2e9"
 CONNECT_SECONDS = 10.0
 EMPTY_CLUSTER_SECONDS = 600.0  # a batch queue may be slow to start workers
 
