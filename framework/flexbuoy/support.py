@@ -6,6 +6,7 @@ if not defer_imports(__name__):
     from flexbuoy._base.arrays import Array
     from flexbuoy._base.blocks import independent_blocks
     from flexbuoy._base.cache import cache_folder, cached_array
+    from flexbuoy._base.compiled import compiled
     from flexbuoy._base.errors import UnknownKeyError, collect_warnings, located, suggest, warn
     from flexbuoy._base.files import atomic_path, read_text
     from flexbuoy._base.limits import LIMITS
@@ -32,6 +33,7 @@ __all__ = [
     "cache_folder",
     "cached_array",
     "collect_warnings",
+    "compiled",
     "defer_imports",
     "force_rows",
     "independent_blocks",

@@ -19,8 +19,8 @@ def test_the_past_force_is_the_same_however_long_a_shape_has_lasted():
     curve = (frequencies**2 * np.exp(-frequencies))[:, None, None]
     shapes = curve * (2 * np.eye(3) + random.random((2, 1, 3, 3)))
     lasting, changing = (Convolution(frequencies, shapes[0], 0.1, 1.2) for _ in range(2))
-    increments = random.normal(size=(20, 3))
+    past = np.vstack([np.zeros((lasting.length, 3)), random.normal(size=(20, 3))])
     for damping in shapes:
-        for count in range(1, 20):  # from a past shorter than the memory to a longer one
-            plain = changing.past_force(damping.copy(), increments[:count])
-            assert relative_error(lasting.past_force(damping, increments[:count]), plain) < 1e-12
+        for end in lasting.length + np.arange(1, 20):  # less past than memory, and then more
+            plain = changing.past_force(damping.copy(), past, end)
+            assert relative_error(lasting.past_force(damping, past, end), plain) < 1e-12

@@ -45,6 +45,7 @@ def test_a_misspelt_key_is_told_before_any_slow_library_loads():
         "forces.0.dampnig=1": "damping",
         "time.duraton=1": "duration",
         "hydro.rigns=8": "rings",
+        "coupler.radiaton=1": "radiation",
     }
     commands = [["run", str(EXAMPLE), "--set", setting] for setting in mistakes]
     modules, output = loaded(COMMANDS, json.dumps(commands))

@@ -51,6 +51,8 @@ class Water:
         """cosh k(z + h) / cosh kh at z = `height`, and its derivative in z."""
         wavenumber, height = np.asarray(wavenumber), np.asarray(height)
         direct = np.exp(wavenumber * height)
+        if self.depth == np.inf:
+            return direct, wavenumber * direct
         reflected = np.exp(-wavenumber * (height + 2 * self.depth))
         scale = 1 + np.exp(-2 * wavenumber * self.depth)
         return (direct + reflected) / scale, wavenumber * (direct - reflected) / scale

@@ -1,7 +1,6 @@
 """What a Force does to one particular structure."""
 
 from collections.abc import Callable, Mapping
-from functools import lru_cache
 from typing import NamedTuple
 
 import attrs
@@ -11,6 +10,7 @@ from flexbuoy._base.arrays import Array
 from flexbuoy._base.water import Water
 from flexbuoy._device.law import Law, Setting
 from flexbuoy._device.states import States
+from flexbuoy._sea.history import History
 from flexbuoy._sea.timing import Timing
 from flexbuoy._sea.waves import Waves
 
@@ -93,6 +93,12 @@ class Action:
         matrices = [matrix for matrix in (self.damping, self.stiffness) if matrix is not None]
         return all(np.allclose(matrix, matrix.T, rtol=1e-9, atol=0) for matrix in matrices)
 
+    @property
+    def effect(self) -> tuple[object, ...]:
+        """Equal for two whose force and harvest are the same, whatever their controller's state."""
+        parts = self.damping, self.stiffness, self.nonlinear
+        return *map(id, parts), self.harvests, self.efficiency, self.consumption
+
     def linear_force(self, displacement: Array, velocity: Array) -> Array:
         """That of its matrices, from (..., coordinate)."""
         total = np.zeros_like(displacement)
@@ -123,17 +129,14 @@ class Ambient:
     waves: Waves
     timing: Timing
 
-    def history(self, transfer: Array) -> Callable[[float], float]:
+    def history(self, transfer: Array, drifting: Array | None = None) -> History:
         """Time (s) -> a quantity with this `transfer` function per metre of wave, ramp included.
 
-        `transfer` is complex, (component,), for exp(-i w t). Ones give the elevation (m).
+        `transfer` is complex, for exp(-i w t). If it is (component,) the quantity is a number, and
+        ones give the elevation (m); if it is (component, k) the quantity is (k,). `drifting`, of
+        the same shape, adds a part that is taken down-wave, by the metres of a second argument.
         """
-        weights, rates = self.waves.amplitudes * transfer, -1j * self.waves.frequencies
-
-        @lru_cache(maxsize=4)  # an integrator asks for the same instant again and again
-        def value(time: float) -> float:
-            return float(
-                (weights @ np.exp(rates * time)).real * self.timing.envelope(np.array([time]))[0]
-            )
-
-        return value
+        transfer = np.asarray(transfer)
+        if transfer.shape[:1] != self.waves.frequencies.shape:
+            transfer = np.broadcast_to(transfer, self.waves.frequencies.shape)
+        return History(self.water, self.waves, self.timing, transfer, drifting)

@@ -1,6 +1,6 @@
 """Giving a shell's structure its other rigid freedoms, from its surface and its mass."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import attrs
@@ -94,15 +94,11 @@ def freed(structure: Structure, body: Body, fittings: Sequence[Fitting], water: 
         surface=surface,
         stress=structure.stress and structure.stress.with_unstrained(1, waviness, len(added)),
         wall=wall and wall.with_rigid(added, waviness, inertia.centre),
-        nonlinear_force=structure.nonlinear_force
-        and _skipping(structure.nonlinear_force, len(added)),
+        nonlinear_force=structure.force_among(
+            np.r_[0, 1 + len(added) : len(added) + structure.size]
+        ),
         freedoms=body.freedoms,
     )
-
-
-def _skipping(force: Callable[[Array], Array], count: int) -> Callable[[Array], Array]:
-    added = slice(1, 1 + count)
-    return lambda displacement: np.insert(force(np.delete(displacement, added)), [1] * count, 0)
 
 
 def _bending_loss(tilting: Array, stiffness: Array) -> Array:

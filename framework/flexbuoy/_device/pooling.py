@@ -1,7 +1,6 @@
 """Giving a structure coordinates for the free surface in its moonpool."""
 
 import math
-from collections.abc import Callable
 
 import attrs
 import numpy as np
@@ -63,7 +62,7 @@ def pooled(structure: Structure, water: Water) -> Structure:
         stress=structure.stress
         and structure.stress.with_unstrained(structure.size, Harmonics.none(count), count),
         wall=structure.wall and structure.wall.with_unstrained(structure.size, None, count),
-        nonlinear_force=structure.nonlinear_force and _padded(structure.nonlinear_force, count),
+        nonlinear_force=structure.force_among(np.arange(structure.size)),
         moonpool=Moonpool(
             swelling=np.concatenate([wall.swelling(), [-area], np.zeros(sloshing)]),
             area=area,
@@ -83,10 +82,6 @@ def _lid_depth(wall: PoolWall, length: float) -> float:
         "shell: the moonpool's wall lies all but flat at the waterline, where linear theory "
         "cannot hold. Change the draft, or steepen the wall."
     )
-
-
-def _padded(force: Callable[[Array], Array], count: int) -> Callable[[Array], Array]:
-    return lambda displacement: np.append(force(displacement[:-count]), np.zeros(count))
 
 
 def _hull_with_pool(structure: Structure) -> Meridian:

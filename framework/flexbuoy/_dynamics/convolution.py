@@ -75,7 +75,7 @@ class Convolution:
         self._initial = kernel[0]
         # Seen from the start, the middle and the end of a step, oldest increment first
         shifted = [kernel[1 + shift :: 2][: self.length][::-1].T for shift in range(3)]
-        self._weights = np.concatenate(shifted)
+        self._weights = np.ascontiguousarray(np.concatenate(shifted))
         self._damping: Array | None = None
         self._uses = 0  # of that damping, in a row
         self._contracted: Array | None = None
@@ -92,17 +92,24 @@ class Convolution:
         """The form in which the other methods take a shape's damping."""
         return damping
 
-    def recorded(self, memory: Array, increments: Array) -> Array:
-        """What is kept of each displacement increment, as (increment, value)."""
-        return increments
+    def recorded(self, memory: Array, increment: Array) -> Array:
+        """What is kept of a displacement increment (coordinate,), as (value,)."""
+        return increment
+
+    def blank(self, steps: int, width: int) -> Array:
+        """Room (step, value) for what is kept of some steps."""
+        return np.zeros((steps, width))
 
     def stiffness(self, damping: Array) -> Array:
         """The kernel at time zero."""
         return np.tensordot(self._initial, damping, 1)
 
-    def past_force(self, damping: Array, increments: Array) -> Array:
-        """The past's force at the start, middle and end of the coming step: (3, coordinate)."""
-        recent, size = increments[-self.length :], damping.shape[-1]
+    def past_force(self, damping: Array, past: Array, end: int) -> Array:
+        """The past's force at the start, middle and end of the coming step: (3, coordinate).
+
+        `past` holds what was kept of each step. The last `length` of them lie just before `end`.
+        """
+        recent, size = past[end - self.length : end], damping.shape[-1]
         if damping is not self._damping:
             self._damping, self._uses, self._contracted = damping, 0, None
         self._uses += 1
@@ -112,10 +119,8 @@ class Convolution:
             kernel = np.tensordot(weights, damping, (1, 0)).transpose(0, 2, 1, 3)
             self._contracted = -kernel.reshape(3 * size, -1)
         if self._contracted is not None:
-            held = self._contracted[:, (self.length - len(recent)) * size :]
-            return (held @ recent.ravel()).reshape(3, size)
-        projected = self._weights[:, self.length - len(recent) :] @ recent
-        projected = projected.reshape(3, len(damping), -1).transpose(1, 2, 0)
+            return self._contracted.dot(recent.ravel()).reshape(3, size)
+        projected = (self._weights @ recent).reshape(3, len(damping), -1).transpose(1, 2, 0)
         return -(damping @ projected).sum(axis=0).T
 
     def impedance_weights(self, frequencies: Array) -> Array:
@@ -175,61 +180,14 @@ class ArrayConvolution(Convolution):
     def memory(self, damping: Array) -> Array:
         return self._back.T @ damping @ self._back
 
-    def recorded(self, memory: Array, increments: Array) -> Array:
-        return increments @ self._into
+    def recorded(self, memory: Array, increment: Array) -> Array:
+        return increment @ self._into
 
     def stiffness(self, damping: Array) -> Array:
         return self._into @ super().stiffness(damping) @ self._into.T
 
-    def past_force(self, damping: Array, increments: Array) -> Array:
-        return super().past_force(damping, increments) @ self._into.T
-
-
-class TwoShapeConvolution(Convolution):
-    """Waves are made by the shape of their time, and felt by the shape of now.
-
-    With B = R R^T, the kernel takes R(now) R(then)^T in place of B(now). That is the coupling of
-    a changing hull to a fixed wave field, so it stays passive however the hull changes.
-    """
-
-    def __init__(
-        self,
-        frequencies: Array,
-        damping: Array,
-        spacing: float,
-        duration: float | None,
-        inertia: Array,
-    ) -> None:
-        super().__init__(frequencies, damping, spacing, duration)
-        self._scale = np.sqrt(inertia)[:, None]
-        values = np.linalg.eigvalsh(damping / (self._scale * self._scale.T)).max(axis=0)
-        self._columns = max(1, int((values > 3e-3 * values[-1]).sum()))  # the rest is solver noise
-        self._floating = self._factor(damping)
-
-    def _factor(self, damping: Array) -> Array:
-        values, vectors = np.linalg.eigh(damping / (self._scale * self._scale.T))
-        return (vectors * np.sqrt(np.maximum(values, 0))[:, None])[..., -self._columns :]
-
-    def memory(self, damping: Array) -> Array:
-        """R (frequency, coordinate, column), turned to lie nearest the floating shape's."""
-        factor = self._factor(damping)
-        left, _, right = np.linalg.svd(factor.transpose(0, 2, 1) @ self._floating)
-        return np.ascontiguousarray(self._scale * (factor @ left @ right))
-
-    def recorded(self, memory: Array, increments: Array) -> Array:
-        return (increments @ memory).transpose(1, 0, 2).reshape(len(increments), memory[:, 0].size)
-
-    def stiffness(self, damping: Array) -> Array:
-        columns = damping.transpose(1, 0, 2).reshape(damping.shape[1], -1)
-        return (columns * np.repeat(self._initial, self._columns)) @ columns.T
-
-    def past_force(self, damping: Array, increments: Array) -> Array:
-        count, recent = len(damping), increments[-self.length :]
-        weights = self._weights[:, self.length - len(recent) :].reshape(3, count, len(recent))
-        made = weights.transpose(1, 0, 2) @ recent.reshape(
-            len(recent), count, self._columns
-        ).transpose(1, 0, 2)
-        return -np.einsum("fsc,fic->si", made, damping)
+    def past_force(self, damping: Array, past: Array, end: int) -> Array:
+        return super().past_force(damping, past, end) @ self._into.T
 
 
 def _cosine_sums(values: Array, angle: float, count: int) -> Array:

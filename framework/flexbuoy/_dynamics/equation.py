@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
-import scipy.linalg
+import scipy
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.blocks import independent_blocks, part
@@ -99,19 +99,29 @@ class LinearSystem:
         return result
 
     @cached_property
+    def resistance(self) -> Array:
+        """R in (mass a, x') = inputs - R y, where x are all the states after the velocities."""
+        size, inner = self.size, self.inner
+        result = np.zeros((inner.stop - size, inner.stop))
+        result[:size, :size], result[:size, size : 2 * size] = self.stiffness, self.damping
+        if self.memory:
+            rows, own = slice(size, inner.start - size), slice(2 * size, inner.start)
+            result[:size, own] = self.memory.output
+            result[rows, size : 2 * size] = -self.memory.output.T
+            result[rows, own] = -self.memory.dynamics
+        if self.inner_rates is not None and self.inner_force is not None:
+            result[:size, inner] = -self.inner_force
+            result[inner.start - size :, : 2 * size] = -self.inner_rates[:, : 2 * size]
+            result[inner.start - size :, inner] = -self.inner_rates[:, 2 * size :]
+        return result
+
+    @cached_property
     def matrix(self) -> Array:
         size, free = self.size, self.freedom
-        blocks = [self.stiffness, self.damping, *([self.memory.output] if self.memory else [])]
-        blocks += [] if self.inner_force is None else [-self.inner_force]
-        result = -self.input_matrix[:, :size] @ np.concatenate(blocks, axis=1)
+        result = np.vstack([np.zeros((size, self.inner.stop)), -self.resistance])
         result[:size, size : 2 * size] = np.eye(size) if free is None else free @ free.T
-        if self.memory:
-            own = slice(2 * size, self.inner.start)
-            result[own, size : 2 * size] = self.memory.output.T
-            result[own, own] = self.memory.dynamics
-        if self.inner_rates is not None:
-            result[self.inner, : 2 * size] = self.inner_rates[:, : 2 * size]
-            result[self.inner, self.inner] = self.inner_rates[:, 2 * size :]
+        rows = slice(size, 2 * size)
+        result[rows] = self.input_matrix[rows, :size] @ result[rows]
         return result
 
     @cached_property
@@ -135,9 +145,11 @@ class Equation:
     def feedback_at(self, time: float, values: Array) -> Array | float:
         if self.feedback is None:
             return 0.0
-        system, size = self.system, self.system.size
-        inner = [] if system.inner_rates is None else [values[system.inner]]
-        return self.feedback(time, values[:size], values[size : 2 * size], *inner)
+        size, rates = len(self.system.mass), self.system.inner_rates
+        if rates is None:
+            return self.feedback(time, values[:size], values[size : 2 * size])
+        inner = values[len(values) - len(rates) :]
+        return self.feedback(time, values[:size], values[size : 2 * size], inner)
 
     def rate(self, time: float, values: Array) -> Array:
         """The time derivative of a state's values."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError
@@ -18,8 +18,15 @@ class Excitation:
     def __init__(self, model: Model, frequencies: Array) -> None:
         self._model, self._frequencies = model, frequencies
         self._weights = interpolation_matrix(frequencies, model.waves.frequencies)
+        self._last: tuple[Array, Callable[[Array], Array]] | None = None
 
-    def __call__(self, coefficients: Array) -> Callable[[Array], Array]:
+    def force(self, coefficients: Array, times: Array) -> Array:
+        """(time, coordinate), from Ex (frequency, coordinate)."""
+        if self._last is None or self._last[0] is not coefficients:
+            self._last = coefficients, self._in_time(coefficients)
+        return self._last[1](times)
+
+    def _in_time(self, coefficients: Array) -> Callable[[Array], Array]:
         model, waves = self._model, self._model.waves
         if waves.headings is not None and minds_heading(model):  # the shape is the floating one
             transfer = component_excitation(model, waves, model.solved_for(self._frequencies))
@@ -27,22 +34,25 @@ class Excitation:
             # Seen as pairs of reals, the product needs no complex copy of the weights.
             pairs = np.ascontiguousarray(coefficients).view(float)
             transfer = (self._weights @ pairs).view(complex)
-        return lambda times: self._ramped(waves.synthesize(transfer, times), times)
+        return model.ambient.history(transfer).along
 
-    def _ramped(self, force: Array, times: Array) -> Array:
-        timing = self._model.timing
-        # An integrator may ask for one time after another, and the envelope then costs the most.
-        if not timing.ramp or times.min(initial=np.inf) >= timing.ramp:
-            return force
-        return force * timing.envelope(times)[:, None]
+
+class ChangingExcitation(Excitation):
+    """For an Ex that keeps changing: the components are first gathered onto its frequencies."""
+
+    def __init__(self, model: Model, frequencies: Array) -> None:
+        super().__init__(model, frequencies)
+        parts = np.stack([self._weights, -1j * self._weights], axis=-1)  # real and imaginary
+        self.gathered = model.ambient.history(parts.reshape(len(parts), 2 * len(frequencies)))
+
+    def force(self, coefficients: Array, times: Array) -> Array:
+        return np.ascontiguousarray(self.gathered.along(times)).view(complex).dot(coefficients).real
 
 
 class ImpulseResponseExcitation(Excitation):
     """The elevation convolved with Ex's impulse response, which looks a little ahead in time."""
 
-    def __call__(self, coefficients: Array) -> Callable[[Array], Array]:
-        from scipy.signal import fftconvolve
-
+    def _in_time(self, coefficients: Array) -> Callable[[Array], Array]:
         model, frequencies = self._model, self._frequencies
         require_one_heading(model, "coupler.excitation = 'impulse-response'")
         if len(frequencies) == 1:
@@ -61,5 +71,6 @@ class ImpulseResponseExcitation(Excitation):
         kernel = (np.exp(-1j * np.outer(lags, grid)) @ spectrum).real * grid[1] / np.pi
         times = step * np.arange(-reach, model.timing.duration / step + reach + 4)
         elevation = model.waves.elevation(times)[:, None]
-        force = CubicSpline(times[reach:-reach], fftconvolve(elevation, kernel, "valid", 0) * step)
-        return lambda times: self._ramped(force(times), times)
+        samples = scipy.signal.fftconvolve(elevation, kernel, "valid", 0) * step
+        force = scipy.interpolate.CubicSpline(times[reach:-reach], samples)
+        return lambda times: model.timing.ramped(force(times), times)

@@ -9,16 +9,12 @@ import numpy as np
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError, warn
-from flexbuoy._dynamics.convolution import (
-    ArrayConvolution,
-    Convolution,
-    TwoShapeConvolution,
-    list_modes,
-)
+from flexbuoy._dynamics.convolution import ArrayConvolution, Convolution, list_modes
 from flexbuoy._dynamics.equation import LinearSystem, StateSpace
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.natural import wet_frequencies
 from flexbuoy._dynamics.state_space import fit_state_space
+from flexbuoy._dynamics.two_shapes import TwoShapeConvolution
 from flexbuoy._fluid.hydrodynamics import Coefficients, interpolation_matrix
 from flexbuoy._geometry.surface import Surface
 
@@ -131,13 +127,15 @@ class FluidSolver:
         return facing.incident_force(self.model.water, self.frequencies)
 
     def _terms(self, coefficients: Coefficients, stiffness: Array) -> Fluid:
-        damping = coefficients.damping
-        added_mass = np.tensordot(self._mass_weights, coefficients.added_mass, 1)
+        damping, size = coefficients.damping, len(stiffness)
+
+        def summed(weights: Array, matrices: Array) -> Array:
+            return weights.dot(matrices.reshape(len(weights), -1)).reshape(size, size)
+
+        added_mass = summed(self._mass_weights, coefficients.added_mass) + self._mass_offset
         return Fluid(
-            added_mass=added_mass
-            + np.tensordot(self._memory_weights, damping, 1)
-            + self._mass_offset,
-            damping=np.tensordot(self._damping_weights, damping, 1),
+            added_mass=added_mass + summed(self._memory_weights, damping),
+            damping=summed(self._damping_weights, damping),
             stiffness=stiffness,
             memory=self.convolution.memory(damping) if self.convolution else damping[:0],
             excitation=coefficients.excitation,
@@ -192,7 +190,10 @@ class FluidSolver:
                 self._mass_offset = np.tensordot(weights / targets_array, reactance, 1)
                 return
         if self._moving and model.formulation.conservative:
-            self.convolution = TwoShapeConvolution(frequencies, damping, spacing, duration, inertia)
+            harmonics = getattr(model.structure.surface, "harmonics", None)
+            self.convolution = TwoShapeConvolution(
+                frequencies, damping, spacing, duration, inertia, harmonics
+            )
         else:
             kind = ArrayConvolution if model.scattered else Convolution
             self.convolution = kind(frequencies, damping, spacing, duration)

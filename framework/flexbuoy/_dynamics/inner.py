@@ -30,15 +30,13 @@ class Inner:
 
     def along(
         self, times: Array, displacement: Array, velocity: Array, states: Array
-    ) -> tuple[dict[int, Work], Array]:
-        """The work of each force by its index, and their force beyond the linear part."""
+    ) -> dict[int, Work]:
+        """The work of each force, by its index."""
         values, mechanisms = np.hstack([displacement, velocity, states]), self._mechanisms
-        works = {
+        return {
             part.action: Work.of(*mechanisms.along(part, times, values, self._gains, linear=False))
             for part in mechanisms.parts
         }
-        linear = values @ self._linear[: mechanisms.size].T
-        return works, sum((work.force for work in works.values()), -linear)
 
     def rate(self, system: LinearSystem) -> float:
         """Steps in a second, within which the remainder acts only mildly."""

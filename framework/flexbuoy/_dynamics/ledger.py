@@ -44,6 +44,7 @@ class Loads(NamedTuple):
     added_mass: Array  # a fixed matrix, whose kinetic energy is stored and not radiated
     losses: Array | None = None  # the shell's damping force, if it is not the viscous one
     works: Mapping[int, Work] = MappingProxyType({})  # by the index of their force
+    forces: Sequence[Array] = ()  # of each Action, if they are known already
 
 
 def account(model: Model, actions: Sequence[Action], loads: Loads) -> dict[str, Array]:
@@ -53,7 +54,8 @@ def account(model: Model, actions: Sequence[Action], loads: Loads) -> dict[str, 
     delivered, lost, held = np.zeros((3, len(velocity)))
     own: dict[str, Array] = {}
     for index, action in enumerate(actions):
-        force = action.force(loads.times, displacement, velocity)
+        known = loads.forces[index : index + 1]
+        force = known[0] if known else action.force(loads.times, displacement, velocity)
         taken = -np.vecdot(force, velocity)
         kept = np.minimum(taken * action.efficiency, taken / action.efficiency) * action.harvests
         kept = kept - action.consumption

@@ -11,30 +11,47 @@ from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import RunError
 from flexbuoy._base.progress import progress
 from flexbuoy._device.action import Action
+from flexbuoy._dynamics.cruise import Cruise, Interpolant, can_cruise
+from flexbuoy._dynamics.entry import EntryForce
 from flexbuoy._dynamics.equation import State
-from flexbuoy._dynamics.excitation import Excitation, ImpulseResponseExcitation
+from flexbuoy._dynamics.excitation import (
+    ChangingExcitation,
+    Excitation,
+    ImpulseResponseExcitation,
+)
 from flexbuoy._dynamics.fluid import Fluid, FluidSolver
 from flexbuoy._dynamics.headings import require_one_heading
-from flexbuoy._dynamics.ledger import Loads, account
+from flexbuoy._dynamics.intervals import Plan
+from flexbuoy._dynamics.loads import Step
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.stepping import Stepper
 from flexbuoy._dynamics.trajectory import Trajectory
 
 _BLOCK = 1024  # samples in one call of the integrator
+_UNREAD = 512  # samples whose loads may wait to be read
+_HELD = 2_000_000  # values in their added masses, at the most
 
 
 class Stretch(NamedTuple):
     """A trial advance, from the last accepted sample to its own end."""
 
-    displacement: Array  # (sample, coordinate), both ends included
+    start: Array  # (coordinate,): the displacement at that sample
+    steps: list[Step]
+    recorded: Array  # (sample, value): what a convolution keeps of them
     state: State
     actions: tuple[Action, ...]
-    fluid: Fluid
-    loads: list[tuple[int, tuple[Action, ...], Loads]]  # first sample's index, and what acted
+    added_masses: tuple[Array, ...]  # of its last interval and the one before
+
+    @property
+    def displacement(self) -> Array:
+        """(sample, coordinate), both ends included."""
+        rows = [step.values[:, : len(self.start)] for step in self.steps]
+        return np.vstack(rows if self.steps and not self.steps[0].first else [self.start, *rows])
 
     @property
     def mean_shape(self) -> Array:
-        return np.trapezoid(self.displacement, axis=0) / (len(self.displacement) - 1)
+        displacement = self.displacement
+        return np.trapezoid(displacement, axis=0) / (len(displacement) - 1)
 
 
 class _Progress(NamedTuple):
@@ -44,6 +61,8 @@ class _Progress(NamedTuple):
     state: State
     actions: tuple[Action, ...]
     added_masses: tuple[Array, ...]  # of the last two intervals
+    past: Array  # (step, value): what a convolution keeps of recent steps, and room for more
+    end: int  # the row of the coming step
 
 
 class March:
@@ -70,6 +89,7 @@ class March:
             require_one_heading(model, "coupler: one that follows the hull's shape or large motion")
         self.model = model
         self._times = times = model.times(interval)
+        self._spacing, self._last = float(times[1]), len(times) - 1
         self._samples = round(interval / times[1]) if interval else _BLOCK
         self.fluid = FluidSolver(
             model,
@@ -79,24 +99,33 @@ class March:
             reshaping=reshaping or interval is not None,
             moving=interval is not None,
         )
-        route = ImpulseResponseExcitation if excitation == "impulse-response" else Excitation
+        route = Excitation if interval is None else ChangingExcitation
+        route = ImpulseResponseExcitation if excitation == "impulse-response" else route
         beyond = model.formulation.large_motion_force(model) if large_motion else None
         self._figures = {"radiation": self.fluid.radiation, "large_motion": beyond is not None}
         self._stepper = Stepper(
             self.fluid,
             route(model, self.fluid.frequencies),
             beyond,
-            times[1],
+            times,
             transient=interval is not None,
         )
         size = model.structure.size
         self._displacement, self._velocity = np.zeros((2, len(times), size))
-        width = self._recorded(self.fluid.floating, self._displacement[:2]).size
-        self._history = np.zeros((len(times) - 1, width))  # what the convolution keeps of each step
+        self._unread: list[Step] = []
+        self._patience = min(max(_HELD // size**2, 8), _UNREAD) if interval else _UNREAD
+        self._jumps = bool(self._stepper.inner and self._stepper.inner.jumps)
         self._series: dict[str, Array] = {}
         self._report: Callable[[float], None] = lambda done: None
         self._exits = ExitStack()
-        self._entering = interval is not None and beyond is not None
+        self._entry = (
+            EntryForce(model, self._samples * self._spacing) if interval and beyond else None
+        )
+        self._cruise = (
+            Cruise(self._stepper, self._entry)
+            if self._entry and can_cruise(self._stepper)
+            else None
+        )
         self._now = self._start() if model.previous is None else self._resume(model.previous)
 
     def _start(self) -> _Progress:
@@ -105,7 +134,17 @@ class March:
         if count := self.model.mechanisms.count:  # before a drop, they have settled to its height
             held = self.model.lasting.states[0, :, : len(self.model.start)].real @ self.model.start
             values[-count:] = self.model.mechanisms.start + held
-        return _Progress(0, State(0.0, values), self.model.actions, ())
+        return _Progress(0, State(0.0, values), self.model.actions, (), *self._room(np.zeros(0)))
+
+    def _room(self, kept: Array) -> tuple[Array, int]:
+        """A new `past` and its `end`, from the values that were `kept` of the latest steps."""
+        if (convolution := self.fluid.convolution) is None:
+            return np.zeros((0, 0), np.float32), 0
+        width = convolution.recorded(self.fluid.floating.memory, self._displacement[0]).size
+        length = convolution.length
+        past, kept = convolution.blank(length + 2 * self._samples + _UNREAD, width), kept.ravel()
+        past[length - len(kept) // width : length] = kept.reshape(-1, width)
+        return past, length
 
     def _resume(self, previous: Trajectory) -> _Progress:
         count = len(previous.times)
@@ -115,9 +154,6 @@ class March:
             previous.displacement,
             previous.velocity,
         )
-        if self.fluid.convolution:
-            history = previous.checkpoint["history"].reshape(-1, self._history.shape[1])
-            self._history[count - 1 - len(history) : count - 1] = history
         self._store(0, previous.series)
         actions = self.model.actions
         # Controllers hold no state that their inputs do not rebuild.
@@ -130,7 +166,8 @@ class March:
                 -1, *self.model.stiffness.shape
             )
         )
-        return _Progress(count - 1, previous.state, actions, recent)
+        past = self._room(previous.checkpoint.get("history", np.zeros(0)))
+        return _Progress(count - 1, previous.state, actions, recent, *past)
 
     def __enter__(self) -> Self:
         self._report = self._exits.enter_context(progress("Simulating", len(self._times)))
@@ -143,11 +180,11 @@ class March:
 
     @property
     def finished(self) -> bool:
-        return self._now.sample == len(self._times) - 1
+        return self._now.sample == self._last
 
     @property
     def time(self) -> float:
-        return float(self._times[self._now.sample])
+        return self._spacing * self._now.sample
 
     @property
     def displacement(self) -> Array:
@@ -160,65 +197,81 @@ class March:
     @property
     def interval(self) -> float:
         """The length of the coming stretch."""
-        return float(min(self._samples * self._times[1], self._times[-1] - self.time))
+        return self._spacing * min(self._samples, self._last - self._now.sample)
 
     def advance(self, fluid: Fluid) -> Stretch:
         """Try the next interval with these fluid terms. Nothing changes until `accept`."""
-        index, state, actions, recent = self._now
-        if self._entering and recent:
-            fluid = self._with_entry_force(fluid, recent)
-        end = min(index + self._samples, len(self._times) - 1)
-        displacement, recorded = [self._displacement[index : index + 1]], []
+        index, state, actions, recent, past, row = self._now
+        start, convolution = self._displacement[index], self.fluid.convolution
+        if self._entry and recent:
+            fluid = self._entry.added_to(fluid, recent, state, self.interval)
+        end, size = min(index + self._samples, self._last), len(start)
+        steps, first_row = [], row
         while index < end:
-            jumps = self._stepper.inner and self._stepper.inner.jumps
-            stepwise = self.fluid.convolution or jumps or any(action.switch for action in actions)
-            count = 1 if stepwise else end - index
-            state, loads = self._stepper.advance(
-                fluid, actions, state, count, self._history[:index], first=index == 0
-            )
-            recorded.append((index + (index > 0), actions, loads))
-            displacement.append(loads.displacement[-count:])
-            self._history[index] = self._recorded(
-                fluid, np.array([displacement[-2][-1], displacement[-1][0]])
-            )[0]
-            index += count
-            state = state._replace(time=self._times[index])
-            state = self._stepper.jumped(state) if jumps else state
-            actions = _switched(actions, state.time, loads.displacement[-1], loads.velocity[-1])
-        return Stretch(np.concatenate(displacement), state, actions, fluid, recorded)
+            controlled = any(action.switch for action in actions)
+            count = 1 if convolution or controlled or self._jumps else end - index
+            samples, before = range(index + 1, index + count + 1), state.values[:size]
+            state, step = self._stepper.advance(fluid, actions, state, samples, (past, row))
+            index, values = index + count, state.values
+            if convolution:
+                past[row], row = convolution.recorded(fluid.memory, values[:size] - before), row + 1
+            if self._jumps:  # such a force may follow another program, which cannot go back
+                step = step._replace(series=self._stepper.reader.series([step])[0][1])
+                state = self._stepper.jumped(state)
+            if controlled:
+                actions = _switched(actions, state.time, values[:size], values[size : 2 * size])
+            steps.append(step)
+        recent = (*recent[-1:], fluid.added_mass)
+        return Stretch(start, steps, past[first_row:row].copy(), state, actions, recent)
 
-    def _with_entry_force(self, fluid: Fluid, recent: tuple[Array, ...]) -> Fluid:
-        """A hull that takes on added mass must set it moving: -(dA/dt) u / 2, from Lagrange's
-        equations, for the velocity u relative to the wave. Without it a falling buoy gains energy.
+    def cruise(self, fluid: Interpolant, intervals: int, lead: float, follow_heave: bool) -> int:
+        """Advance and accept up to some `intervals` in compiled code, and return how many.
+
+        Each has the terms that `fluid` gives for the shape which is extrapolated by the share
+        `lead` of it, and placed as by `wetted_shape`. It stops before one that needs more than
+        that, as when those terms are unknown or the hull must be examined: use `advance` for it.
         """
-        change = fluid.added_mass - recent[-1]
-        if len(recent) == 2:  # a second-order backward difference
-            change = 1.5 * change - 0.5 * (recent[1] - recent[0])
-        half_rate = change / (2 * self._samples * self._times[1])
-        level, interval = self.model.waterline_level, self.interval
-        before, after = self.displacement, self.displacement + self.velocity * interval
-        rise = (level(self.time + interval, after) - level(self.time, before)) / interval
-        pool = self.model.structure.moonpool
-        lifted = half_rate[:, [0, pool.piston] if pool else [0]].sum(axis=1)
-        return fluid._replace(damping=fluid.damping + half_rate, force=fluid.force + lifted * rise)
+        index, _, actions, recent, past, row = self._now
+        if not self._cruise or len(recent) < 2:
+            return 0
+        room = len(past) - row if self.fluid.convolution else _UNREAD
+        intervals = min(intervals, min(self._last - index, room, self._patience) // self._samples)
+        plan = Plan(index, self._samples, self._spacing, float(lead), bool(follow_heave))
+        found = self._cruise.run(fluid, plan, intervals, self._now[1:])
+        if found is None:
+            return 0
+        state, step, recent = found
+        recorded = past[row : row + len(step.values)]
+        self.accept(Stretch(self.displacement, [step], recorded, state, actions, recent))
+        return len(step.values) // self._samples
 
     def accept(self, stretch: Stretch) -> None:
-        start = self._now.sample
-        end = start + len(stretch.displacement) - 1
-        self._displacement[start : end + 1] = stretch.displacement
-        self._history[start:end] = self._recorded(stretch.fluid, stretch.displacement)
-        for first, actions, loads in stretch.loads:
-            self._velocity[first : first + len(loads.times)] = loads.velocity
-            self._store(first, account(self.model, actions, loads))
-        recent = (*self._now.added_masses[-1:], stretch.fluid.added_mass)
-        self._now = _Progress(end, stretch.state, stretch.actions, recent)
-        self._report(end)
+        """Go on from the end of a `stretch` that `advance` has tried from here."""
+        sample, _, _, _, past, row = self._now
+        size = len(stretch.start)
+        for step in stretch.steps:
+            sample = step.first + len(step.values) - 1
+            self._displacement[step.first : sample + 1] = step.values[:, :size]
+            self._velocity[step.first : sample + 1] = step.values[:, size : 2 * size]
+        if convolution := self.fluid.convolution:
+            past[row : row + len(stretch.recorded)] = stretch.recorded  # over any later trial's
+            row += len(stretch.recorded)
+            if row + self._samples > len(past):
+                past, row = self._room(past[row - convolution.length : row])
+        self._unread += stretch.steps
+        self._now = _Progress(
+            sample, stretch.state, stretch.actions, stretch.added_masses, past, row
+        )
+        if self._unread and 2 * (sample - self._unread[0].first) >= self._patience:
+            self._read()
+        self._report(sample)
         if self.model.keep:
             self.model.keep(self.trajectory)
 
-    def _recorded(self, fluid: Fluid, displacement: Array) -> Array:
-        increments, convolution = displacement[1:] - displacement[:-1], self.fluid.convolution
-        return convolution.recorded(fluid.memory, increments) if convolution else increments[:, :0]
+    def _read(self) -> None:
+        for first, series in self._stepper.reader.series(self._unread):
+            self._store(first, series)
+        self._unread = []
 
     def _store(self, first: int, series: dict[str, Array]) -> None:
         for name, values in series.items():
@@ -230,12 +283,12 @@ class March:
 
     def trajectory(self, **figures: Any) -> Trajectory:
         """The accepted part. `figures` go into the result's summary."""
-        count, checkpoint = self._now.sample + 1, {}
-        if self.fluid.convolution:
-            checkpoint["history"] = self._history[: count - 1][
-                -self.fluid.convolution.length :
-            ].ravel()
-        if self._entering:
+        self._read()
+        now, count, checkpoint = self._now, self._now.sample + 1, {}
+        if convolution := self.fluid.convolution:
+            kept = now.past[now.end - min(convolution.length, now.sample) : now.end]
+            checkpoint["history"] = kept.flatten().astype(float)
+        if self._entry:
             checkpoint["added_masses"] = np.ravel(self._now.added_masses)
         return Trajectory(
             times=self._times[:count],

@@ -7,7 +7,7 @@ from typing import Any
 
 import attrs
 import numpy as np
-from scipy.special import j0
+import scipy
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError, collect_warnings
@@ -27,6 +27,7 @@ from flexbuoy._fatigue.wall import WallFatigue
 from flexbuoy._fluid.hydrodynamics import Coefficients, HydroProblem
 from flexbuoy._fluid.solver import HydroSolver
 from flexbuoy._geometry.inertia import FREEDOMS
+from flexbuoy._sea.history import History
 from flexbuoy._sea.timing import Timing
 from flexbuoy._sea.waves import Waves
 from flexbuoy._structure.stress import StressField
@@ -146,22 +147,16 @@ class Model:
         return Ambient(water=self.water, waves=self.waves, timing=self.timing)
 
     @cached_property
-    def waterline_level(self) -> Callable[..., float]:
-        """(time, displacement=None) -> the incident wave's mean height round the hull.
-
-        Ripples do not change it. Given a displacement, it is taken where the buoy has drifted to.
-        """
+    def waterline(self) -> History:
+        """The incident wave's mean height (m) round the hull. Ripples do not change it."""
         radius = self.structure.surface.wetted().radius if self.structure.surface else 0
-        wavenumbers = self.water.wavenumber(self.waves.frequencies)
-        transfer = j0(wavenumbers * radius)
-        at_origin = self.ambient.history(transfer)
+        mean = scipy.special.j0(self.water.wavenumber(self.waves.frequencies) * radius)
+        return self.ambient.history(*((0 * mean, mean) if self.down_wave.any() else (mean,)))
 
-        def level(time: float, displacement: Array | None = None) -> float:
-            if displacement is None or not (drift := self.down_wave @ displacement):
-                return at_origin(time)
-            return self.ambient.history(transfer * np.exp(1j * wavenumbers * drift))(time)
-
-        return level
+    def waterline_level(self, time: float, displacement: Array | None = None) -> float:
+        """That height at a time (s); given a displacement, where the buoy has drifted to."""
+        drift = 0.0 if displacement is None else self.down_wave.dot(displacement)
+        return float(self.waterline(time, drift))
 
     @cached_property
     def down_wave(self) -> Array:

@@ -4,12 +4,11 @@ import numpy as np
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError, RunError
+from flexbuoy._dynamics.leeway import GRAZING, leeway_of, within
 from flexbuoy._dynamics.march import March
 from flexbuoy._dynamics.model import Model
 from flexbuoy._geometry.meridian import Meridian
 from flexbuoy._geometry.mesh import PanelMesh
-
-_GRAZING = 0.01  # of the hull's height: a thinner sliver in or out of the water cannot be meshed
 
 
 def hold(march: March) -> Array:
@@ -19,7 +18,7 @@ def hold(march: March) -> Array:
 
 def extrapolate(march: March) -> Array:
     """Predict the shape half an interval on: second order."""
-    return march.displacement + march.velocity * march.interval / 2
+    return march.displacement + march.velocity * (march.interval / 2)
 
 
 class ShapeTolerance:
@@ -48,7 +47,8 @@ class UpdateWhenMoved:
         self._solved: Array | None = None
 
     def due(self, shape: Array) -> bool:
-        if self._solved is not None and self._test.converged(shape, self._solved):
+        solved, test = self._solved, self._test
+        if test.tolerance and solved is not None and test.converged(shape, solved):
             return False
         self._solved = shape
         return True
@@ -64,9 +64,12 @@ def wetted_shape(model: Model, shape: Array, time: float, *, follow_heave: bool 
     cut = shape * model.reshaping
     if model.formulation.follows_wave:
         cut[0] -= model.waterline_level(time, shape)
+    if within(leeway_of(model, rest), np.ascontiguousarray(shape, float), -cut[0]):
+        cut[0] *= follow_heave
+        return cut
     surface, level = rest.displaced(cut), cut[0]
     draft, freeboard = surface.draft, surface.freeboard
-    margin = _GRAZING * (draft + freeboard)
+    margin = GRAZING * (draft + freeboard)
     cause = None
     if np.hypot(*shape @ model.tilts) > np.pi / 2 and structure.metacentric_height:
         cause = "capsized"

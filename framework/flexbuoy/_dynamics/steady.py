@@ -54,7 +54,7 @@ def steady_state(model: Model) -> Trajectory:
         )
         restoring = -histories[0] @ model.fluid_stiffness.T
         works = _works(model, block, np.hstack([*histories[:2], states]), signals)
-        loads = Loads._make([block, *histories, restoring, 0 * structure.mass, losses, works])
+        loads = Loads._make([block, *histories, restoring, 0 * structure.mass, losses, works, ()])
         # Copies, since a view would keep the whole block alive.
         displacement[start : start + _BLOCK], velocity[start : start + _BLOCK] = histories[:2]
         series = account(model, actions, loads)

@@ -8,7 +8,7 @@ from functools import cache
 
 import attrs
 import numpy as np
-from scipy.special import j0, j1, roots_legendre
+import scipy
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._fluid.hydrodynamics import Coefficients
@@ -18,7 +18,11 @@ from flexbuoy._structure.moonpool import Moonpool
 
 _SEAM = 1e-6  # of the lid's radius: the width over which its own modes fall to the wall's zero
 _POINTS = 24  # for each mode, so that the polyline follows the waviest within 0.2 %
-_gauss = cache(roots_legendre)
+
+
+@cache
+def _gauss(count: int) -> tuple[Array, Array]:
+    return scipy.special.roots_legendre(count)
 
 
 class Lid:
@@ -53,7 +57,9 @@ class Lid:
         points[:count, 0], points[-1] = self._radius * shares, (0, top)
         modes[:, :count, 0] *= shares
         # A lid that is narrower than the surface moves further, to sweep the same volume.
-        modes[pool.piston :, :count, 1] = pool.area / self._area * j0(np.outer(pool.roots, shares))
+        modes[pool.piston :, :count, 1] = (
+            pool.area / self._area * scipy.special.j0(np.outer(pool.roots, shares))
+        )
         return attrs.evolve(closed, points=points, modes=modes, lid_waves=len(pool.roots))
 
     def _layer(self) -> Array:
@@ -69,7 +75,7 @@ class Lid:
         gain, numbers = pool.area / self._area, pool.roots[1:] / self._radius
         unit = np.eye(size + len(numbers))
         tops, slips = unit[pool.piston : size], unit[size:]
-        norms = pool.area * j0(pool.roots) ** 2
+        norms = pool.area * scipy.special.j0(pool.roots) ** 2
         scale = norms[1:] * gain / numbers
         face = scale * np.tanh(numbers * depth / 2)
         inertia = _squared(tops, np.append(norms[0] * gain * depth, face) - norms * pool.lid_depth)
@@ -79,9 +85,9 @@ class Lid:
         nodes, weights = _gauss(4 * len(pool.roots))
         shares = (1 + nodes[:, None]) / 2
         volumes = self._area * depth * weights * shares[:, 0]
-        spreading = gain * j1(shares * pool.roots[1:]) / (numbers * depth) @ slips
+        spreading = gain * scipy.special.j1(shares * pool.roots[1:]) / (numbers * depth) @ slips
         wall = -self._pushed @ unit[:size] / (2 * np.pi * self._radius * depth)
-        even = shares * (wall + self._lean * gain * j0(shares * pool.roots) @ tops)
+        even = shares * (wall + self._lean * gain * scipy.special.j0(shares * pool.roots) @ tops)
         return inertia + _squared(spreading + even, volumes) - _squared(spreading, volumes)
 
     def surfaced(self, below: Coefficients, density: float) -> Coefficients:

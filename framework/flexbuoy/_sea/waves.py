@@ -128,9 +128,7 @@ class Waves:
             # Evenly spaced blocks differ only by a phase, which saves most of the exponentials.
             block = min(block, 4 * int(len(times) ** 0.5))
             within = np.exp(-1j * np.outer(times[:block] - times[0], self.frequencies))
-            # Seen as pairs of reals, the product skips the imaginary part.
-            pairs = np.stack([transfer.real, -transfer.imag], axis=1)
-            pairs = pairs.reshape(2 * len(transfer), *transfer.shape[1:])
+            pairs = as_pairs(transfer)
             for start in range(0, len(times), block):
                 phasors = within[: len(times) - start] * self.phasors(times[start])
                 history[start : start + block] = phasors.view(float) @ pairs
@@ -144,3 +142,9 @@ class Waves:
         if self.record is not None:
             return np.interp(times, *self.record)
         return self.synthesize(np.ones(len(self.frequencies)), times)
+
+
+def as_pairs(transfer: Array) -> Array:
+    """For phasors viewed as pairs of reals, whose product then skips the imaginary part."""
+    pairs = np.stack([transfer.real, -transfer.imag], axis=1)
+    return pairs.reshape(2 * len(transfer), *transfer.shape[1:])

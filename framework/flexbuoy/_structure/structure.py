@@ -270,6 +270,19 @@ class Structure:
         """Whether a point (3,) lies on the surface, to within a hundredth of its radius."""
         return bool(self.surface and self.surface.distance_to(point) <= 0.01 * self.surface.radius)
 
+    def force_among(self, coordinates: Array) -> Callable[[Array], Array] | None:
+        """Its `nonlinear_force` for a buoy of more coordinates, of which these are its own."""
+        force = self.nonlinear_force
+        if force is None or hasattr(force, "among"):  # so a compiled one stays compiled
+            return force and force.among(coordinates)
+
+        def spread(displacement: Array) -> Array:
+            whole = np.zeros(len(displacement))
+            whole[coordinates] = force(displacement[coordinates])
+            return whole
+
+        return spread
+
     def rigid(self) -> "Structure":
         """The same buoy, without its wall's modes."""
         kept, pool = self.twin_coordinates, self.moonpool

@@ -3,7 +3,6 @@
 import math
 
 import attrs
-import numpy as np
 
 from flexbuoy import InputError, Trajectory, fields
 from flexbuoy.coupling import Fluid, March, Model, UpdateWhenMoved, extrapolate, hold, wetted_shape
@@ -66,9 +65,9 @@ class TwoWay(TimeDomain):
             learned = None
             # A twin's shape has one dimension, in which learning is as good as solving.
             if self.updates == "learned" or model.is_twin:
-                spacing = int(np.clip(model.timing.duration / interval / 8, 4, 400))
+                intervals = model.timing.duration / interval
                 learned = LearnedFluid(
-                    model, march.fluid.floating, march.fluid.solve, self.tolerance, spacing
+                    model, march.fluid.floating, march.fluid.solve, self.tolerance, intervals
                 )
             solve = learned or march.fluid.solve
             sudden = not (model.timing.ramp or model.previous or model.waves.still)
@@ -84,6 +83,9 @@ class TwoWay(TimeDomain):
                     if self.follow_heave:
                         fluid = _to_inner_surface(model, fluid, expected, shape)
                 march.accept(march.advance(fluid))
+                if learned and not self.update_distance and not model.structure.moonpool:
+                    left = min(calm_again, model.timing.duration) - march.time
+                    learned.cruise(march, math.floor(left / interval) + 1, lead, self.follow_heave)
         return march.trajectory(
             fluid_solves=march.fluid.solves, learned=learned and learned.report()
         )

@@ -2,35 +2,45 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-import attrs
 import numpy as np
 
 from flexbuoy import Meridian, PanelMesh, Structure
-from flexbuoy.support import Array
+from flexbuoy.support import Array, compiled
+from flexbuoy_plugins.formulations.flexing import (
+    Flexing,
+    add_flexing_force,
+    flexed,
+    sectors,
+    triangles,
+)
 
 _SEGMENTS = 96
 _AZIMUTHS = 6  # over half a ring
 
 
-class Placed(NamedTuple):
+class Hull(NamedTuple):
     """Panels, each of which samples the wave at one or more horizontal positions."""
 
-    along: Array  # (sample, panel): the way that the waves travel, less the buoy's own drift
-    heights: Array  # (panel,)
-    volume: float
-    force: Callable[[Array], Array]  # outward pressure (panel,) -> generalized force
+    data: Any
+    # (data, displacement) -> positions (sample, panel) the way that the waves travel, less the
+    # buoy's own drift; heights (panel,); the volume inside; and a place, for `force`
+    placed: Callable[[Any, Array], tuple[Array, Array, float, Any]]
+    force: Callable[[Any, Any, Array], Array]  # (data, place, outward pressure) -> generalized
 
 
-def hull_panels(structure: Structure, heading: float) -> Callable[[Array], Placed]:
-    """Displacement -> the hull where it then is, in waves that travel towards `heading` (rad)."""
+def hull_panels(structure: Structure, heading: float) -> Hull:
+    """For waves that travel towards `heading` (rad)."""
     surface = structure.surface
     assert surface is not None
+    elastic = np.flatnonzero(~structure.motion().any(axis=1))
     if isinstance(surface, PanelMesh):
-        return _Patches(_triangles(surface), structure, heading)
+        return _patches(triangles(surface, elastic), structure, heading)
     coarse = _thinned(surface)
-    return _Patches(_sectors(coarse), structure, heading) if surface.waviness else _Rings(coarse)
+    if surface.waviness:
+        return _patches(sectors(coarse, elastic), structure, heading)
+    return _rings(coarse)
 
 
 def _thinned(meridian: Meridian) -> Meridian:
@@ -47,99 +57,117 @@ def _thinned(meridian: Meridian) -> Meridian:
     return meridian.thinned(np.unique([*even, *corners, *waterline, len(points) - 1]))
 
 
-class _Rings:
+def _rings(meridian: Meridian) -> Hull:
     """A hull that stays round and upright."""
-
-    def __init__(self, meridian: Meridian) -> None:
-        data = np.concatenate([meridian.points[None], meridian.modes]).transpose(0, 2, 1)
-        centres, steps = (data[..., 1:] + data[..., :-1]) / 2, np.diff(data)
-        turned = 2 * np.pi * np.stack([steps[:, 1], -steps[:, 0]], axis=1)
-        both = np.concatenate([centres, turned], axis=1).reshape(len(data), -1)
-        self._rest, self._motion = both[0], both[1:]
-        self._modes = centres[1:].reshape(len(data) - 1, -1)
-        self._cosines = np.cos(np.pi * (np.arange(_AZIMUTHS) + 0.5) / _AZIMUTHS)[:, None]
-
-    def __call__(self, displacement: Array) -> Placed:
-        moved = (self._rest + displacement @ self._motion).reshape(4, -1)
-        areas = moved[0] * moved[2:]
-        return Placed(
-            self._cosines * moved[0],
-            moved[1],
-            moved[1] @ areas[1],
-            lambda pressure: self._modes @ (areas * pressure).ravel(),
-        )
+    data = np.concatenate([meridian.points[None], meridian.modes]).transpose(0, 2, 1)
+    centres, steps = (data[..., 1:] + data[..., :-1]) / 2, np.diff(data)
+    turned = 2 * np.pi * np.stack([steps[:, 1], -steps[:, 0]], axis=1)
+    # (1 + coordinate, 4, ring): radius, height, and the area vector over the radius
+    data = np.ascontiguousarray(np.concatenate([centres, turned], axis=1))
+    cosines = np.cos(np.pi * (np.arange(_AZIMUTHS) + 0.5) / _AZIMUTHS)
+    return Hull((data, cosines), _rings_placed, _rings_force)
 
 
-class _Patches:
-    """A hull that flexes in its own axes, which move and turn through any angle.
-
-    `data` is (1 + coordinate, 3, axis, panel): each panel's centre and two edges, whose cross
-    product is its area vector; at rest, and then per unit of each coordinate.
-    """
-
-    def __init__(self, data: Array, structure: Structure, heading: float) -> None:
-        self._rigid = structure.motion()
-        self._elastic = np.flatnonzero(~self._rigid.any(axis=1))
-        self._centre = structure.inertia.centre if structure.inertia else np.zeros(3)
-        self._direction = np.array([math.cos(heading), math.sin(heading), 0])
-        self._rest = data[0].copy()
-        self._rest[0] -= self._centre[:, None]
-        self._motion = data[1 + self._elastic].reshape(-1, data[0].size)
-        self._modes = data[1 + self._elastic, 0].reshape(-1, data[0, 0].size)
-
-    def __call__(self, displacement: Array) -> Placed:
-        flexing = displacement[self._elastic] @ self._motion
-        arms, first, second = self._rest + flexing.reshape(self._rest.shape)
-        areas, pose = _cross(first, second), displacement @ self._rigid
-        turn, axes = _rotation(*pose[3:])
-
-        def force(pressure: Array) -> Array:
-            loads = areas * pressure
-            moments = arms @ loads.T
-            moment = (moments - moments.T)[[1, 2, 0], [2, 0, 1]]
-            total = self._rigid @ np.concatenate([turn @ loads.sum(axis=1), axes @ turn @ moment])
-            total[self._elastic] = self._modes @ loads.ravel()
-            return total
-
-        along = self._direction @ turn @ arms + self._direction @ self._centre
-        heights = turn[2] @ arms + (self._centre[2] + pose[2])
-        return Placed(along[None], heights, arms[2] @ areas[2], force)
+@compiled
+def _rings_placed(rings: Any, displacement: Array) -> tuple[Array, Array, float, Array]:
+    data, cosines = rings
+    count = data.shape[2]
+    moved, along, volume = np.zeros((4, count)), np.empty((len(cosines), count)), 0.0
+    for index in range(len(data)):
+        amount = displacement[index - 1] if index else 1.0
+        for row in range(4):
+            for ring in range(count):
+                moved[row, ring] += amount * data[index, row, ring]
+    for ring in range(count):
+        volume += moved[0, ring] * moved[1, ring] * moved[3, ring]
+    for sample in range(len(cosines)):
+        for ring in range(count):
+            along[sample, ring] = cosines[sample] * moved[0, ring]
+    return along, moved[1], volume, moved
 
 
-def _cross(a: Array, b: Array) -> Array:
-    """Of (axis, panel); NumPy's own is slow for that layout."""
-    return np.array([a[i] * b[j] - a[j] * b[i] for i, j in ((1, 2), (2, 0), (0, 1))])
+@compiled
+def _rings_force(rings: Any, moved: Array, pressure: Array) -> Array:
+    data = rings[0]
+    force = np.empty(len(data) - 1)
+    for index in range(1, len(data)):
+        total = 0.0
+        for ring in range(len(pressure)):
+            swept = data[index, 0, ring] * moved[2, ring] + data[index, 1, ring] * moved[3, ring]
+            total += swept * moved[0, ring] * pressure[ring]
+        force[index - 1] = total
+    return force
 
 
-def _rotation(roll: float, pitch: float, yaw: float) -> tuple[Array, Array]:
-    """The matrix of roll, then pitch, then yaw; and as rows the axes about which they now turn."""
-    (cx, sx), (cy, sy), (cz, sz) = ((math.cos(one), math.sin(one)) for one in (roll, pitch, yaw))
-    outer = np.array([[cz * cy, -sz, cz * sy], [sz * cy, cz, sz * sy], [-sy, 0, cy]])
-    turn = outer @ np.array([[1, 0, 0], [0, cx, -sx], [0, sx, cx]])
-    return turn, np.array([outer[:, 0], outer[:, 1], [0, 0, 1]])
+def _patches(flexing: Flexing, structure: Structure, heading: float) -> Hull:
+    """A hull that flexes in its own axes, which move and turn through any angle."""
+    centre = np.array(structure.inertia.centre if structure.inertia else [0, 0, 0], float)
+    direction = np.array([math.cos(heading), math.sin(heading), 0])
+    rigid = np.array(structure.motion(), float, order="C")
+    return Hull((flexing, rigid, centre, direction), _patches_placed, _patches_force)
 
 
-def _triangles(mesh: PanelMesh) -> Array:
-    """Cut at the waterline, so that at rest each is wet or dry."""
-    mesh = attrs.evolve(mesh, grounded=False)  # a face on the bed still holds the gas
-    flip, parts, corners = np.array([1, 1, -1]), [mesh.wetted()], []
-    if not mesh.submerged:
-        dry = attrs.evolve(mesh, points=mesh.points * flip).wetted()
-        parts.append(attrs.evolve(dry, points=dry.points * flip))
-    for part in parts:
-        whole = (part.triangles != np.roll(part.triangles, 1, axis=1)).all(axis=1)
-        corners.append(np.concatenate([part.points[None], part.modes])[:, part.triangles[whole]])
-    a, b, c = np.concatenate(corners, axis=1).transpose(2, 0, 3, 1)
-    return np.stack([(a + b + c) / 3, b - a, (c - a) / 2], axis=1)
+@compiled
+def _patches_placed(patches: Any, displacement: Array) -> tuple[Array, Array, float, Any]:
+    (flexing, rigid, centre, direction), pose = patches, np.zeros(6)
+    for index in range(len(rigid)):
+        for freedom in range(6):
+            pose[freedom] += displacement[index] * rigid[index, freedom]
+    panels, (turn, axes) = flexed(flexing, displacement), _rotation(pose[3], pose[4], pose[5])
+    count, volume, heave = panels.shape[2], 0.0, pose[2]
+    along, heights, areas = np.zeros((1, count)), np.zeros(count), np.empty((3, count))
+    for axis in range(3):
+        one, other = (axis + 1) % 3, (axis + 2) % 3
+        for panel in range(count):
+            areas[axis, panel] = (
+                panels[1, one, panel] * panels[2, other, panel]
+                - panels[1, other, panel] * panels[2, one, panel]
+            )
+        ahead = direction[0] * turn[0][axis] + direction[1] * turn[1][axis]
+        up, middle = turn[2][axis], centre[axis]
+        offset, level = direction[axis] * middle, (axis == 2) * (middle + heave)
+        for panel in range(count):
+            arm = panels[0, axis, panel] - middle
+            along[0, panel] += ahead * arm + offset
+            heights[panel] += up * arm + level
+    for panel in range(count):
+        volume += (panels[0, 2, panel] - centre[2]) * areas[2, panel]
+    return along, heights, volume, (panels, areas, turn, axes)
 
 
-def _sectors(meridian: Meridian) -> Array:
-    """Curved patches: round the axis the edge is a Fourier derivative, so no area is lost."""
-    count = max(16, 2 * int(meridian.harmonics.orders.max()) + 6)
-    mesh = meridian.revolved(count)
-    grid = np.concatenate([mesh.points[None], mesh.modes]).transpose(0, 2, 1)
-    grid = grid.reshape(len(grid), 3, -1, count)
-    centres = (grid[:, :, 1:] + grid[:, :, :-1]) / 2
-    rates = 2j * np.pi / count * np.arange(count // 2 + 1)
-    around = np.fft.irfft(np.fft.rfft(centres) * rates, count)
-    return np.stack([centres, around, np.diff(grid, axis=2)], axis=1).reshape(len(grid), 3, 3, -1)
+@compiled
+def _patches_force(patches: Any, place: Any, pressure: Array) -> Array:
+    (flexing, rigid, centre, _), (panels, areas, turn, axes) = patches, place
+    loads, resultant, total = np.empty(areas.shape), np.zeros(6), np.zeros(len(rigid))
+    for axis in range(3):  # of the hull's own
+        one, other = (axis + 1) % 3, (axis + 2) % 3
+        force, moment, first, second = 0.0, 0.0, centre[one], centre[other]
+        for panel in range(len(pressure)):
+            loads[axis, panel] = load = areas[axis, panel] * pressure[panel]
+            force += load
+            moment += pressure[panel] * (
+                (panels[0, one, panel] - first) * areas[other, panel]
+                - (panels[0, other, panel] - second) * areas[one, panel]
+            )
+        for fixed in range(3):
+            resultant[fixed] += turn[fixed][axis] * force
+            for angle in range(3):
+                resultant[3 + angle] += axes[angle][fixed] * turn[fixed][axis] * moment
+    for index in range(len(rigid)):
+        for freedom in range(6):
+            total[index] += rigid[index, freedom] * resultant[freedom]
+    add_flexing_force(flexing, loads, total)
+    return total
+
+
+@compiled
+def _rotation(roll: float, pitch: float, yaw: float) -> tuple[Any, Any]:
+    """By rows: the matrix of roll, then pitch, then yaw; and the axes about which they now turn."""
+    cx, cy, cz = math.cos(roll), math.cos(pitch), math.cos(yaw)
+    sx, sy, sz = math.sin(roll), math.sin(pitch), math.sin(yaw)
+    turn = (
+        (cz * cy, cz * sy * sx - sz * cx, cz * sy * cx + sz * sx),
+        (sz * cy, sz * sy * sx + cz * cx, sz * sy * cx - cz * sx),
+        (-sy, cy * sx, cy * cx),
+    )
+    return turn, ((cz * cy, sz * cy, -sy), (-sz, cz, 0.0), (0.0, 0.0, 1.0))

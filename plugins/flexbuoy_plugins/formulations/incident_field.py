@@ -1,73 +1,87 @@
 """The incident wave near a hull, in a form whose cost does not grow with its components."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from flexbuoy import Ambient
-from flexbuoy.support import Array
+from flexbuoy.support import Array, compiled
 
 _POWERS = 12
 _SHORTEST = 6.0  # k times the radius; a shorter wave acts linearly only
-_DECAYS = np.array([-0.3, 0.0, 0.4, 1.0, 2.0, 4.0])  # over the hull's length
+_DECAYS = np.array([-0.3, 0.4, 1.0, 2.0, 4.0])  # over the hull's length
 
 
 class IncidentField:
-    """Pressure head as a sum of x^i exp(decay_j d), at a depth -d below the wave itself.
+    """Pressure head as a sum of x^i expm1(decay_j d), at a depth -d below the wave itself.
 
-    Measuring depth from the wave (Wheeler's stretching) makes the pressure vanish on it.
+    Measuring depth from the wave (Wheeler's stretching) makes the pressure vanish on it. The term
+    that does not decay is the wave's own height. `transfer` (component, term) gives the sum's
+    coefficients per metre of each component.
     """
 
     def __init__(self, ambient: Ambient, radius: float, height: float) -> None:
         water, waves = ambient.water, ambient.waves
         wavenumbers = water.wavenumber(waves.frequencies)
         kept = wavenumbers * radius < _SHORTEST
-        wavenumbers, self._radius = wavenumbers[kept], 1.15 * radius
+        wavenumbers, reach = wavenumbers[kept], 1.15 * radius
         along = np.cos(np.linspace(0, np.pi, 4 * _POWERS))
-        phases = np.exp(1j * np.outer(along * self._radius, wavenumbers))
+        phases = np.exp(1j * np.outer(along * reach, wavenumbers))
         horizontal = np.linalg.lstsq(np.vander(along, _POWERS, increasing=True), phases)[0]
-        self._decays = np.concatenate(
-            [_DECAYS[:4] / height, _DECAYS[4:] / np.sqrt(height * radius), [5 / radius]]
+        decays = np.concatenate(
+            [_DECAYS[:3] / height, _DECAYS[3:] / np.sqrt(height * radius), [5 / radius]]
         )
         depths = -min(height, water.depth) * np.linspace(0, 1, 40) ** 2
         profiles = water.pressure_profile(wavenumbers, depths[:, None])[0]
         # Fitted as changes from the surface, where the profile is then exactly one
-        vertical = np.linalg.lstsq(
-            np.expm1(np.outer(depths, self._decays)), profiles - 1, rcond=1e-9
-        )[0]
-        vertical[1] = 1 - vertical.sum(axis=0)
-        transfer = (vertical[:, None] * horizontal * waves.amplitudes[kept]).reshape(
-            len(vertical) * _POWERS, -1
-        )
-        matrix, frequencies = np.hstack([transfer.real, transfer.imag]), waves.frequencies[kept]
+        vertical = np.linalg.lstsq(np.expm1(np.outer(depths, decays)), profiles - 1, rcond=1e-9)[0]
+        terms = np.concatenate([horizontal[None], vertical[:, None] * horizontal])
+        self.transfer = np.zeros((len(kept), len(terms) * _POWERS), complex)
+        self.transfer[kept] = terms.reshape(self.transfer.shape[1], -1).T
+        self.basis = decays, reach
 
-        @lru_cache(maxsize=4)
-        def coefficients(time: float, drift: float = 0.0) -> Array:
-            phase = frequencies * time - wavenumbers * drift
-            values = matrix @ np.concatenate([np.cos(phase), np.sin(phase)])
-            return values.reshape(-1, _POWERS) * ambient.timing.envelope(np.array([time]))
 
-        self.coefficients = coefficients
-        self.shape = len(vertical), _POWERS
-
-    def powers(self, along: Array) -> Array:
-        """(power, point), for flattened positions."""
-        result = np.empty((_POWERS, along.size))
-        result[0], result[1] = 1, along.ravel() / self._radius
-        result[1].clip(-1.2, 1.2, out=result[1])  # the fit soon runs wild beyond its range
-        result[2] = result[1] * result[1]
-        result[3:5] = result[1:3] * result[2]
-        result[5:9] = result[1:5] * result[4]
-        result[9:] = result[1:4] * result[8]
-        return result
-
-    def decays(self, depth: Array) -> Array:
-        """(term, point), for flattened heights relative to the surface."""
-        return np.exp(self._decays[:, None] * depth.ravel())
-
-    def head(self, coefficients: Array, along: Array, heights: Array) -> Array:
-        """Hydrostatic plus incident pressure over rho g, which is zero above the wave."""
-        terms = coefficients @ self.powers(along)
-        depth = np.minimum(heights - terms.sum(axis=0).reshape(along.shape), 0)
-        dynamic = (terms * (self.decays(depth) - 1)).sum(axis=0)
-        return dynamic.reshape(along.shape) - depth
+@compiled
+def pressures(
+    basis: tuple[Array, float],
+    coefficients: Array,
+    along: Array,
+    heights: Array,
+    weights: Array,
+    uniform: float,
+) -> Array:
+    """`uniform` plus `weights` (panel,) times the head, hydrostatic and incident, which is zero
+    above the wave. It is the mean over positions `along` (sample, panel), at `heights`.
+    """
+    (decays, radius), coefficients = basis, coefficients.reshape(-1, _POWERS)
+    samples, count = along.shape
+    places, depths = np.empty(samples * count), np.empty(samples * count)
+    heads, panels, found = np.empty(samples * count), np.empty(samples * count, np.int64), 0
+    own, pressure = np.empty((2, count)), np.zeros(count)
+    for sample in range(samples):
+        for panel in range(count):
+            # The fit soon runs wild beyond its range.
+            own[0, panel] = place = min(max(along[sample, panel] / radius, -1.2), 1.2)
+            level = 0.0
+            for power in range(_POWERS):
+                level = level * place + coefficients[0, _POWERS - 1 - power]
+            own[1, panel] = level - heights[panel]
+        for panel in range(count):  # the dry ones drop out
+            places[found], panels[found] = own[0, panel], panel
+            depths[found] = heads[found] = own[1, panel]
+            found += not own[1, panel] <= 0
+    for term in range(len(decays)):
+        rate = decays[term] / -32
+        for point in range(found):
+            amplitude = 0.0
+            for power in range(_POWERS):
+                amplitude = amplitude * places[point] + coefficients[term + 1, _POWERS - 1 - power]
+            # A series, squared five times: unlike exp it vectorises, and it is right to 1e-10.
+            x = max(rate * depths[point], -1.0)
+            decay = 1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x / 720)))))
+            for _ in range(5):
+                decay *= decay
+            heads[point] += amplitude * (decay - 1)
+    for point in range(found):
+        pressure[panels[point]] += heads[point]
+    for panel in range(count):
+        pressure[panel] = uniform + weights[panel] * pressure[panel] / samples
+    return pressure

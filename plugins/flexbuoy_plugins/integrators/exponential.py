@@ -1,11 +1,11 @@
 """Exponential integration: the linear part exactly, however stiff it is."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
-import scipy.linalg
+import scipy
 
 from flexbuoy import Equation, Integrator, LinearSystem, State
 from flexbuoy.support import Array, independent_blocks
@@ -120,6 +120,10 @@ class AutomaticIntegrator(Integrator):
     def advance(self, equation: Equation, state: State, interval: float, count: int) -> list[State]:
         method = _IMPLICIT if equation.system.transient else _EXACT
         return method.advance(equation, state, interval, count)
+
+    def compiled_form(self, equation: Equation, interval: float) -> tuple[Any, ...]:
+        """That of generalized-alpha, for `March.cruise`."""
+        return _IMPLICIT.compiled_form(equation, interval)
 
 
 _EXACT, _IMPLICIT = Exponential(), GeneralizedAlpha()

@@ -36,14 +36,17 @@ class FixedStep(Integrator):
     ) -> Iterator[tuple[Array, Array | None]]:
         """The values and the carry after each of `count` steps."""
 
-    def advance(self, equation: Equation, state: State, interval: float, count: int) -> list[State]:
+    def _substeps(self, equation: Equation, interval: float) -> int:
         substeps = math.ceil(interval / self._longest_step(equation) - 1e-6) or 1
         if substeps > MOST_SUBSTEPS:
             raise InputError(
                 f"integrator: steps of {interval / substeps:.3g} s are {substeps} to a sample, "
                 f"past the limit of {MOST_SUBSTEPS}. Lengthen the step, or use 'auto'."
             )
-        start = state.time
+        return substeps
+
+    def advance(self, equation: Equation, state: State, interval: float, count: int) -> list[State]:
+        start, substeps = state.time, self._substeps(equation, interval)
         states: list[State] = []
         while len(states) < count:  # in batches, since the forcing is computed ahead
             batch = min(count - len(states), max(1, 4096 // substeps))

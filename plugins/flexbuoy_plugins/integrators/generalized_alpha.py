@@ -1,6 +1,8 @@
 """The generalized-alpha method in first-order form (Jansen, Whiting and Hulbert, 2000)."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
 
 import attrs
 import numpy as np
@@ -8,6 +10,7 @@ import numpy as np
 from flexbuoy import Equation, RunError, State, fields
 from flexbuoy.support import Array
 from flexbuoy_plugins.integrators.fixed_step import FixedStep
+from flexbuoy_plugins.integrators.implicit_step import Method, attempt, prepare
 
 _TOLERANCE = 3e-4  # of the state
 _CONTRACTION = 0.8  # in a round of substitution, at the least
@@ -30,33 +33,67 @@ class GeneralizedAlpha(FixedStep):
     def _steps(
         self, equation: Equation, state: State, step: float, count: int
     ) -> Iterator[tuple[Array, Array]]:
-        alpha_f = 1 / (1 + self.spectral_radius)
-        alpha_m = alpha_f * (3 - self.spectral_radius) / 2
-        gamma = 0.5 + alpha_m - alpha_f
-        system, reach = equation.system, alpha_f * gamma * step
-        key = self.type_name, self.spectral_radius, step
+        system, key = equation.system, (self.type_name, self.spectral_radius, step)
         if key not in system.cache:
-            inverse = np.linalg.inv(alpha_m * np.eye(len(system.matrix)) - reach * system.matrix)
-            system.cache[key] = inverse, inverse @ system.input_matrix
-        inverse, inputs = system.cache[key]
-        times = state.time + step * (np.arange(count) + alpha_f)
-        values = state.values
-        # The carry is the rate, then the last nonlinear force, from which the next is sought.
-        if state.carry is None:
-            rate = equation.rate(state.time, values)
-            force = np.zeros(inputs.shape[1]) + equation.feedback_at(state.time, values)
-        else:
-            rate, force = state.carry[: len(values)], state.carry[len(values) :]
-
-        for time, driven in zip(times, equation.forcing(times) @ inputs.T, strict=True):
-            known = values + alpha_f * (1 - gamma) * step * rate
-            new_rate = driven + inverse @ (system.matrix @ known - (1 - alpha_m) * rate)
+            matrices = system.mass, system.damping, system.stiffness
+            if any(np.shape(matrix) != (system.size,) * 2 for matrix in matrices):
+                raise ValueError("mass, damping and stiffness must be square, and of one size")
+            method = Method.of(system, self.spectral_radius, step)
+            system.cache[key] = prepare(method, *map(_plain, matrices))
+        prepared, (start, values, carry) = system.cache[key], state
+        times = start + step * (np.arange(count) + prepared[0].weights[0])
+        values, size, forcing = _plain(values), len(values), _plain(equation.forcing(times))
+        inputs = system.size + (0 if system.inner_rates is None else len(system.inner_rates))
+        if carry is None:
+            force = np.zeros(inputs) + equation.feedback_at(start, values)
+            carry = np.concatenate([equation.rate(start, values), force])
+        if len(carry) == size + inputs:  # at the start, and in runs of format 1, there is no guess
+            carry = np.concatenate([carry, carry[size:]])
+        fitting = system.size + len(prepared[-1]), size + 2 * inputs, (count, inputs)
+        if (size, len(carry), forcing.shape) != fitting:
+            raise ValueError("the state and the forcing must fit the system")
+        for time, driven in zip(times.tolist(), forcing, strict=True):
+            take = partial(attempt, prepared, values, carry, driven)
+            found = take(carry[size:], values)[0]
             if equation.feedback is not None:
-                force = _feedback(equation, time, known + reach * new_rate, reach * inputs, force)
-                new_rate = new_rate + inputs @ force
-            values = values + step * ((1 - gamma) * rate + gamma * new_rate)
-            rate = new_rate
-            yield values, np.concatenate([rate, force])
+                found = _settled(equation, time, take, found, size, carry[size + inputs :])
+            values, carry = found[size : 2 * size], found[2 * size :]
+            yield values, carry
+
+    def compiled_form(self, equation: Equation, interval: float) -> tuple[Any, ...]:
+        """For `March.cruise`: `prepare`, `attempt`, their Method, and the pace of `_steps`.
+
+        That is the steps in an `interval` (s), the share of each at which forces are taken, and
+        the tolerance and least contraction of the substitution.
+        """
+        substeps = self._substeps(equation, interval)
+        method = Method.of(equation.system, self.spectral_radius, interval / substeps)
+        return prepare, attempt, method, (substeps, method.weights[0], _TOLERANCE, _CONTRACTION)
+
+
+def _plain(array: Any) -> Array:
+    """The one kind of array for which the loops are compiled."""
+    return np.ascontiguousarray(array, float)
+
+
+def _settled(
+    equation: Equation, time: float, take: Callable[..., Any], first: Array, size: int, guess: Array
+) -> Array:
+    """The step whose nonlinear force is that of the state within it.
+
+    As a rule the step is so short that each round of substitution gains a digit or more. Where it
+    does not, as when a pleat comes taut, Newton's method takes over from the force `guess`.
+    """
+    found, last, none = first, np.inf, np.zeros(len(guess))
+    while True:
+        found, change = take(none + equation.feedback_at(time, found[:size]), found)
+        if change <= _TOLERANCE:
+            return found
+        if not change < _CONTRACTION * last:
+            linear, *pushed = (take(one, first)[0][:size] for one in (none, *np.eye(len(none))))
+            effect = (np.array(pushed) - linear).T
+            return take(none + _by_newton(equation, time, linear, effect, guess), first)[0]
+        last = change
 
 
 def _moving(equation: Equation) -> Array | slice:
@@ -64,24 +101,6 @@ def _moving(equation: Equation) -> Array | slice:
     system = equation.system
     own = slice(2 * system.size)
     return own if system.inner_rates is None else np.r_[own, system.inner]
-
-
-def _feedback(equation: Equation, time: float, linear: Array, effect: Array, force: Array) -> Array:
-    """The nonlinear force at the state `linear + effect @ force`.
-
-    As a rule the step is so short that each round of substitution gains a digit or more. Where it
-    does not, as when a pleat comes taut, Newton's method takes over.
-    """
-    values, moving = linear + effect @ force, _moving(equation)
-    guess, change = force, np.inf
-    while True:
-        force = np.asarray(equation.feedback_at(time, values))
-        previous, values, last = values, linear + effect @ force, change
-        change = np.abs(values - previous)[moving].max()
-        if change <= _TOLERANCE * np.abs(values[moving]).max():
-            return force
-        if not change < _CONTRACTION * last:
-            return _by_newton(equation, time, linear, effect, guess)
 
 
 def _by_newton(

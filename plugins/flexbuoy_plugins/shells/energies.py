@@ -6,7 +6,7 @@ from the keel to the top, so the outward normal is -i times the tangent. In harm
 vary as cos(m theta), and what points round the axis, or shears, as sin(m theta).
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -129,16 +129,16 @@ def elastic_stiffness(wall: Midsurface, fields: Deformation, *, bending: bool) -
     return (matrix + matrix.T) / 2
 
 
-def _gradients(fields: Deformation) -> Array:
+def gradients(fields: Deformation) -> Array:
     """Components of the displacement's derivatives, by turns along the meridian and the hoop."""
     return np.concatenate([fields.strain[..., :2], fields.rotation], axis=-1)
 
 
 def prestress_stiffness(wall: Midsurface, fields: Deformation, force: Array) -> Array:
     """Static membrane forces (station, 2) times the quadratic part of the Green strains."""
-    gradients = _gradients(fields)
-    weights = np.tile(force * wall.area[:, None], 3)[:, : gradients.shape[-1]]
-    return integral(gradients, gradients, weights)
+    slopes = gradients(fields)
+    weights = np.tile(force * wall.area[:, None], 3)[:, : slopes.shape[-1]]
+    return integral(slopes, slopes, weights)
 
 
 def strain_stiffness(wall: Midsurface, fields: Deformation, stiffness: Array) -> Array:
@@ -167,46 +167,3 @@ def static_load(wall: Midsurface, fields: Deformation, pressure: Array, gravity:
     return (
         fields.along(-1j * (wall.tangent * pressure + gravity * wall.surface_density)) @ wall.area
     )
-
-
-def geometric_force(
-    wall: Midsurface,
-    families: Sequence[Deformation],
-    tangent: Array,
-    law: Callable[[Array], Array] | None = None,
-) -> Callable[[Array], Array]:
-    """Displacement -> the membrane force beyond the linear one, with the Green strains.
-
-    The first of the `families` is axisymmetric. Of the others' quadratic strains, the mean round
-    the axis is kept. The prestress's own energy is quadratic, so it adds nothing here.
-    `law` gives the membrane forces (2, station) that Green strains add to the static ones. Its
-    slope at rest is `tangent` (station, 3, 3), in N/m; without a law, that is the slope throughout.
-    """
-    first, *others = (_gradients(one).transpose(0, 2, 1) for one in families)
-    gradients = first.reshape(len(first), -1)
-    wavy = [one.reshape(len(one), -1) for one in others]
-    cuts = np.cumsum([len(one) for one in (first, *others)])
-    own, other = (np.array([tangent[:, 0, j], tangent[:, 1, 1 - j]]) for j in (0, 1))
-
-    def hooke(strain: Array) -> Array:
-        return own * strain + other * strain[::-1]
-
-    def force(displacement: Array) -> Array:
-        linear = (displacement[: cuts[0]] @ gradients).reshape(3, -1)
-        quadratic = linear[:2] ** 2 / 2
-        quadratic[0] += linear[2] ** 2 / 2
-        slopes = [
-            (displacement[start:end] @ one).reshape(3, 2, -1)
-            for start, end, one in zip(cuts[:-1], cuts[1:], wavy, strict=True)
-        ]
-        for slope in slopes:
-            quadratic += (slope**2).sum(axis=0) / 4
-        tension = (law or hooke)(linear[:2] + quadratic) * wall.area
-        conjugate = tension[[0, 1, 0]] * linear
-        conjugate[:2] += tension - hooke(linear[:2]) * wall.area
-        rest = (
-            one @ (slope * tension).ravel() / 2 for one, slope in zip(wavy, slopes, strict=True)
-        )
-        return -np.concatenate([gradients @ conjugate.ravel(), *rest])
-
-    return force

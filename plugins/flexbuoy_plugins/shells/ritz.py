@@ -10,7 +10,6 @@ import scipy
 
 from flexbuoy import Fitting, Inertia, InputError, Meridian, StressField, Structure, Water
 from flexbuoy.support import LIMITS, Array
-from flexbuoy_plugins.shells import energies
 from flexbuoy_plugins.shells.basis import RitzBasis
 from flexbuoy_plugins.shells.doubts import check_afloat
 from flexbuoy_plugins.shells.drawing import Drawing
@@ -18,6 +17,7 @@ from flexbuoy_plugins.shells.energies import Deformation, Midsurface
 from flexbuoy_plugins.shells.faces import face_stiffness
 from flexbuoy_plugins.shells.flexible_wall import flexible_wall
 from flexbuoy_plugins.shells.flotation import float_hull, heaving_meridian
+from flexbuoy_plugins.shells.geometric import GeometricForce
 from flexbuoy_plugins.shells.keys import WalledShell
 from flexbuoy_plugins.shells.law import Law
 from flexbuoy_plugins.shells.loaded import LoadedWall, Loading
@@ -156,7 +156,7 @@ class RitzShell(WalledShell):
             stress=stress,
             wall=flexible_wall(basis, [one.fields for one in families], force, surface.harmonics),
             gas=gas,
-            nonlinear_force=energies.geometric_force(
+            nonlinear_force=GeometricForce.of(
                 wall, [one.fields for one in families], tangent.green, tangent.law
             ),
             stretched=loading.stretched,

@@ -26,7 +26,7 @@ class Tangent(NamedTuple):
     taut: Array  # the stretch of the material, which in a wrinkle is more than the wall's
     straining: Array  # (station, 3): the material's strain for each unit of the wall's
     swelling: Array  # (station,): the power of its area by which the material's volume grows
-    law: Callable[[Array], Array] | None = None  # as `geometric_force` takes it
+    law: Callable[[Array], Array] | None = None  # as `GeometricForce` takes it
 
     @classmethod
     def hookean(cls, wall: Midsurface) -> "Tangent":
