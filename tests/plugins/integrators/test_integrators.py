@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from flexbuoy import Equation, InputError, LinearSystem, Shell, State
+from flexbuoy._dynamics.equation import StateSpace
 from flexbuoy.coupling import respond
 from flexbuoy_plugins import (
     AutomaticIntegrator,
@@ -16,7 +17,7 @@ from flexbuoy_plugins import (
     RungeKutta45,
     StillWater,
 )
-from helpers import RIGID, phasor, simulation, sphere
+from helpers import RIGID, phasor, relative_error, simulation, sphere
 
 pytestmark = pytest.mark.usefixtures("shared_work")
 
@@ -115,3 +116,31 @@ def test_stable_when_added_mass_dwarfs_the_buoy(method):
     assert model.solve(model.frequencies).added_mass.min() > 100 * 60
     heave = case.run(45, initial_heave=0.1, sample_interval=0.05).dataset["heave"].values
     assert np.abs(heave).max() <= 0.1 and abs(heave[-1]) < 1e-3
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_generalized_alpha_step_is_that_of_the_dense_first_order_formula(seed):
+    """With or without memory, constraints and states, and with zeros that force pivoting."""
+    random, size, step = np.random.default_rng(seed), 5, 0.07
+    mass, damping, stiffness = random.normal(size=(3, size, size)) * (random.random((5, 5)) < 0.6)
+    parts = {"mass": mass + 3 * np.roll(np.eye(size), seed % 3, axis=0)}
+    if seed & 1:
+        parts["memory"] = StateSpace(random.normal(size=(3, 3)), random.normal(size=(size, 3)))
+    if seed & 2:
+        parts["freedom"] = np.linalg.qr(random.normal(size=(size, 3)))[0]
+    if seed & 4:
+        parts["inner_force"] = random.normal(size=(size, 2))
+        parts["inner_rates"] = random.normal(size=(2, 2 * size + 2))
+    system = LinearSystem(damping=damping, stiffness=40 * stiffness, **parts)
+    values, push = (random.normal(size=count) for count in system.input_matrix.shape)
+    if system.freedom is not None:
+        values[size : 2 * size] = system.freedom @ values[:3]
+    equation = Equation(system=system, forcing=lambda times: np.outer(1 + times, push))
+    found = GeneralizedAlpha(step=step).advance(equation, State(0.0, values), step, 1)[0].values
+
+    alpha_f, alpha_m = 1 / 1.8, 1.1 / 1.8
+    gamma, rate = 0.5 + alpha_m - alpha_f, equation.rate(0.0, values)
+    known = equation.rate(alpha_f * step, values + alpha_f * (1 - gamma) * step * rate)
+    matrix = alpha_m * np.eye(len(values)) - alpha_f * gamma * step * system.matrix
+    new_rate = np.linalg.solve(matrix, known - (1 - alpha_m) * rate)
+    assert relative_error(found, values + step * ((1 - gamma) * rate + gamma * new_rate)) < 1e-11
