@@ -60,7 +60,9 @@ def prepare(method: Method, mass: Array, damping: Array, stiffness: Array) -> Pr
             matrix[i, j] += h * border[i, count + j]
             matrix[i, j] += h * h * border[i, j] if j < count else 1.0 * (i == j)
     if len(allowed):  # motion that is not allowed has the equation v = 0 instead
-        whole, scale = matrix, abs(mass[0, 0])
+        whole, scale = matrix, 0.0
+        for j in range(count):
+            scale += abs(mass[0, j])
         matrix = np.zeros((unknowns, unknowns))
         for i in range(unknowns):
             for k in range(unknowns):
