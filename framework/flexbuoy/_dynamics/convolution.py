@@ -88,8 +88,8 @@ class Convolution:
         """With many modes the summed kernel is so large that reading it is slower than not."""
         return 3 * size < len(self.frequencies) and 3 * self.length * size**2 < _MOST_CONTRACTED
 
-    def memory(self, damping: Array) -> Array:
-        """The form in which the other methods take a shape's damping."""
+    def memory(self, damping: Array, near: Array | None = None) -> Array:
+        """A shape's damping as the other methods take it; of several such forms, one `near`."""
         return damping
 
     def recorded(self, memory: Array, increment: Array) -> Array:
@@ -177,7 +177,7 @@ class ArrayConvolution(Convolution):
     def _worth_summing(self, size: int) -> bool:
         return size < len(self.frequencies) and 3 * self.length * size**2 < 10 * _MOST_CONTRACTED
 
-    def memory(self, damping: Array) -> Array:
+    def memory(self, damping: Array, near: Array | None = None) -> Array:
         return self._back.T @ damping @ self._back
 
     def recorded(self, memory: Array, increment: Array) -> Array:

@@ -63,6 +63,7 @@ class FluidSolver:
     ) -> None:
         self.model, self._moving = model, moving
         self.solves = 0  # of shapes other than the floating one
+        self.near: Array | None = None  # the latest interval's memory, whose signs the next keeps
         self.state_space: StateSpace | None = None
         self.convolution: Convolution | None = None
         waves = model.waves
@@ -137,7 +138,7 @@ class FluidSolver:
             added_mass=added_mass + summed(self._memory_weights, damping),
             damping=summed(self._damping_weights, damping),
             stiffness=stiffness,
-            memory=self.convolution.memory(damping) if self.convolution else damping[:0],
+            memory=self.convolution.memory(damping, self.near) if self.convolution else damping[:0],
             excitation=coefficients.excitation,
             force=np.zeros(len(stiffness)),
         )

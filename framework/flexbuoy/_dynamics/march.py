@@ -26,6 +26,7 @@ from flexbuoy._dynamics.loads import Step
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.stepping import Stepper
 from flexbuoy._dynamics.trajectory import Trajectory
+from flexbuoy._dynamics.two_shapes import TwoShapeConvolution
 
 _BLOCK = 1024  # samples in one call of the integrator
 _UNREAD = 512  # samples whose loads may wait to be read
@@ -41,6 +42,7 @@ class Stretch(NamedTuple):
     state: State
     actions: tuple[Action, ...]
     added_masses: tuple[Array, ...]  # of its last interval and the one before
+    memory: Array  # of its last Fluid
 
     @property
     def displacement(self) -> Array:
@@ -166,6 +168,10 @@ class March:
                 -1, *self.model.stiffness.shape
             )
         )
+        if "memory" in previous.checkpoint:
+            self.fluid.near = previous.checkpoint["memory"].reshape(
+                self.fluid.floating.memory.shape
+            )
         past = self._room(previous.checkpoint.get("history", np.zeros(0)))
         return _Progress(count - 1, previous.state, actions, recent, *past)
 
@@ -222,7 +228,9 @@ class March:
                 actions = _switched(actions, state.time, values[:size], values[size : 2 * size])
             steps.append(step)
         recent = (*recent[-1:], fluid.added_mass)
-        return Stretch(start, steps, past[first_row:row].copy(), state, actions, recent)
+        return Stretch(
+            start, steps, past[first_row:row].copy(), state, actions, recent, fluid.memory
+        )
 
     def cruise(self, fluid: Interpolant, intervals: int, lead: float, follow_heave: bool) -> int:
         """Advance and accept up to some `intervals` in compiled code, and return how many.
@@ -242,7 +250,11 @@ class March:
             return 0
         state, step, recent = found
         recorded = past[row : row + len(step.values)]
-        self.accept(Stretch(self.displacement, [step], recorded, state, actions, recent))
+        self.accept(
+            Stretch(
+                self.displacement, [step], recorded, state, actions, recent, fluid[2].memory.copy()
+            )
+        )
         return len(step.values) // self._samples
 
     def accept(self, stretch: Stretch) -> None:
@@ -258,6 +270,7 @@ class March:
             row += len(stretch.recorded)
             if row + self._samples > len(past):
                 past, row = self._room(past[row - convolution.length : row])
+            self.fluid.near = stretch.memory
         self._unread += stretch.steps
         self._now = _Progress(
             sample, stretch.state, stretch.actions, stretch.added_masses, past, row
@@ -288,6 +301,8 @@ class March:
         if convolution := self.fluid.convolution:
             kept = now.past[now.end - min(convolution.length, now.sample) : now.end]
             checkpoint["history"] = kept.flatten().astype(float)
+        if isinstance(convolution, TwoShapeConvolution) and self.fluid.near is not None:
+            checkpoint["memory"] = self.fluid.near.flatten()
         if self._entry:
             checkpoint["added_masses"] = np.ravel(self._now.added_masses)
         return Trajectory(

@@ -59,12 +59,17 @@ class TwoShapeConvolution(Convolution):
         values, vectors = np.linalg.eigh(self._scaled(damping, own))
         return (vectors * np.sqrt(np.maximum(values, 0))[:, None])[..., -self._columns :]
 
-    def memory(self, damping: Array) -> Array:
-        """R (frequency, coordinate, column), turned to lie nearest the floating shape's."""
+    def memory(self, damping: Array, near: Array | None = None) -> Array:
+        """R (frequency, coordinate, column), turned to lie nearest another, `near`.
+
+        By default that is the floating shape's. A run gives its last, since the sign that is
+        nearest to a fixed one flips where the two are at right angles, and R would jump.
+        """
         factors = np.zeros((*damping.shape[:2], self._columns))
         for own, floating in zip(self._blocks, self._floating, strict=True):
             factor = self._factor(damping, own)
-            left, _, right = np.linalg.svd(factor.mT @ floating)
+            aim = floating if near is None else near[:, own, : factor.shape[-1]] / self._scale[own]
+            left, _, right = np.linalg.svd(factor.mT @ aim)
             factors[:, own, : factor.shape[-1]] = self._scale[own] * (factor @ left @ right)
         return factors
 

@@ -158,7 +158,9 @@ def stored_trajectory(dataset: xr.Dataset, prefix: str = "") -> Trajectory | Non
     displacement, velocity = (dataset[name].values.reshape(count, -1) for name in names)
     others = (re.fullmatch(prefix + r"(reaction_.*|force\d+\..*)", str(name)) for name in dataset)
     series = [*SERIES, *(found[1] for found in others if found)]
-    names_kept = [name for name in ("carry", "history", "added_masses") if prefix + name in dataset]
+    names_kept = [
+        name for name in ("carry", "history", "memory", "added_masses") if prefix + name in dataset
+    ]
     checkpoint = {name: dataset[prefix + name].values for name in names_kept}
     carry = checkpoint.pop("carry", None)
     summary = json.loads(dataset.attrs["summary"])

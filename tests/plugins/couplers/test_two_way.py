@@ -12,6 +12,7 @@ from flexbuoy_plugins import (
     Bretschneider,
     Capytaine,
     Consistent,
+    Damper,
     Exponential,
     OneWay,
     Published,
@@ -231,3 +232,24 @@ def test_reynolds_averaged_stiffness_of_a_rigid_sphere():
     assert result.summary["averaged_over_undeformed"]["stiffness"] == pytest.approx(
         mean_square / 4, rel=0.1
     )
+
+
+@pytest.mark.slow
+def test_the_memory_does_not_jump_when_waves_run_far_up_and_down_the_hull(monkeypatch):
+    """Its factor has a free sign, which must not flip as the shape changes."""
+    sea = Bretschneider(significant_height=3, peak_period=10, components=40, seed=1)
+    case = simulation(shell=sphere(max_degree=4), sea=sea, forces=[Damper(damping=2e5)])
+    model, memories = case.model(Timing(duration=30, ramp=5), refine=False), []
+    learned = TwoWay().couple(model)
+    assert learned.figures["learned"]["largest_error"] < 0.01
+    advance = March.advance
+    monkeypatch.setattr(
+        March,
+        "advance",
+        lambda march, fluid: memories.append(fluid.memory) or advance(march, fluid),
+    )
+    solved = TwoWay(updates="solved", interval=0.1).couple(model)
+    sizes = np.linalg.norm(memories, axis=2)
+    jumps = np.linalg.norm(np.diff(memories, axis=0), axis=2)
+    assert (jumps < 1.2 * np.maximum(sizes[1:], sizes[:-1])).all()  # a flip makes it twice
+    assert learned.series["power"].mean() == pytest.approx(solved.series["power"].mean(), rel=2e-3)
