@@ -79,9 +79,9 @@ def _first_and_later(code, changes):
     """Their times (s) in a new home. The buoys differ slightly, so that no solve is reused."""
     with tempfile.TemporaryDirectory() as home:
         caches = "XDG_CACHE_HOME", "MPLCONFIGDIR", "CAPYTAINE_CACHE_DIR", "FLEXBUOY_CACHE_DIR"
-        environment = {name: Path(home) / name for name in caches}
+        environment = {name: Path(home) / name for name in (*caches, "NUMBA_CACHE_DIR")}
         environment |= dict.fromkeys(("HOME", "USERPROFILE", "LOCALAPPDATA"), home)
-        environment |= {"NUMBA_CACHE_DIR": None, "PYTHONUSERBASE": site.getuserbase()}
+        environment |= {"PYTHONUSERBASE": site.getuserbase()}
         case = code.examples / "irregular.toml", *changes, *settings(time__duration=30)
         return [
             code.command("run", *case, f"--set=shell.radius={size}", environment=environment)[0]
