@@ -1,9 +1,10 @@
 """Compiling small loops with Numba, which is loaded only when one of them first runs."""
 
+import ctypes
 import hashlib
 import inspect
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, cached_property, partial, update_wrapper
 from pathlib import Path
@@ -55,6 +56,30 @@ def linked(function: Any, parts: Sequence[tuple[Any, ...]], *arguments: Any) -> 
         return entry(*others, *given)
 
     return call
+
+
+def callback(work: Callable[[], None], failures: list[BaseException]) -> Any:
+    """Python `work` as a function for compiled code, which must stop if that gives zero.
+
+    No exception can pass through such code, so one that the work raises is put in `failures`.
+    """
+
+    def calls() -> Iterator[bool]:
+        # A generator wakes inside its `try`, so unlike a function it also catches a Ctrl-C that
+        # came while it slept.
+        try:
+            while True:
+                yield True
+                work()
+        except GeneratorExit:
+            return
+        except BaseException as error:
+            failures.append(error)
+        while True:
+            yield False
+
+    next(sleeping := calls())
+    return ctypes.CFUNCTYPE(ctypes.c_int)(sleeping.__next__)
 
 
 class _Compiled:

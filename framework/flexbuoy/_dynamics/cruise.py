@@ -1,13 +1,12 @@
 """Many intervals of a run in one compiled call, leaving the unusual ones to `March.advance`."""
 
-import ctypes
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from flexbuoy._base.arrays import Array
-from flexbuoy._base.compiled import linked
+from flexbuoy._base.compiled import callback, compiled, linked
 from flexbuoy._device.action import Action
 from flexbuoy._dynamics.entry import EntryForce, entering
 from flexbuoy._dynamics.equation import Equation, State
@@ -85,43 +84,39 @@ class Cruise:
         self._answer = np.zeros(inputs if stepper.nonlinear or self._rest else 0)
         self._linked: dict[Any, Callable[..., int]] = {}
         self._resting = self._last_rest = 0
+        self._failures: list[BaseException] = []
 
     def run(
         self,
-        interpolant: Interpolant,
+        interpolant: Interpolant | None,
         plan: Plan,
         intervals: int,
         now: tuple[State, tuple[Action, ...], tuple[Array, ...], Array, int],
-    ) -> tuple[State, Step, tuple[Array, ...]] | None:
-        """The state after up to some `intervals`, their samples, and the last two added masses.
+    ) -> tuple[State, Step, tuple[Array, ...], Array] | None:
+        """After up to some `intervals`: the state, their samples, two added masses and a memory.
 
         `now` is as a March keeps it. None means that not one interval was taken.
         """
-        (state, actions, recent, past, row), (knows, source, fluid) = now, interpolant
         self._resting = max(self._resting - 1, 0)
         if self._resting or intervals < 1:
             return None
+        interpolant = interpolant or self._solving()
+        (state, actions, recent, past, row), (knows, source, fluid) = now, interpolant
         seas = tuple(history.excerpt(state.time) for history in self._histories)
         intervals = min(intervals, int((seas[0].until - state.time) / plan.spacing) // plan.samples)
         count, size = intervals * plan.samples, len(fluid.force)
         values, forces = np.empty((1 + count, len(state.values))), np.empty((3, count, size))
         masses, carry = np.empty((2 + intervals, size, size)), np.array(state.carry, float)
         values[0], masses[:2] = state.values, recent
-        failures: list[BaseException] = []
-        answers = self._answers(failures)
-        next(answers)
         arguments = (
             *(plan, self._fixed, seas, source, fluid, self._hull, *self._method[2:]),
-            *(ctypes.CFUNCTYPE(ctypes.c_int)(answers.__next__), self._asked, self._answer),
+            *(callback(self._answer_forces, self._failures), self._asked, self._answer),
             *(past.T, row, values, carry, forces, masses),
         )
         if knows not in self._linked:
             parts = self._parts(interpolant, seas[0], past.T)
             self._linked[knows] = linked(advance_intervals, parts, *arguments)
-        with np.errstate(all="ignore"):
-            done = self._linked[knows](*arguments)
-        if failures:
-            raise failures[0]
+        done = self._linked[knows](*arguments)
         wasted = done < min(intervals, _WORTHWHILE)
         self._resting = self._last_rest = wasted * min(2 * self._last_rest + 1, _LONGEST_REST)
         if not (count := done * plan.samples):
@@ -133,7 +128,12 @@ class Cruise:
         each = each if plan.samples == 1 else each.repeat(plan.samples, axis=0)
         step = Step(plan.first + 1, values, actions, excitation, radiation, restoring, each)
         state = State(plan.spacing * (plan.first + count), values[-1].copy(), carry)
-        return state, step, tuple(masses[done : done + 2].copy())
+        return state, step, tuple(masses[done : done + 2].copy()), fluid.memory.copy()
+
+    def raise_any_failure(self) -> None:
+        """Of Python code in the last run, once the intervals before it have been accepted."""
+        if self._failures:
+            raise self._failures.pop()
 
     def _parts(self, interpolant: Interpolant, sea: Any, past: Array) -> list[tuple[Any, ...]]:
         """The functions that the loop calls, each with arguments of the kinds that it will get."""
@@ -159,19 +159,29 @@ class Cruise:
             whole[: len(displacement)] += self._rest(displacement)
         return whole
 
-    def _answers(self, failures: list[BaseException]) -> Iterator[bool]:
-        """The forces that are written in Python, each time that the compiled code asks.
+    def _answer_forces(self) -> None:
+        time, values = self._asked.item(0), self._asked[1:].copy()
+        with np.errstate(all="ignore"):
+            self._answer[:] = self._equation.feedback_at(time, values)
 
-        No exception can pass through that code. A generator wakes inside its `try`, so unlike a
-        function it also catches a Ctrl-C that came while it slept.
-        """
-        try:
-            while True:
-                yield True
-                time, values = self._asked.item(0), self._asked[1:].copy()
-                self._answer[:] = self._equation.feedback_at(time, values)
-        except GeneratorExit:
-            return
-        except BaseException as error:
-            failures.append(error)
-        yield False
+    def _solving(self) -> Interpolant:
+        """One that solves every shape."""
+        solver = self._stepper.solver
+        shape = np.zeros(len(solver.floating.force))
+        terms = Fluid(*(np.array(term, order="C") for term in solver.floating))
+
+        def solve() -> None:
+            found = solver.solve(shape.copy())
+            solver.near = found.memory
+            for term, values in zip(terms, found, strict=True):
+                term[...] = values
+
+        return _ask, (callback(solve, self._failures), shape), terms
+
+
+@compiled
+def _ask(source: tuple[Callable[[], int], Array], shape: Array) -> bool:
+    solve, asked = source
+    for index in range(len(shape)):
+        asked[index] = shape[index]
+    return solve() != 0

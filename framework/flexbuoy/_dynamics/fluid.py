@@ -108,8 +108,8 @@ class FluidSolver:
     def solve(self, shape: Array) -> Fluid:
         """The fluid's terms with the coordinates at `shape`, from a real solve."""
         model, surface = self.model, self.model.structure.surface
-        coefficients = model.solve(self.frequencies, shape)
         moved = surface and surface.displaced(shape)
+        coefficients = model.solve_on(moved, self.frequencies, transient=True)
         if moved and model.formulation.follows_wave:
             change = self._incident_on(moved) - self._incident_force
             coefficients = attrs.evolve(coefficients, excitation=coefficients.excitation - change)
@@ -124,7 +124,8 @@ class FluidSolver:
         return self._incident_on(self.model.structure.surface)
 
     def _incident_on(self, surface: Surface) -> Array:
-        facing = surface.turned(-self.model.waves.heading)
+        heading = self.model.waves.heading
+        facing = surface.turned(-heading) if heading else surface
         return facing.incident_force(self.model.water, self.frequencies)
 
     def _terms(self, coefficients: Coefficients, stiffness: Array) -> Fluid:

@@ -232,12 +232,14 @@ class March:
             start, steps, past[first_row:row].copy(), state, actions, recent, fluid.memory
         )
 
-    def cruise(self, fluid: Interpolant, intervals: int, lead: float, follow_heave: bool) -> int:
+    def cruise(
+        self, intervals: int, lead: float, follow_heave: bool, learned: Interpolant | None = None
+    ) -> int:
         """Advance and accept up to some `intervals` in compiled code, and return how many.
 
-        Each has the terms that `fluid` gives for the shape which is extrapolated by the share
-        `lead` of it, and placed as by `wetted_shape`. It stops before one that needs more than
-        that, as when those terms are unknown or the hull must be examined: use `advance` for it.
+        The shape of each is extrapolated by the share `lead` of it, placed as by `wetted_shape`,
+        and solved, unless its terms are `learned`. It stops before an interval that needs more, as
+        when the hull must be examined or its terms are unknown: use `advance` for that one.
         """
         index, _, actions, recent, past, row = self._now
         if not self._cruise or len(recent) < 2:
@@ -245,17 +247,14 @@ class March:
         room = len(past) - row if self.fluid.convolution else _UNREAD
         intervals = min(intervals, min(self._last - index, room, self._patience) // self._samples)
         plan = Plan(index, self._samples, self._spacing, float(lead), bool(follow_heave))
-        found = self._cruise.run(fluid, plan, intervals, self._now[1:])
-        if found is None:
-            return 0
-        state, step, recent = found
-        recorded = past[row : row + len(step.values)]
-        self.accept(
-            Stretch(
-                self.displacement, [step], recorded, state, actions, recent, fluid[2].memory.copy()
+        if found := self._cruise.run(learned, plan, intervals, self._now[1:]):
+            state, step, recent, memory = found
+            recorded = past[row : row + len(step.values)]
+            self.accept(
+                Stretch(self.displacement, [step], recorded, state, actions, recent, memory)
             )
-        )
-        return len(step.values) // self._samples
+        self._cruise.raise_any_failure()
+        return (self._now.sample - index) // self._samples
 
     def accept(self, stretch: Stretch) -> None:
         """Go on from the end of a `stretch` that `advance` has tried from here."""

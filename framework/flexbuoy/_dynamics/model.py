@@ -27,6 +27,8 @@ from flexbuoy._fatigue.wall import WallFatigue
 from flexbuoy._fluid.hydrodynamics import Coefficients, HydroProblem
 from flexbuoy._fluid.solver import HydroSolver
 from flexbuoy._geometry.inertia import FREEDOMS
+from flexbuoy._geometry.meridian import Meridian
+from flexbuoy._geometry.mesh import PanelMesh
 from flexbuoy._sea.history import History
 from flexbuoy._sea.timing import Timing
 from flexbuoy._sea.waves import Waves
@@ -87,16 +89,20 @@ class Model:
                 f"devices or modes. {FOLDING}"
             )
         surface = self.structure.surface
-        surface = surface if shape is None or surface is None else surface.displaced(shape)
+        if shape is not None:
+            return self.solve_on(surface and surface.displaced(shape), frequencies, transient=True)
+        return self._solved.setdefault(key, self.solve_on(surface, frequencies, transient=False))
+
+    def solve_on(
+        self, surface: Meridian | PanelMesh | None, frequencies: Array, *, transient: bool
+    ) -> Coefficients:
+        """Likewise of its `surface` in some shape, which is `transient` if it will soon pass."""
 
         def answer(problem: HydroProblem) -> Coefficients:
-            problem = attrs.evolve(problem, transient=shape is not None)
+            problem = attrs.evolve(problem, transient=transient)
             return self.formulation.coefficients(self.solver, problem)
 
-        coefficients = self.posing(frequencies).solved(surface, answer)
-        if shape is None:
-            self._solved[key] = coefficients
-        return coefficients
+        return self.posing(frequencies).solved(surface, answer)
 
     def problem(self, frequencies: Array) -> HydroProblem:
         """Of the floating shape, as the solver is given it: it may be turned to face the waves."""

@@ -34,7 +34,7 @@ def wall_peaks(model: Model, times: Array, motion: Callable[[slice], Array]) -> 
         count = max(64, _BLOCK // static.size)
         for first in range(0, len(times), _ROWS):
             displacement = motion(slice(first, first + _ROWS))
-            moving = np.flatnonzero(np.any(displacement, axis=0))
+            moving = np.flatnonzero(_more_than_round_off(displacement))
             maps = {name: values[1 + moving].astype(precision) for name, values in linear.items()}
             for row in range(0, len(displacement), count):
                 yield first + row, displacement[row : row + count, moving].astype(precision), maps
@@ -66,3 +66,9 @@ def wall_peaks(model: Model, times: Array, motion: Callable[[slice], Array]) -> 
         envelope=envelope,
         time=when,
     )
+
+
+def _more_than_round_off(displacement: Array) -> Array:
+    """Which coordinates move: a nonlinear force leaves a trace in those that no wave excites."""
+    sizes = np.maximum(displacement.max(axis=0), -displacement.min(axis=0))
+    return sizes > 1e-12 * sizes.max()

@@ -1,5 +1,7 @@
 """A surface of revolution, whose modes vary round it as harmonics."""
 
+from functools import cached_property
+
 import attrs
 import numpy as np
 
@@ -154,6 +156,10 @@ class Meridian(Surface):
         return self._with(self.points[order], self._vectors()[:, order], self.waviness)
 
     def wetted(self) -> "Meridian":
+        return self._wetted
+
+    @cached_property
+    def _wetted(self) -> "Meridian":
         hull = self._off_the_bed()
         if self.submerged:
             return attrs.evolve(hull, drawn=None)

@@ -103,7 +103,7 @@ class LearnedFluid:
         """Let a `march` go on by itself for at `most` some intervals, while no shape is solved."""
         intervals = min(self._check_at - self._calls - 1, most)
         interpolant = _known, self._process, self._terms
-        self._calls += march.cruise(interpolant, intervals, lead, follow_heave)
+        self._calls += march.cruise(intervals, lead, follow_heave, interpolant)
 
     def _gather(self) -> None:
         """What the compiled code reads, after any change in it."""

@@ -11,6 +11,7 @@ from flexbuoy_plugins.couplers.learned import LearnedFluid
 from flexbuoy_plugins.couplers.one_way import TimeDomain
 
 _UPDATES_PER_PERIOD = 6  # fewer cannot follow coefficients that swing with the motion
+_SOLVED_AT_ONCE = 100  # intervals between two reports of progress
 _JOLT_PERIODS = 3  # of heave, within which the shell stops ringing from a sudden start
 
 
@@ -83,9 +84,13 @@ class TwoWay(TimeDomain):
                     if self.follow_heave:
                         fluid = _to_inner_surface(model, fluid, expected, shape)
                 march.accept(march.advance(fluid))
-                if learned and not self.update_distance and not model.structure.moonpool:
+                if self.update_distance or model.structure.moonpool:
+                    continue
+                if learned:
                     left = min(calm_again, model.timing.duration) - march.time
                     learned.cruise(march, math.floor(left / interval) + 1, lead, self.follow_heave)
+                elif not model.solver.costly:
+                    march.cruise(_SOLVED_AT_ONCE, lead, self.follow_heave)
         return march.trajectory(
             fluid_solves=march.fluid.solves, learned=learned and learned.report()
         )

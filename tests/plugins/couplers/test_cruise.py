@@ -37,6 +37,8 @@ CASES = {
     "dropped": {"sea": StillWater(), "body": Body(initial={"heave": 0.5})},
     "as the paper predicts": {"coupler": TwoWay(interval=0.15, predictor="hold")},
     "flexing alone": {"coupler": TwoWay(follow_heave=False), "water": Water(depth=6)},
+    "solved": {"coupler": TwoWay(updates="solved"), "sea": RegularWave(height=0.6, period=3)},
+    "solved with memory": {"coupler": TwoWay(updates="solved", interval=0.2), "shell": RIGID},
     "own step": {"integrator": GeneralizedAlpha(step=0.0125, spectral_radius=0.5)},
     "drag": {"forces": [DAMPER, QuadraticDrag(coefficient=1)]},
     "held at the top": {"forces": [DAMPER, Constraint(at="top")]},
@@ -121,7 +123,7 @@ def test_a_python_force_can_stop_a_cruise_and_the_run_so_far_is_kept(stop, kind,
     with pytest.raises(kind) as caught:
         small(shell=RIGID, forces=[DAMPER, CustomForce(function=force)]).run(60, ramp=3)
     partial = caught.value.partial
-    assert 25 < partial.summary["duration"] <= 37.3 and sum(cruised) > 400
+    assert partial.summary["duration"] == pytest.approx(37.3) and sum(cruised) > 400
     assert abs(partial.summary["energy_balance"]["residual"]) < 0.005
 
 
