@@ -98,6 +98,17 @@ def two_way_freedoms():
 
 
 @benchmark
+def plain_python():
+    """Two-way in RS09 with a force, an integrator or a coupler that is written in Python."""
+    script = Path(__file__).with_name("python_parts.py")
+    for part in ("force", "integrator", "coupler"):
+        runs = [code.python(script, part, 5 if OPTIONS.short else 100) for code in both()]
+        (ours, power), (released, known) = (map(float, one.output.split()) for one in runs)
+        report(f"a Python {part}", ours, released)
+        print(f"  against the release: mean power {power / known - 1:+.3%}")
+
+
+@benchmark
 def two_way_interval():
     """One interval with a real solve, against the same on stock Capytaine."""
     from threadpoolctl import threadpool_limits

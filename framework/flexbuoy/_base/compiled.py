@@ -133,19 +133,23 @@ def _keep_on_disk(dispatcher: Any) -> None:
     except (RuntimeError, OSError):
         return
     store = dispatcher._cache
+    load, save = store.load_overload, store.save_overload
 
-    def forgiving(method: Callable[..., Any]) -> Callable[..., Any]:
-        def call(*arguments: Any) -> Any:
-            try:
-                return method(*arguments)
-            except Exception:
-                with suppress(OSError):
-                    store.flush()
+    def loading(kinds: tuple[Any, ...], context: Any) -> Any:
+        try:
+            found = load(kinds, context)
+        except Exception:
+            with suppress(OSError):
+                store.flush()
+            return None
+        # Two processes that save at the same moment may cross their entries.
+        return found if found and found.signature.args == tuple(kinds) else None
 
-        return call
+    def saving(*arguments: Any) -> None:
+        with suppress(Exception):
+            save(*arguments)
 
-    store.load_overload = forgiving(store.load_overload)
-    store.save_overload = forgiving(store.save_overload)
+    store.load_overload, store.save_overload = loading, saving
 
 
 @cache

@@ -10,7 +10,7 @@ import numpy as np
 
 from flexbuoy import Case, InputError
 from flexbuoy.coupling import Model, minds_heading
-from flexbuoy.support import Array, collect_warnings
+from flexbuoy.support import Array
 from flexbuoy_plugins.formats.sites.site import Site
 from flexbuoy_plugins.seas.spectra import ParametricSea
 from flexbuoy_plugins.tools.climate import SeaStates
@@ -74,9 +74,6 @@ def run_each(
             for point, own in zip(points, changes, strict=True)
         }
 
-    if not (model.solver.costly or model.scattered or runner.started):
-        with collect_warnings():  # whatever a first solve prepares is then there for every worker
-            model.solve(model.planned[[len(model.planned) // 2]])
     points = [json.dumps(own, sort_keys=True) for own in changes]
     # Steep seas take the most steps and the most solves, and should not be left to the end.
     order = sorted(points, key=steepness, reverse=True)

@@ -30,10 +30,7 @@ class Batch(NamedTuple):
 
 
 class _Backlog:
-    """Points wait until one with their hull has succeeded, and so has filled the cache.
-
-    The very first goes alone, since it may have to build Capytaine's table.
-    """
+    """Points wait until one with their hull has succeeded, and so has filled the cache."""
 
     def __init__(self, points: Sequence[Key], hulls: Any) -> None:
         self._hulls = hulls
@@ -41,8 +38,7 @@ class _Backlog:
         for point in () if hulls is None else points:
             self._held[hulls[point]].append(point)
         self.alone = deque(held.popleft() for held in self._held.values())
-        self.warm = hulls is None
-        self._free = deque(points if self.warm else ())
+        self._free = deque(points if hulls is None else ())
 
     def __len__(self) -> int:
         return len(self.alone) + len(self._free)
@@ -57,7 +53,6 @@ class _Backlog:
             return
         held = self._held[self._hulls[point]]
         if succeeded:
-            self.warm = True
             self._free.extend(held)
             held.clear()
         elif held:
@@ -74,7 +69,7 @@ def dispatch(
     size = 1
     while backlog or running:
         capacity = max(1, pool.capacity())
-        while backlog and len(running) < (capacity if backlog.warm else 1):
+        while backlog and len(running) < capacity:
             chunk = backlog.take(max(1, min(size, len(backlog) // capacity)))
             changes = list(map(batch.changes, chunk))
             task = batch.case, changes, flexbuoy.__version__, batch.detailed

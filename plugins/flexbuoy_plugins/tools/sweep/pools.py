@@ -68,7 +68,7 @@ def _start_worker() -> Any:
     executor = ProcessPoolExecutor(
         1, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD | _KEEP_MEMORY
     )
-    executor.submit(load_libraries)  # while the first point runs
+    executor.submit(load_libraries)
     return executor
 
 

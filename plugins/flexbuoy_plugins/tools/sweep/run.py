@@ -86,11 +86,6 @@ class Runner(ExitStack):
     def journalled(self) -> bool:
         return self._journal is not None
 
-    @property
-    def started(self) -> bool:
-        """Whether it has any records."""
-        return bool(self._records)
-
     def begin(self, kind: str, grid: Grid, **settings: Any) -> None:
         """Say which study this is. A journal is used only if all of this is as it was."""
         self._study = kind, grid, settings
