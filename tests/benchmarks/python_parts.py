@@ -14,10 +14,8 @@ from flexbuoy.coupling import March, extrapolate, wetted_shape
 from flexbuoy_plugins import Bretschneider, CustomForce, Damper, LegendreSphere, TwoWay
 
 
-def cubic_spring(time, displacement, velocity):
-    force = np.zeros(len(displacement))
-    force[0] = -2e4 * displacement[0] ** 3
-    return force
+def cubic_spring(time, stroke, velocity):
+    return -2e4 * stroke**3
 
 
 @attrs.frozen(kw_only=True)
