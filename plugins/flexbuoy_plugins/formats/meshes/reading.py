@@ -123,7 +123,7 @@ def _quietly() -> Iterator[io.StringIO]:
 def _cleaned(path: Path) -> Iterator[Path]:
     """A plain UTF-8 copy of a text file, or the file itself if it is binary."""
     suffix = path.suffix.lower()
-    if _is_binary(path) or suffix in {".xdmf", ".xmf"}:  # XDMF names files beside itself
+    if is_binary(path) or suffix in {".xdmf", ".xmf"}:  # XDMF names files beside itself
         if not path.is_file() or path.stat().st_size > MEGABYTES * 1e6:
             read_text(path, megabytes=MEGABYTES)  # refuses it
         yield path
@@ -158,7 +158,7 @@ def _plain_obj(lines: list[str]) -> Iterator[str]:
             yield " ".join([kind, *words])
 
 
-def _is_binary(path: Path) -> bool:
+def is_binary(path: Path) -> bool:
     try:
         if not path.is_file() or path.stat().st_size > MEGABYTES * 1e6:
             return False
