@@ -2,42 +2,92 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import attrs
 import numpy as np
 
 from flexbuoy import Fitting, InputError, PanelMesh, StressField, Structure, Water, fields
 from flexbuoy.support import Array, located, warn
-from flexbuoy_plugins.formats.meshes.modal_arrays import Arrays, find_arrays
-from flexbuoy_plugins.formats.meshes.reading import read_meshio, surface_of
-from flexbuoy_plugins.formats.meshes.units import check_remarked_unit
+from flexbuoy_plugins.formats.meshes.walls import Side
+from flexbuoy_plugins.formats.modal_tables import read_matrix, read_mode_table
+from flexbuoy_plugins.formats.solutions import Choice, Solution, read_solution
 from flexbuoy_plugins.shells import modal_checks as checks
-from flexbuoy_plugins.shells.flotation import check_draft, float_hull
+from flexbuoy_plugins.shells.flotation import check_draft, float_hull, is_held
 from flexbuoy_plugins.shells.gas import GasFilledShell
+from flexbuoy_plugins.shells.modal_basis import Basis
+from flexbuoy_plugins.shells.modal_model import ElementModel
+
+_UNBALANCED = 0.05  # of the static load: flat panels and smoothed stresses miss by less
+
+
+def _steps(value: Any) -> tuple[int, ...]:
+    items = value if isinstance(value, list | tuple) else [value]
+    if not all(type(item) is int and item >= 0 for item in items):
+        raise ValueError("give a list of whole numbers, as in [3, 4], or [] for none.")
+    return tuple(sorted(set(items)))
 
 
 @attrs.frozen(kw_only=True)
 class ModalMesh(GasFilledShell):
-    """A closed mesh with dry, free-free modes as point data. With no mass, it floats as drawn."""
+    """A closed hull with the dry, free-free modes that a finite-element program found.
+
+    What is not given is taken from the file. With no mass from either, it floats as drawn.
+    """
 
     type_name = "modal-mesh"
 
-    path: Path = fields.path("A mesh with the point data mode_1, mode_2 and so on")
-    frequencies_hz: tuple[float, ...] = fields.custom(
+    path: Path = fields.path(
+        "CalculiX's .frd, a .pvd series, or a mesh with the point data mode_1, mode_2 and so on"
+    )
+    frequencies_hz: tuple[float, ...] | None = fields.custom(
         "Natural frequencies in vacuum and without prestress, by ascending mode number",
         checks.numbers,
+        default=None,
         unit="Hz",
     )
-    modal_masses: tuple[float, ...] = fields.custom(
+    modal_masses: tuple[float, ...] | None = fields.custom(
         "For the shapes as scaled in the file: one for each mode, or one for all",
         checks.positive_numbers,
+        default=None,
         unit="kg",
+    )
+    mode_table: Path | None = fields.path(
+        'A table with the columns "frequency (Hz)" and "modal mass (kg)", or either', default=None
     )
     prestress_stiffness: tuple[tuple[float, ...], ...] | None = fields.custom(
         "Geometric stiffness of the floating state, a row and a column for each mode",
         checks.symmetric_matrix,
         default=None,
         unit="N/m",
+    )
+    prestress_table: Path | None = fields.path("A file that holds that matrix", default=None)
+    static_shapes: tuple[int, ...] | None = fields.custom(
+        "The numbers of the static steps or shapes that join the modes; all by default",
+        _steps,
+        default=None,
+    )
+    frequency_step: int | None = fields.integer(
+        "The step with the modes; the first unstressed one by default",
+        least=1,
+        most=10**6,
+        default=None,
+    )
+    floating_step: int | None = fields.integer(
+        "The static step with the stress at rest; the first by default, and 0 for none",
+        least=0,
+        most=10**6,
+        default=None,
+    )
+    prestressed: bool | None = fields.flag(
+        "Whether the frequency step has PERTURBATION; by default the files tell", default=None
+    )
+    thickness: float | None = fields.number(
+        "Of a mesh of shell cells, so that its static_stress gives the prestress stiffness",
+        "m",
+        least=1e-6,
+        most=10,
+        default=None,
     )
     mass: float | None = fields.number(
         "Mass of the whole model, which sets the draft", "kg", least=1e-6, most=1e12, default=None
@@ -59,95 +109,204 @@ class ModalMesh(GasFilledShell):
                 "ballast on the wall would change the modes of a 'modal-mesh'. Put it in the "
                 'finite-element model, or set at = "centre".'
             )
-        mesh = read_meshio(self.path)
-        check_remarked_unit(self.path, self.scale)
-        hull, origin = surface_of(mesh, self.path, scale=self.scale)
+        choice = Choice(self.frequency_step, self.floating_step, self.static_shapes)
+        solution = read_solution(self.path, self.scale, choice)
+        if self.prestressed is not None:
+            solution = solution._replace(prestressed=self.prestressed)
+        walls, (frequencies, masses, matrix) = solution.walls, self._given()
+        weighs = (solution.stepped or masses is None) and self.mass is None and self.draft is None
         with located(f"{self.path}: "):
-            checks.require_closed(hull)
-            arrays = find_arrays(mesh.point_data, origin)
-            frequencies, masses = self._lists(len(arrays.numbers))
-            kept = checks.elastic_modes(hull, arrays.shapes, frequencies, arrays.numbers)
-        hull, arrays = self._placed(hull, arrays)
-        check_draft(hull, self.draft, self.mass, fittings)
-        mass, rise = float_hull(hull, self.mass, water, fittings)
+            checks.require_closed(walls.wet.mesh)
+            lists = self._lists(solution, frequencies, masses, matrix)
+            model = ElementModel(solution, *lists, (self.scale, self.stress_scale), self.thickness)
+            basis = model.basis(is_held(fittings))
+            mass, spread = model.weighed() if weighs else (self.mass, None)
+        if walls.filled and (self.gas_exponent or self.gauge_pressure):
+            warn(
+                f"{self.path.name} is a solid with no cavity, yet gas is taken to fill it. If it "
+                "holds none, set shell.gas_exponent = 0 and no gauge_pressure."
+            )
 
-        # A row for each elastic coordinate, which has a largest displacement of 1 m
-        amounts = np.eye(len(masses))[kept]
-        amounts /= np.linalg.norm(arrays.shapes[kept], axis=-1).max(axis=1, keepdims=True)
-        shapes, masses = np.tensordot(amounts, arrays.shapes, 1), amounts**2 @ masses
-        checks.check_masses(hull, shapes, masses, mass)
-        hull = hull.displaced(np.array([rise]))
-        surface = attrs.evolve(hull, modes=np.concatenate([hull.modes, shapes]))
-        inertia = np.diag([mass + sum(fitting.mass for fitting in fittings), *masses])
-        stiffness = np.diag([0.0, *masses * (2 * np.pi * frequencies[kept]) ** 2])
+        # Each elastic coordinate has a largest displacement of 1 m.
+        sizes = np.linalg.norm(walls.wet.values(basis.shapes), axis=-1).max(axis=1)
+        basis = basis.over(sizes)
+        shift = self._shift(walls.wet.mesh)
+        hull = self._placed(walls.wet, basis, shift)
+        check_draft(hull, self.draft, self.mass, fittings)
+        mass, rise = float_hull(hull, mass, water, fittings)
+        checks.check_masses(hull.rigid(), hull.modes[1:], basis.masses, mass)
+        shift[2] += rise
+        surface, lining = (
+            self._placed(one, basis, shift) for one in (walls.wet, walls.gas or walls.wet)
+        )
+
         specific_weight = water.density * water.gravity
-        water_stiffness = surface.water_stiffness(specific_weight)
-        if self.prestress_stiffness is None:
-            prestress = self._balance(surface, water_stiffness, specific_weight)
-        else:
-            prestress = np.pad(amounts @ np.array(self.prestress_stiffness) @ amounts.T, (1, 0))
+        terms = {
+            "water": surface.water_stiffness(specific_weight),
+            "gas": self._gas_stiffness(lining),
+        }
+        with located(f"{self.path}: "):
+            if matrix is not None:
+                prestress = self._listed_prestress(matrix, model, basis) / np.outer(sizes, sizes)
+            else:
+                prestress = self._prestress(model, basis, surface, lining, water, fittings)
+        prestress = np.pad((prestress + prestress.T) / 2, (1, 0))
+
+        names, gas = ("heave", *basis.names), self._gas
+        if walls.gas is not None:
+            swelling = dict(zip(names, lining.volume_derivatives()[0], strict=True))
+            gas = attrs.evolve(gas, volume=lining.volume(), swelling=swelling)
+        inertia = np.diag([mass + sum(fitting.mass for fitting in fittings), *basis.masses])
+        stiffness = np.diag([0.0, *basis.masses * basis.squares])
         return Structure(
-            names=("heave", *(f"mode-{arrays.numbers[index]}" for index in kept)),
+            names=names,
             mass=inertia,
             **self._damping(inertia, stiffness),
             elastic_stiffness=stiffness,
-            static_stiffness={
-                "water": water_stiffness,
-                "gas": self._gas_stiffness(surface),
-                "prestress": (prestress + prestress.T) / 2,
-            },
+            static_stiffness=terms | {"prestress": prestress},
             surface=surface,
-            stress=self._stress(arrays, amounts, surface.points),
-            gas=self._gas,
+            stress=self._stress(basis, model.static_stress, walls.faces, surface.points),
+            gas=gas,
+            inertia=spread
+            and spread._replace(
+                centre=spread.centre[self._axes] + shift,
+                tensor=spread.tensor[np.ix_(self._axes, self._axes)],
+            ),
         )
 
-    def _placed(self, hull: PanelMesh, arrays: Arrays) -> tuple[PanelMesh, Arrays]:
-        """Upright, on the vertical axis, and at the stated draft."""
-        axes = np.roll([0, 1, 2], 2 - "xyz".index(self.up))
-        points = hull.points[:, axes]
-        points[:, :2] -= checks.point_weights(hull) @ points[:, :2]
-        if self.draft is not None:
-            points[:, 2] -= points[:, 2].min() + self.draft
-        return attrs.evolve(hull, points=points), arrays._replace(shapes=arrays.shapes[..., axes])
+    @property
+    def _axes(self) -> Array:
+        return np.roll([0, 1, 2], 2 - "xyz".index(self.up))
 
-    def _lists(self, count: int) -> tuple[Array, Array]:
-        """A frequency and a mass for each of the file's modes."""
-        masses = self.modal_masses * (count if len(self.modal_masses) == 1 else 1)
-        for name, values in (
-            ("frequencies_hz", self.frequencies_hz),
-            ("modal_masses", masses),
-            ("prestress_stiffness", self.prestress_stiffness),
+    def _shift(self, hull: PanelMesh) -> Array:
+        """What moves the upright hull onto the vertical axis, and to the stated draft."""
+        points = hull.points[:, self._axes]
+        lift = 0.0 if self.draft is None else -points[:, 2].min() - self.draft
+        return np.append(-checks.point_weights(hull) @ points[:, :2], lift)
+
+    def _placed(self, side: Side, basis: Basis, shift: Array) -> PanelMesh:
+        """Upright and shifted, with heave and the elastic coordinates."""
+        modes = np.concatenate([side.mesh.modes, side.values(basis.shapes)[..., self._axes]])
+        return attrs.evolve(side.mesh, points=side.mesh.points[:, self._axes] + shift, modes=modes)
+
+    def _given(self) -> list[Array | None]:
+        """The frequencies, modal masses and prestress of the case: typed, or else in its tables."""
+        tables = [*(read_mode_table(self.mode_table) if self.mode_table else (None, None))]
+        tables.append(read_matrix(self.prestress_table) if self.prestress_table else None)
+        given = []
+        for name, path, table, check in zip(
+            ("frequencies_hz", "modal_masses", "prestress_stiffness"),
+            (self.mode_table, self.mode_table, self.prestress_table),
+            tables,
+            (checks.numbers, checks.positive_numbers, checks.symmetric_matrix),
+            strict=True,
+        ):
+            try:
+                values = getattr(self, name) or (None if table is None else check(table))
+            except ValueError as error:
+                raise InputError(f"{path}: for {name}, {error}") from None
+            given.append(None if values is None else np.array(values))
+        return given
+
+    def _lists(
+        self,
+        solution: Solution,
+        frequencies: Array | None,
+        masses: Array | None,
+        matrix: Array | None,
+    ) -> tuple[Array, Array | None]:
+        """A frequency and a mass for each of the file's modes: those given, or else its own."""
+        count = len(solution.modes.numbers)
+        if masses is not None and len(masses) == 1:
+            masses = np.repeat(masses, count)
+        for name, values, table in (
+            ("frequencies_hz", frequencies, "mode_table"),
+            ("modal_masses", masses, "mode_table"),
+            ("prestress_stiffness", matrix, "prestress_table"),
         ):
             if values is not None and len(values) != count:
                 raise InputError(
-                    f"it has {count} modes, and {name} lists {len(values)}. Give one entry for "
-                    "each, rigid-body modes included, with decimal points."
+                    f"it has {count} modes, and {name if getattr(self, name) else table} lists "
+                    f"{len(values)}. Give one entry for each, rigid-body modes included, with "
+                    "decimal points."
                 )
-        return np.array(self.frequencies_hz), np.array(masses)
+        if frequencies is None:
+            if (frequencies := solution.frequencies) is None:
+                raise InputError(
+                    "it gives no frequencies. Give frequencies_hz or mode_table; or, if it was "
+                    "converted from CalculiX, put the .dat file beside it."
+                )
+            if solution.masses is None:
+                warn(
+                    f"The timesteps of {self.path.name} are read as frequencies in Hz. If they are "
+                    "in rad/s or are eigenvalues, give shell.frequencies_hz or shell.mode_table."
+                )
+        if masses is None and solution.masses is not None:
+            masses = solution.masses * self.scale * self.stress_scale
+        return frequencies, masses
 
-    def _balance(self, surface: PanelMesh, water_stiffness: Array, specific_weight: float) -> Array:
+    def _listed_prestress(self, matrix: Array, model: ElementModel, basis: Basis) -> Array:
+        if model.prestressed or len(basis.names) > len(model.elastic):
+            raise InputError(
+                "a prestress matrix that is given covers neither static shapes nor prestressed "
+                "modes. Leave it out, so that it is computed; or set static_shapes = []."
+            )
+        return matrix[np.ix_(model.elastic, model.elastic)]
+
+    def _prestress(
+        self,
+        model: ElementModel,
+        basis: Basis,
+        surface: PanelMesh,
+        lining: PanelMesh,
+        water: Water,
+        fittings: Sequence[Fitting],
+    ) -> Array:
+        """The geometric stiffness of the elastic coordinates, from the static stress."""
+        specific_weight = water.density * water.gravity
+        yaw = np.cross(np.eye(3)[self._axes[2]], model.cells.points)
+        matrix = model.geometric_stiffness(np.concatenate([yaw[None], basis.shapes]))
+        if matrix is None:
+            return self._balance(surface, lining, specific_weight)[1:, 1:]
+        # Yaw changes no energy, so the stress must cancel the stiffness of the pressures in it.
+        turning = surface.rigid_motions(np.zeros(3)).selected(slice(5, 6))
+        crushing, room = turning.water_stiffness(specific_weight)[0, 0], 2 * lining.volume()
+        pressure = (matrix[0, 0] + crushing) / room
+        allowed = _UNBALANCED * (abs(self.gauge_pressure) + abs(crushing) / room)
+        confirmed = is_held(fittings) and self.floating_step  # supports may carry the difference
+        if abs(pressure - self.gauge_pressure) > allowed and not confirmed:
+            warn(
+                f"At this draft, the static stress in {self.path.name} balances a gas pressure of "
+                f"{pressure:.4g} Pa, but shell.gauge_pressure is {self.gauge_pressure:.4g}. So the "
+                "prestress is that of another state. Solve for this one, under weight, water and "
+                "gas; shell.floating_step names its step."
+            )
+        return matrix[1:, 1:]
+
+    def _balance(self, surface: PanelMesh, lining: PanelMesh, specific_weight: float) -> Array:
         """What stands for an unknown prestress: it cancels the turning of the static pressure.
 
         The wall's static forces and the pressure that they carry turn together, and for a rigid
         rotation their stiffnesses cancel. Keeping the pressure's alone would invent a stiffness.
         """
         warn(
-            "No shell.prestress_stiffness is given, so the static load neither stiffens nor "
-            "softens the wall: inflation adds no tension, and crushing or buckling cannot be "
-            "detected. Buoyancy and the gas spring are kept. Supply it for a soft or thin shell."
+            "No shell.prestress_stiffness is given or can be computed, so the static load neither "
+            "stiffens nor softens the wall: inflation adds no tension, and crushing or buckling "
+            "cannot be detected. Buoyancy and the gas spring are kept. For a soft or thin shell, "
+            "add the stress afloat: a static step, or static_stress with shell.thickness."
         )
-        deeper = surface.lift_stiffness(specific_weight)
-        balance = deeper - water_stiffness + self.gauge_pressure * surface.volume_derivatives()[1]
-        balance[0, :] = balance[:, 0] = 0  # heave strains nothing, so its terms are exact already
-        return balance
+        turned = surface.lift_stiffness(specific_weight) - surface.water_stiffness(specific_weight)
+        return turned + self.gauge_pressure * lining.volume_derivatives()[1]
 
-    def _stress(self, arrays: Arrays, amounts: Array, points: Array) -> StressField | None:
-        if arrays.stresses is None:
+    def _stress(
+        self, basis: Basis, static: Array | None, faces: Array, points: Array
+    ) -> StressField | None:
+        if (moving := basis.stresses) is None:
             return None
-        # A mode's stress goes with a displacement in the file's unit of length.
-        moving = np.tensordot(amounts, arrays.stresses, 1) / self.scale
-        if (static := arrays.static_stress) is None:
+        if static is None:
             warn("The mesh has no static_stress, so the stresses are those of the motion alone.")
             static = np.zeros_like(moving[0])
-        stress = np.concatenate([static[None], np.zeros_like(moving[:1]), moving])
-        return StressField(points=points, stress=self.stress_scale * stress)
+        stress = np.concatenate([static[None], np.zeros_like(moving[:1]), moving])[:, faces]
+        return StressField(
+            points=points, stress=stress.reshape(*stress.shape[:2], -1, stress.shape[-1])
+        )

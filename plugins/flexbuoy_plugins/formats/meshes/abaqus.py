@@ -51,7 +51,7 @@ def read_abaqus(path: Path) -> "meshio.Mesh":
     listing = model = Listing()
     origin, axes = np.zeros(3), np.eye(3)
     unknown = set()
-    for block in _blocks(path):
+    for block in blocks_of(path):
         if block.keyword in _GENERATORS:
             raise block.line.error(
                 f"*{block.keyword} makes or moves part of the mesh, and is not applied here. "
@@ -86,7 +86,7 @@ def read_abaqus(path: Path) -> "meshio.Mesh":
     return mesh
 
 
-def _blocks(path: Path) -> Iterator[_Block]:
+def blocks_of(path: Path) -> Iterator[_Block]:
     block, continued = None, False
     for line in with_includes(path, _INCLUDE):
         text = line.text.strip()

@@ -20,7 +20,7 @@ _SOLIDS = {
     "pyramid": ["0321", "0144", "1244", "2344", "3044"],
 }
 # The edges whose middles follow the corners of a quadratic cell, and the most nodes that it has
-_EDGES = {
+EDGES = {
     "triangle": ("01 12 20", 7),
     "quad": ("01 12 23 30", 9),
     "tetra": ("01 12 20 03 13 23", 15),
@@ -68,16 +68,20 @@ def corner_sets(faces: Array) -> Array:
     return np.sort(corners, axis=1)
 
 
-def _shape(block: "meshio.CellBlock") -> str:
+def shape_of(block: "meshio.CellBlock") -> str:
     name = block.type.lower().removeprefix("vtk_lagrange_").rstrip("0123456789")
     return _SPELLED.get(name, name)
+
+
+def is_solid(block: "meshio.CellBlock") -> bool:
+    return shape_of(block) in _SOLIDS
 
 
 def _sides(mesh: "meshio.Mesh", table: dict[str, list[str]]) -> Array:
     sides = [np.zeros((0, 4), int)]
     for shape, patterns in table.items():
         corners = np.array([[int(corner) for corner in side] for side in patterns])
-        blocks = [block.data for block in mesh.cells if _shape(block) == shape and len(block)]
+        blocks = [block.data for block in mesh.cells if shape_of(block) == shape and len(block)]
         if any(data.ndim != 2 or data.shape[1] <= corners.max() for data in blocks):
             raise InputError(f"a {shape} cell has too few points. Export the mesh again.")
         if blocks:
@@ -128,25 +132,37 @@ def _middle_nodes(mesh: "meshio.Mesh") -> tuple[Array, Array]:
     """The ends (edge, 2) of the edges of quadratic cells, and the node between each pair."""
     found = [np.zeros((0, 3), int)]
     for block in mesh.cells:
-        if _shape(block) not in _EDGES or not len(block):
-            continue
-        names, most = _EDGES[_shape(block)]
-        edges, cells = np.array([list(map(int, name)) for name in names.split()]), block.data
-        first = edges.max() + 1
-        if cells.shape[1] > most:
-            warn(
-                "Cells of third or higher order are read by their corners alone. If they are "
-                "curved, export a finer mesh of first or second order."
-            )
-        elif cells.shape[1] >= first + len(edges):
-            middles = cells[:, first : first + len(edges)].copy()
-            if block.type == "VTK_LAGRANGE_HEXAHEDRON":  # VTK 9 exchanged the last two
-                misses = mesh.points[middles[:, -2:]] - mesh.points[cells[:, 2:3]]
-                swap = np.linalg.norm(misses, axis=-1).argmin(axis=1) == 1
-                middles[swap, -2:] = middles[swap, :-3:-1]
-            found.append(np.dstack([cells[:, edges], middles]).reshape(-1, 3).astype(int))
+        if (middles := middles_of(mesh, block)) is not None:
+            ends = block.data[:, _edges(block)]
+            found.append(np.dstack([ends, middles]).reshape(-1, 3).astype(int))
     nodes = np.vstack(found)
     return nodes[:, :2], nodes[:, 2]
+
+
+def _edges(block: "meshio.CellBlock") -> Array:
+    return np.array([list(map(int, name)) for name in EDGES[shape_of(block)][0].split()])
+
+
+def middles_of(mesh: "meshio.Mesh", block: "meshio.CellBlock") -> Array | None:
+    """(cell, edge): the nodes on the edges of quadratic cells. None for any other."""
+    if shape_of(block) not in EDGES or not len(block):
+        return None
+    edges, cells = _edges(block), block.data
+    first = edges.max() + 1
+    if cells.shape[1] > EDGES[shape_of(block)][1]:
+        warn(
+            "Cells of third or higher order are read by their corners alone. If they are "
+            "curved, export a finer mesh of first or second order."
+        )
+        return None
+    if cells.shape[1] < first + len(edges):
+        return None
+    middles = cells[:, first : first + len(edges)].astype(int)
+    if block.type == "VTK_LAGRANGE_HEXAHEDRON":  # VTK 9 exchanged the last two
+        misses = mesh.points[middles[:, -2:]] - mesh.points[cells[:, 2:3]]
+        swap = np.linalg.norm(misses, axis=-1).argmin(axis=1) == 1
+        middles[swap, -2:] = middles[swap, :-3:-1]
+    return middles
 
 
 def _polygons(mesh: "meshio.Mesh") -> list[Array]:

@@ -22,6 +22,7 @@ class Arrays(NamedTuple):
     shapes: Array  # (mode, point, 3)
     stresses: Array | None  # (mode, point, face, component)
     static_stress: Array | None  # (point, face, component)
+    forces: Array | None = None  # (mode, point, 3): the elastic stiffness times each shape
 
 
 class _Key(NamedTuple):
@@ -30,8 +31,8 @@ class _Key(NamedTuple):
 
 
 def find_arrays(point_data: Mapping[str, Array], points: Array) -> Arrays:
-    """The arrays at those `points` of the file that are on the surface."""
-    arrays = _gathered(point_data, points)
+    """The arrays at every point. They must be finite at those `points` that are on the surface."""
+    arrays = _gathered(point_data)
     stresses = {key: values for key, values in arrays.items() if "stress" in key.words}
     families: dict[tuple[str, ...], dict[int, Array]] = defaultdict(dict)
     for key, values in arrays.items():
@@ -48,21 +49,30 @@ def find_arrays(point_data: Mapping[str, Array], points: Array) -> Arrays:
         names = ", ".join(f"'{' '.join(words)}'" for words in families)
         raise InputError(f"the arrays {names} could each be the mode shapes. Keep one set.")
     (shapes,) = families.values()
-    if len(shapes) > MOST_MODES:
-        raise InputError(
-            f"{len(shapes)} modes are past the limit of {MOST_MODES}. Keep the lowest."
-        )
+    check_count(len(shapes))
     numbers = sorted(shapes)
     found = Arrays(numbers, np.array([shapes[n] for n in numbers]), *_stresses(stresses, numbers))
-    for name, part in zip(
-        ("a mode shape", "a stress", "the static stress"), found[1:], strict=True
-    ):
-        if part is not None and not np.abs(part).max() < 1e30:
+    parts = {"a mode shape": (found.shapes, 1), "a stress": (found.stresses, 1)}
+    for name, (part, axis) in (parts | {"the static stress": (found.static_stress, 0)}).items():
+        if part is None:
+            continue
+        if not np.abs(part.take(points, axis)).max() < 1e30:
             raise InputError(f"{name} holds a value that is not finite. Export it again.")
+        part[~np.isfinite(part)] = 0  # as where a beam has no such stress
     return found
 
 
-def _gathered(point_data: Mapping[str, Array], points: Array) -> dict[_Key, Array]:
+def check_count(modes: int) -> None:
+    if modes > MOST_MODES:
+        raise InputError(f"{modes} modes are past the limit of {MOST_MODES}. Keep the lowest.")
+
+
+def symmetric(values: Array) -> Array:
+    """Tensors (point, 9) as xx, yy, zz, xy, yz and xz. Other arrays are returned as they are."""
+    return values[:, [0, 4, 8, 1, 5, 2]] if values.shape[1] == 9 else values
+
+
+def _gathered(point_data: Mapping[str, Array]) -> dict[_Key, Array]:
     """Arrays (point, component), with those given one component at a time put together."""
     parts: dict[_Key, dict[int | None, Array]] = defaultdict(dict)
     for name, raw in point_data.items():
@@ -73,7 +83,7 @@ def _gathered(point_data: Mapping[str, Array], points: Array) -> dict[_Key, Arra
             continue
         if np.iscomplexobj(raw):
             raise InputError(f"{name} is complex. Export real, undamped modes.")
-        values = np.asarray(raw, float)[points].reshape(len(points), -1)
+        values = np.asarray(raw, float).reshape(len(raw), -1)
         known = _TENSOR if "stress" in words else _AXES
         marks = [word for word in words if word in known] if values.shape[1] == 1 else []
         if marks:
@@ -106,9 +116,8 @@ def _stresses(arrays: dict[_Key, Array], numbers: list[int]) -> tuple[Array | No
     for (words, number), values in arrays.items():
         if number is None and "static" not in words:
             continue
-        if values.shape[1] == 9:
-            values = values[:, [0, 4, 8, 1, 5, 2]]
-        elif values.shape[1] not in (2, 6):
+        values = symmetric(values)
+        if values.shape[1] not in (2, 6):
             raise InputError(
                 f"{' '.join(words)} has {values.shape[1]} components. Give the 6 of a tensor, "
                 "with xx, yy and zz first."
@@ -121,7 +130,8 @@ def _stresses(arrays: dict[_Key, Array], numbers: list[int]) -> tuple[Array | No
         frozenset((face, values.shape[1]) for face, values in faces.items())
         for faces in states.values()
     }
-    if missing := [number for number in numbers if number not in states]:
+    missing = [number for number in numbers if number not in states]
+    if missing and set(states) != {None}:
         raise InputError(f"stress_{missing[0]} is missing. Give a stress for every mode, or none.")
     if len(layouts) > 1 or len({size for _, size in layouts.pop()}) > 1:
         raise InputError("the stress arrays differ in their faces or components. Make them alike.")
@@ -129,4 +139,5 @@ def _stresses(arrays: dict[_Key, Array], numbers: list[int]) -> tuple[Array | No
         number: np.stack([faces[face] for face in sorted(faces)], axis=1)
         for number, faces in states.items()
     }
-    return np.array([stacked[number] for number in numbers]), stacked.get(None)
+    modal = None if missing else np.array([stacked[number] for number in numbers])
+    return modal, stacked.get(None)

@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -48,9 +49,21 @@ class _Finite(io.FileIO):
         return count
 
 
+def _meshio() -> ModuleType:
+    """The library, with two kinds of cell that its readers name and its meshes would refuse."""
+    import meshio
+
+    meshio._mesh.topological_dimension.update(wedge15=3, pyramid13=3)
+    return meshio
+
+
+def new_mesh(points: Array, cells: list[tuple[str, Array]]) -> "meshio.Mesh":
+    return _meshio().Mesh(points, cells)
+
+
 def read_meshio(path: Path) -> "meshio.Mesh":
     """The mesh in a file of any format that meshio knows by its suffix."""
-    import meshio
+    meshio = _meshio()
     from meshio._helpers import reader_map  # meshio.read prints and exits on a bad file
 
     known = {
@@ -131,6 +144,8 @@ def _cleaned(path: Path) -> Iterator[Path]:
     text = filled_text(path, MEGABYTES)
     if suffix == ".msh":  # meshio fails on a Gmsh file with some cells in groups and some not
         text = re.sub(r"(?s)\$Entities\b.*?\$EndEntities", "", text, count=1)
+    if suffix == ".vtu":  # FEniCSx writes version 2.2, which differs only in Lagrange bricks
+        text = re.sub(r'(<VTKFile[^>]*\sversion=")2\.\d', r"\g<1>1.0", text, count=1)
     lines = [line.rstrip() for line in text.split("\n")]
     if suffix in {".stl", ".obj", ".off", ".msh"}:
         lines = [line for line in lines if line]
