@@ -22,7 +22,8 @@ _COLUMNS = (
 
 def read_mode_table(path: Path) -> tuple[Array | None, Array | None]:
     """Frequencies (Hz) and modal masses (kg), each (mode,), or None with no such column."""
-    table, columns = read_table(path, megabytes=1), []
+    table = read_table(path, megabytes=1)
+    columns: list[Array | None] = []
     numbers = table.find("mode_table", None, ("mode", "mode_no", "mode_number", "number"))
     order = slice(None) if numbers is None else np.argsort(table.numbers(numbers), kind="stable")
     for names, units in _COLUMNS:

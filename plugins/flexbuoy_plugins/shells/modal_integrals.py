@@ -110,7 +110,7 @@ class Cells:
 
 def products(matrix: Any, left: Array, right: Array) -> Array:
     """(left, right), of displacements (state, node, 3) through a matrix (node, node)."""
-    return sum(left[..., axis] @ (matrix @ right[..., axis].T) for axis in range(3))
+    return np.sum([left[..., axis] @ (matrix @ right[..., axis].T) for axis in range(3)], axis=0)
 
 
 @cache
