@@ -28,7 +28,7 @@ def solved(folder, text, name="job"):
     return folder / f"{name}.frd"
 
 
-def _cells(kind, points, shells):
+def cells_of(kind, points, shells):
     """Points and cells of an element type, from eight-node shells round the origin."""
     corners, count = shells[:, :4], len(points)
     if kind in ("S8", "S8R"):
@@ -51,7 +51,7 @@ def model(kind="S8R", divisions=2, unit=1.0, cube=False):
     points, shells = EXAMPLE["mesh"](divisions)
     if cube:
         points = 2 * points / np.abs(points).max(axis=1, keepdims=True)
-    points, cells = _cells(kind, points, shells)
+    points, cells = cells_of(kind, points, shells)
     used = np.unique(cells)
     lines = ["*NODE, NSET=EVERY"]
     lines += ["{}, {:.9f}, {:.9f}, {:.9f}".format(n + 1, *unit * points[n]) for n in used]

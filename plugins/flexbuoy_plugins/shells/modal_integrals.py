@@ -129,7 +129,7 @@ def _rule(shape: str, quadratic: bool) -> tuple[Array, Array, Array]:
         return max(degrees) <= 1 + quadratic and degrees.count(2) <= 1
 
     powers = np.array(list(filter(belongs, itertools.product(range(3), repeat=axes))))
-    line, shares = np.polynomial.legendre.leggauss(3)
+    line, shares = np.polynomial.legendre.leggauss(3 + (simplex == 3))  # exact for the mass
     points = np.array(list(itertools.product((line + 1) / 2, repeat=axes)))
     weights = np.prod(list(itertools.product(shares / 2, repeat=axes)), axis=1)
     for axis in range(1, simplex):  # Duffy's map of a cube onto a simplex

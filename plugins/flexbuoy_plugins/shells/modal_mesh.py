@@ -18,7 +18,7 @@ from flexbuoy_plugins.shells.gas import GasFilledShell
 from flexbuoy_plugins.shells.modal_basis import Basis
 from flexbuoy_plugins.shells.modal_model import ElementModel
 
-_UNBALANCED = 0.05  # of the static load: flat panels and smoothed stresses miss by less
+_UNBALANCED = 0.1  # of the static load: a pressure on a thick shell's face misses by nearly this
 
 
 def _steps(value: Any) -> tuple[int, ...]:

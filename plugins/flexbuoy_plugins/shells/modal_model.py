@@ -105,7 +105,8 @@ class ElementModel:
         if (misfit := self._spread.misfit) > algebra.MISFIT:
             warn(
                 f"The cells account for the modal masses only to {misfit:.0%}, as where masses "
-                "are lumped. The inertia of the static shapes is that much in doubt."
+                "are lumped or linear cells are coarse. The inertia of the static shapes is that "
+                "much in doubt."
             )
         rigid = algebra.rigid_motions(self.cells.points - self.cells.points.mean(axis=0))
         return algebra.with_static_shapes(
