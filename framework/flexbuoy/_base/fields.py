@@ -24,7 +24,9 @@ def custom(
 ) -> Any:
     """A field whose `convert` returns the clean value, or raises ValueError with the remedy.
 
-    With `default=None` the field is optional.
+    With `default=None` the field is optional. For editors and `flexbuoy plugins`, `schema=` gives
+    the JSON Schema of its value, or `holds=` the class with the keys of its table, or such classes
+    by their type; `listed=True` makes that a list of them.
     """
 
     def converter(value: Any, field: Any) -> Any:
@@ -63,7 +65,11 @@ def number(
             raise ValueError(f"give a value from {span}. {hint}".strip())
         return float(value)
 
-    return custom(description, convert, default=default, unit=unit)
+    bounds = {"minimum": least, "maximum": most}
+    schema: dict[str, Any] = {key: bound for key, bound in bounds.items() if math.isfinite(bound)}
+    # JSON has no inf, so editors read that as null.
+    schema["type"] = "number" if len(schema) == 2 else ["number", "null"]
+    return custom(description, convert, default=default, unit=unit, schema=schema)
 
 
 def numbers(value: Any, wanted: str, *shapes: tuple[int, ...]) -> Array:
@@ -83,7 +89,8 @@ def vector(description: str, unit: str = "") -> Any:
     def convert(value: Any) -> tuple[float, ...]:
         return tuple(numbers(value, "three numbers, as [x, y, z]", (3,)).tolist())
 
-    return custom(description, convert, default=None, unit=unit)
+    schema = {"type": "array", "items": {"type": "number"}, "minItems": 3, "maxItems": 3}
+    return custom(description, convert, default=None, unit=unit, schema=schema)
 
 
 def integer(description: str, *, least: int, most: int, default: Any = attrs.NOTHING) -> Any:
@@ -95,7 +102,8 @@ def integer(description: str, *, least: int, most: int, default: Any = attrs.NOT
             raise ValueError(f"give a whole number from {least} to {most}.")
         return int(value)
 
-    return custom(description, convert, default=default)
+    schema = {"type": "integer", "minimum": least, "maximum": most}
+    return custom(description, convert, default=default, schema=schema)
 
 
 def flag(description: str, *, default: bool | None) -> Any:
@@ -106,7 +114,7 @@ def flag(description: str, *, default: bool | None) -> Any:
             raise ValueError("give true or false, without quotes.")
         return value
 
-    return custom(description, convert, default=default)
+    return custom(description, convert, default=default, schema={"type": "boolean"})
 
 
 def choice(description: str, *options: str, default: Any = attrs.NOTHING) -> Any:
@@ -117,7 +125,8 @@ def choice(description: str, *options: str, default: Any = attrs.NOTHING) -> Any
             raise ValueError(f"unknown choice. {suggest(value, options)}")
         return value.strip().lower()
 
-    return custom(f"{description}: {', '.join(options)}", convert, default=default)
+    description = f"{description}: {', '.join(options)}"
+    return custom(description, convert, default=default, schema={"enum": list(options)})
 
 
 def text(description: str, *, default: Any = attrs.NOTHING) -> Any:
@@ -128,7 +137,7 @@ def text(description: str, *, default: Any = attrs.NOTHING) -> Any:
             raise ValueError("give text, in quotes.")
         return value
 
-    return custom(description, convert, default=default)
+    return custom(description, convert, default=default, schema={"type": "string"})
 
 
 def path(description: str, *, default: Any = attrs.NOTHING) -> Any:
@@ -139,4 +148,4 @@ def path(description: str, *, default: Any = attrs.NOTHING) -> Any:
             raise ValueError("give a path, in quotes.")
         return Path(value).expanduser().absolute()
 
-    return custom(description, convert, default=default, unit="path")
+    return custom(description, convert, default=default, unit="path", schema={"type": "string"})

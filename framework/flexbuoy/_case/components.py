@@ -45,7 +45,7 @@ def components(description: str, kind: type[Component], *, most: int) -> Any:
             raise ValueError(f"give a list of 1 to {most} tables, each with a type.")
         return tuple(_within(kind.table, list(value), Path(), ""))
 
-    return fields.custom(description, convert, table=kind.table)
+    return fields.custom(description, convert, table=kind.table, listed=True)
 
 
 def _within(name: str, value: Any, folder: Path, place: str) -> Any:

@@ -8,11 +8,12 @@ import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import redirect_stderr, redirect_stdout
+from functools import cache
 
 from flexbuoy._base.errors import InputError, RunError
 from flexbuoy._base.release import __version__
-from flexbuoy._cli import init, modes, plugins, run
-from flexbuoy._cli.terminal import Forgiving, discard, stop_on_signals
+from flexbuoy._cli import init, modes, plugins, run, schema
+from flexbuoy._cli.terminal import Forgiving, discard, printable, stop_on_signals
 from flexbuoy._registry import registry
 
 _OBJECTS_BETWEEN_COLLECTIONS = 5000  # Python 3.11 has 700; far more would keep dead arrays long
@@ -24,7 +25,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"flexbuoy {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (run, init, modes, plugins):
+    for module in (run, init, modes, plugins, schema):
         module.add_to(commands)
     registry().hook.flexbuoy_commands(commands=commands)
     for failure in registry().failures:
@@ -42,7 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         status, problem = _attempt(arguments, output)
         try:
             if output:  # a summary is worth having even if it could not be saved
-                print("\n".join(output), flush=True)
+                print(printable("\n".join(output), sys.stdout), flush=True)
         except OSError as error:
             discard(sys.stdout)
             if not status and not isinstance(error, BrokenPipeError):  # as under `| head`
@@ -64,7 +65,8 @@ def _attempt(arguments: Sequence[str] | None, output: list[str]) -> tuple[int, s
         parsed = _parser().parse_args(arguments)
         # Whatever a library prints must not spoil the JSON on standard output.
         with redirect_stdout(sys.stderr), warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}")
+            show = cache(lambda message: print(f"Warning: {message}"))  # each only once
+            warnings.showwarning = lambda message, *_, **__: show(str(message))
             text = parsed.handler(parsed)
             for part in text if isinstance(text, Iterator) else [text]:
                 output.append(str(part))

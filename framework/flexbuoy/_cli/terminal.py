@@ -32,6 +32,14 @@ def discard(stream: TextIO) -> None:
         os.dup2(nowhere.fileno(), stream.fileno())
 
 
+def printable(text: str, stream: TextIO | None) -> str:
+    """`text` in the characters that the stream's encoding has."""
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+    if not "µ".encode(encoding, "ignore"):
+        text = text.replace("µ", "u")
+    return text.encode(encoding, "backslashreplace").decode(encoding)
+
+
 class Forgiving:
     """A stream of messages, whose failure must not stop the work. None is a closed one."""
 

@@ -127,7 +127,12 @@ class AttachedForce(PlacedForce):
     """A force along, or a moment about, any direction. For a moment, N is N m and m is rad."""
 
     direction: str | tuple[float, ...] = fields.custom(
-        "Any of the six freedoms, or a vector to act along", _direction, default="heave"
+        "Any of the six freedoms, or a vector to act along",
+        _direction,
+        default="heave",
+        schema={
+            "anyOf": [{"enum": list(FREEDOMS)}, {"type": "array", "items": {"type": "number"}}]
+        },
     )
     about: tuple[float, ...] | None = fields.vector("An axis to turn about, in place of direction")
 

@@ -61,12 +61,15 @@ class AirCircuit(Force):
     links: tuple[dict[str, Any], ...] = fields.custom(
         f"Tables with a type ({', '.join(_LINKS)}) and the two chambers that each is between",
         _tables,
+        holds=_LINKS,
+        listed=True,
     )
     chambers: Mapping[str, float] | None = fields.custom(
         "Rigid ones by name, beside hull, moonpool and atmosphere",
         _chambers,
         default=None,
         unit="m3",
+        schema={"type": "object", "additionalProperties": {"type": "number", "minimum": 0}},
     )
     moonpool_volume: float | None = _moonpool_field()
 

@@ -45,7 +45,10 @@ class Membrane(Link):
         "A run warns past it", least=1, most=50, default=None
     )
     dielectric: Mapping[str, Any] | None = fields.custom(
-        "The electrical keys of a dielectric-generator, if it is one", _table, default=None
+        "The electrical keys of a dielectric-generator, if it is one",
+        _table,
+        default=None,
+        holds=Dielectric,
     )
 
     def __attrs_post_init__(self) -> None:

@@ -43,6 +43,8 @@ _BENT = 0.1  # of the mean tension: how far its tangent may stray from a line's 
 
 @attrs.frozen(kw_only=True)
 class _Line:
+    """One line, from the bed to the body."""
+
     anchor: tuple[float, ...] = fields.vector("On the bed", "m")
     fairlead: tuple[float, ...] = fields.vector("As the body floats", "m")
     length: float = fields.number("Unstretched", "m", least=1e-3, most=1e5)
@@ -75,10 +77,7 @@ class MooringLines(Anchored):
     type_name = "mooring-lines"
 
     lines: tuple[dict[str, Any], ...] | None = fields.custom(
-        "Tables of anchor and fairlead (m), length (m), mass (kg/m), diameter (m) and "
-        "axial_stiffness (N)",
-        _lines,
-        default=None,
+        "A table for each", _lines, default=None, holds=_Line, listed=True
     )
     path: Path | None = fields.path("A MoorDyn input file, in place of lines", default=None)
     linear: bool = fields.flag(
