@@ -13,11 +13,13 @@ if not defer_imports(__name__):
     from flexbuoy._base.progress import progress
     from flexbuoy._base.saving import write_files
     from flexbuoy._base.threads import one_thread
+    from flexbuoy._base.units import location, percent, prefixed, quantity, significant
     from flexbuoy._cli.arguments import add_case_arguments, load_case, parse_value
+    from flexbuoy._dynamics.natural import natural_frequencies
     from flexbuoy._fluid.solver import Drift
     from flexbuoy._geometry.inertia import FREEDOMS
     from flexbuoy._results.folder import load_results, save_results
-    from flexbuoy._results.table import force_rows
+    from flexbuoy._results.table import force_rows, moving_freedoms
     from flexbuoy._sea.timing import YEAR
 
 __all__ = [
@@ -40,11 +42,18 @@ __all__ = [
     "load_case",
     "load_results",
     "located",
+    "location",
+    "moving_freedoms",
+    "natural_frequencies",
     "one_thread",
     "parse_value",
+    "percent",
+    "prefixed",
     "progress",
+    "quantity",
     "read_text",
     "save_results",
+    "significant",
     "suggest",
     "warn",
     "write_files",

@@ -1,3 +1,4 @@
+import csv
 import json
 
 import numpy as np
@@ -17,13 +18,23 @@ def test_run_writes_everything_and_prints_one_object(command, tmp_path):
     assert {"mean_power", "energy", "heave_peak_to_peak"} <= set(summary["rigid"]) & set(summary)
     assert summary["warnings"] == []
     names = sorted(path.name for path in folder.iterdir())
-    assert names == ["overview.png", "result.nc", "summary.json", "timeseries.csv"]
+    assert names == [
+        "overview.png",
+        "result.nc",
+        "summary.json",
+        "timeseries-units.csv",
+        "timeseries.csv",
+    ]
     assert (folder / "overview.png").read_bytes().startswith(b"\x89PNG")
     table = np.genfromtxt(folder / "timeseries.csv", delimiter=",", names=True)
     assert table.dtype.names[:3] == ("time", "elevation", "heave")
     assert table["elevation"] == pytest.approx(
         0.139 * np.cos(2 * np.pi / 3 * table["time"]), abs=1e-8
     )
+    with (folder / "timeseries-units.csv").open() as file:
+        units = {row["column"]: row["unit"] for row in csv.DictReader(file)}
+    assert ",".join(units) == (folder / "timeseries.csv").read_text().split()[0]
+    assert [units[name] for name in ("time", "heave", "power", "energy")] == ["s", "m", "W", "J"]
     stored = Result.load(folder)
     assert all("units" in variable.attrs for variable in stored.dataset.data_vars.values())
     xr.testing.assert_allclose(stored.case.run().dataset, stored.dataset)

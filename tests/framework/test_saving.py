@@ -32,7 +32,7 @@ COMMANDS = {
     "optimize": ["optimize", EXAMPLE, *SMALL, "--vary=forces.0.damping=1e3:1e5"],
     "sweep": ["sweep", EXAMPLE, *SMALL, "--vary=sea.height=0.1,0.2", "--workers=1"],
 }
-RUN_FILES = {"result.nc", "summary.json", "timeseries.csv", "overview.png"}
+RUN_FILES = {"result.nc", "summary.json", "timeseries.csv", "timeseries-units.csv", "overview.png"}
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX limits and signals")
 
 

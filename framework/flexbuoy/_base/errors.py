@@ -1,6 +1,7 @@
 """Errors and warnings that are addressed to the user."""
 
 import difflib
+import re
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -34,6 +35,8 @@ class RunError(RuntimeError):
     partial: Any = None
 
 
+_NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?%?")
+_LIKEWISE = " Likewise "
 _collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
 
 
@@ -69,11 +72,30 @@ def located(prefix: str) -> Iterator[None]:
 
 @contextmanager
 def warnings_of(name: str) -> Iterator[None]:
-    """Put the `name` of a body before each warning that is given in the block."""
+    """Put the `name` of a body before each warning that is given in the block.
+
+    One that another body has given is not repeated: that gains this name, and what figures differ.
+    """
     with collect_warnings() as own:
         yield
+    collected = _collected.get() or []
     for warning in own:
-        warn(f"{name}: {warning}")
+        for index, earlier in enumerate(collected):
+            first, _, others = earlier.partition(_LIKEWISE)
+            other, _, text = first.partition(": ")
+            if (other, text) == (name, warning):
+                break
+            if other != name and _NUMBER.split(text) == _NUMBER.split(warning):
+                pairs = zip(_NUMBER.findall(warning), _NUMBER.findall(text), strict=True)
+                figures = ", ".join(new for new, old in pairs if new != old)
+                notes = [
+                    *filter(None, others[:-1].split("; ")),
+                    name + (figures and f" ({figures})"),
+                ]
+                collected[index] = f"{first}{_LIKEWISE}{'; '.join(dict.fromkeys(notes))}."
+                break
+        else:
+            warn(f"{name}: {warning}")
 
 
 def suggest(word: object, known: Iterable[str]) -> str:

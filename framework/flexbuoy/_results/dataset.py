@@ -30,6 +30,15 @@ def _variable(dimensions: str, values: Any, units: str, meaning: str) -> Variabl
     return Variable(tuple(dimensions.split()), np.asarray(values), described)
 
 
+def _described(series: str, run: Outcome) -> tuple[str, str]:
+    """Its unit and its meaning."""
+    if series in SERIES:
+        return SERIES[series]
+    if series in run.units:
+        return run.units[series], re.sub("[._]", " ", series).replace("force", "force ", 1)
+    return ("N m", "constraint moment") if ".moment" in series else ("N", "constraint force")
+
+
 def _history(run: Outcome, prefix: str, count: int) -> dict[str, Any]:
     """One buoy's histories. A twin that was cut short has a time axis of its own."""
     trajectory, coordinates = run.trajectory, run.structure.coordinates
@@ -52,10 +61,7 @@ def _history(run: Outcome, prefix: str, count: int) -> dict[str, Any]:
             values = getattr(trajectory, name)
             variables[name] = _variable(f"{axis} {prefix}coordinate", values, unit, "for resuming")
     for name, values in trajectory.series.items():
-        other = (
-            (run.units[name], "of that force") if name in run.units else ("N", "constraint force")
-        )
-        variables[name] = _variable(axis, values, *SERIES.get(name, other))
+        variables[name] = _variable(axis, values, *_described(name, run))
     if trajectory.state is not None:
         parts = {"state": trajectory.state.values, "carry": trajectory.state.carry}
         for name, part in (parts | trajectory.checkpoint).items():

@@ -136,7 +136,7 @@ def _held(folder: Path, stored: dict[str, PlainDataset | None], own: str) -> dic
     run, study = stored[_RUN], stored[_STUDY]
     held: dict[str, list[str]] = {_RUN: [], _STUDY: []}
     if run is not None or own == _RUN:  # a checkpoint claims the names that its run will fill
-        held[_RUN] += [_RUN, "timeseries.csv", "overview.png"]
+        held[_RUN] += [_RUN, "timeseries.csv", "timeseries-units.csv", "overview.png"]
     if study is not None or (own == _STUDY and os.path.isfile(folder / _STUDY)):
         held[_STUDY] += [_STUDY, "study.csv", _STUDY_SUMMARY]
     if study is not None and study.attrs.get("study") == "optimize":

@@ -7,7 +7,7 @@ import io
 from html import escape
 from typing import TYPE_CHECKING, Any
 
-from flexbuoy._results.table import summary_rows
+from flexbuoy._results.table import heading_row, summary_rows
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,7 +30,7 @@ def result_html(summary: dict[str, Any], figure: Figure) -> str:
     return (
         # The classes keep MathJax from reading a user's $ as a formula.
         f'<div class="tex2jax_ignore mathjax_ignore">{warnings}<table><thead>'
-        f"{_row(('', 'buoy', 'rigid twin', ''), 'th')}</thead><tbody>{rows}</tbody></table>"
+        f"{_row(heading_row(summary), 'th')}</thead><tbody>{rows}</tbody></table>"
         '<img alt="Motion, power, response and stress" style="max-width:100%" '
         f'src="data:image/png;base64,{picture}"></div>'
     )

@@ -1,5 +1,6 @@
 """The overview figure. It avoids pyplot, so it needs no display and keeps no global state."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -9,85 +10,105 @@ from matplotlib.ticker import MaxNLocator
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.plain import PlainDataset
+from flexbuoy._base.units import percent, prefixed, quantity
+from flexbuoy._results.table import moving_freedoms
 
 DOTS_PER_INCH = 110  # of overview.png
 _STRIPS = 10_000  # across a panel: many to a pixel
+_READING = re.compile(r"force\d+\.(?!(absorbed|delivered)_power)")
 _BUOY, _RIGID, _WAVE = "#c2410c", "#334155", "#7dd3fc"
 
 
 def overview(dataset: PlainDataset, summary: dict[str, Any]) -> Figure:
-    # Results that list no freedoms move in heave alone.
-    bodies = summary.get("peak_to_peak", {"": ["heave"]})
-    free = {
-        (f"{body} {name}" if len(bodies) > 1 else name.capitalize()): f"{body}.{name}"
-        for body, names in bodies.items()
-        for name in names
-    }
-    heaving = list(free) == ["Heave"]
-    rows = max(len(free), 1)
+    moving = _moving(dataset, summary)
+    rows = max(len(moving), 1)
     height = 7 if rows == 1 else 3.9 + 1.7 * rows
     figure = Figure(figsize=(11, height))
     figure.subplots_adjust(0.075, 0.56 / height, 0.98, 1 - 0.63 / height, wspace=0.3)
     grid = figure.add_gridspec(2, 3, height_ratios=[1.7 * rows, 2.6 if rows > 1 else 1.7])
     grid.update(hspace=1.6 / (height - 2))  # the same gap at any height
     upper = grid[0, :].subgridspec(rows, 3, wspace=0.3, hspace=0.25)
-    title = f"Mean power {summary['mean_power']:.4g} W"
-    if summary["gain"] is not None and _flexible(dataset):
-        title += f", {summary['gain']:+.1%} over the rigid twin"
-    elif summary["gain"] is None and summary.get("share_of_limit"):
-        title += f", {summary['share_of_limit']:.1%} of the capture limit"
-    if summary["warnings"]:
-        title += f"  ({len(summary['warnings'])} warning(s): see the summary)"
-    figure.suptitle(title, y=1 - 0.14 / height)
+    figure.suptitle(_title(dataset, summary), y=1 - 0.14 / height)
 
     period = summary["sea"].get("peak_period")
     recent = _since(dataset, summary["duration"] - 12 * period) if period else dataset
     histories = [figure.add_subplot(upper[row, :2]) for row in range(rows)]
     beside = [figure.add_subplot(upper[row, 2]) for row in range(rows)]
-    left, middle, right = (figure.add_subplot(grid[-1, column]) for column in range(3))
-    swept = "frequency" in dataset
+    below = [figure.add_subplot(grid[-1, column]) for column in range(3)]
 
-    if heaving:
-        _history(histories[0], recent, "heave", "Heave")
-        if swept:
-            _pair(left, dataset, "frequency", "heave_response", "Linear heave response (m/m)")
+    spare = below
+    if not moving:
+        _held(histories[0], recent)
+        spare = beside + below
+    levels = [name for name in moving.values() if name.endswith(("heave", "elevation"))]
+    lengths = [name for name in moving.values() if dataset.variables[name].attrs["units"] == "m"]
+    for axes, other, (label, name) in zip(histories, beside, moving.items(), strict=False):
+        _pair(axes, recent, name, label, wave=name in (levels or lengths[:1]))
+        if f"{name}_response" in dataset:
+            _pair(other, dataset, f"{name}_response", "Response")
         else:
-            _pair(left, recent, "time", "pto_force", "PTO force (kN)", 1e-3)
-    elif not free:
-        _held(histories[0], beside[0], recent)
-    else:
-        for axes, other, (label, name) in zip(histories, beside, free.items(), strict=True):
-            factor, unit = _history(axes, recent, name, label)
-            if swept:
-                curve = f"{name}_response"
-                _pair(other, dataset, "frequency", curve, f"Response ({unit}/m)", factor)
-            else:
-                _pair(other, dataset, "time", name, f"Whole run ({unit})", factor)
-        for axes in histories[:-1] + beside[:-1]:
-            axes.set_xlabel("")
+            _pair(other, dataset, name, "Whole run")
+    for axes in histories[:-1] + beside[:-1]:
+        axes.set_xlabel("")
     curves = {line.get_label(): line for axes in histories for line in axes.lines}
     histories[0].legend(
         handles=curves.values(), ncols=3, frameon=False, loc="lower left", bbox_to_anchor=(0, 0.98)
     )
-    _pair(beside[0] if heaving else left, dataset, "time", "energy", "Harvested energy (kJ)", 1e-3)
-    if swept:
-        _pair(middle, dataset, "frequency", "capture_width_response", "Capture width (m)")
-        limit, harvests = dataset["capture_width_limit"], dataset["capture_width_response"].any()
-        middle.set_ylim(
-            0, 1.5 * (middle.get_ylim()[1] if harvests else float(np.median(limit)) or 1)
-        )
-        middle.plot(dataset["frequency"], limit, "k:", label="limit")
-        middle.legend(frameon=False)
-    else:
-        _pair(middle, recent, "time", "power", "Power (W)")
+
     if "peak_stress" in dataset:
-        stations, peaks = dataset["station_position"], dataset["peak_stress"] / 1e6
-        _stress(right, stations, peaks, several=len(bodies) > 1)
-    elif "Heave" in free:
-        _pair(right, recent, "time", "heave_velocity", "Heave velocity (m/s)")
-    else:
-        _pair(right, recent, "time", "pto_force", "PTO force (kN)", 1e-3)
+        several = len(summary.get("peak_to_peak", ())) > 1
+        _stress(spare.pop(), dataset["station_position"], dataset["peak_stress"], several=several)
+    if "power_by_device" in summary:
+        _devices(spare.pop(), summary)
+    for axes, (name, label) in zip(spare, _telling(dataset, moving).items(), strict=False):
+        _pair(axes, dataset if name == "energy" else recent, name, label)
+    for axes in spare:
+        axes.set_visible(bool(axes.lines))
     return figure
+
+
+def _title(dataset: PlainDataset, summary: dict[str, Any]) -> str:
+    title = f"Mean power {quantity(summary['mean_power'], 'W')}"
+    if summary["gain"] is not None and _flexible(dataset):
+        title += f", {percent(summary['gain'], 1, '+')} over the rigid twin"
+    elif summary.get("share_of_limit"):
+        title += f", {percent(summary['share_of_limit'])} of the capture limit"
+    if count := len(summary["warnings"]):
+        title += f"  ({count} warning{'s' * (count > 1)}: see the summary)"
+    return title
+
+
+def _moving(dataset: PlainDataset, summary: dict[str, Any]) -> dict[str, str]:
+    """The variable of each motion that gets a row, by its title."""
+    moving = {
+        title: "heave" if title == "Heave" else ".".join(key)
+        for title, key in moving_freedoms(summary).items()
+    }
+    if "power_by_device" in summary and "device_shown" not in summary:  # the busiest stands for all
+        powers = summary["power_by_device"]
+        bodies = np.reshape(list(summary["peak_to_peak"]), (len(powers), -1))[np.argmax(powers)]
+        shown = ("heave", *(f"{body}." for body in bodies))
+        moving = {title: name for title, name in moving.items() if name.startswith(shown)}
+    if "moonpool_elevation" in dataset:
+        moving["Inner surface"] = "moonpool_elevation"
+    return moving
+
+
+def _telling(dataset: PlainDataset, moving: dict[str, str]) -> dict[str, str]:
+    """The labels of other variables that are not all zero, with the most telling first."""
+    readings = [name for name in dataset.variables if _READING.match(name)]
+    labels = {
+        "energy": "Harvested energy",
+        "capture_width_response": "Capture width",
+        "power": "Power",
+        **{name: name.rpartition(".")[2].replace("_", " ").capitalize() for name in readings},
+        "pto_force": "PTO force",
+        **({"heave_velocity": "Heave velocity"} if "Heave" in moving else {}),
+        "reaction_heave": "Vertical holding force",
+        "excitation_power": "Power from the waves",
+        "stored_energy": "Stored energy",
+    }
+    return {name: text for name, text in labels.items() if name in dataset and dataset[name].any()}
 
 
 def _since(dataset: PlainDataset, time: float) -> PlainDataset:
@@ -106,16 +127,28 @@ def _flexible(dataset: PlainDataset) -> bool:
     return "elastic" in dataset["coordinate_kind"][1:]
 
 
-def _pair(
-    axes: Axes, dataset: PlainDataset, along: str, name: str, label: str, factor: float = 1
-) -> None:
-    """The buoy's curve over its rigid twin's."""
-    abscissa, twin = dataset[along], dataset.variables.get(f"rigid_{name}")
-    if twin is not None and twin.dims == (along,) and _flexible(dataset):
-        _curve(axes, abscissa, twin.values, factor, color=_RIGID, linewidth=1, label="rigid twin")
-    _curve(axes, abscissa, dataset[name], factor, color=_BUOY, linewidth=1.3, label="buoy")
+def _pair(axes: Axes, dataset: PlainDataset, name: str, label: str, *, wave: bool = False) -> None:
+    """The buoy's curve over its rigid twin's, and perhaps over the `wave`."""
+    own, twin = dataset.variables[name], dataset.variables.get(f"rigid_{name}")
+    curves = [(own.values, _BUOY, 1.3, "buoy")]
+    if twin is not None and twin.dims == own.dims and _flexible(dataset):
+        curves.insert(0, (twin.values, _RIGID, 1, "rigid twin"))
+    if wave:
+        curves.insert(0, (dataset["elevation"], _WAVE, 1.5, "wave"))
+    factor, unit = 1.0, own.attrs["units"]
+    if unit.startswith("rad"):
+        factor, unit = 180 / np.pi, unit.replace("rad", "deg")
+    elif unit != "m/m":
+        factor, unit = prefixed(max(np.abs(values).max() for values, *_ in curves), unit)
+    abscissa = dataset[along := own.dims[0]]
+    for values, colour, width, meaning in curves:
+        _curve(axes, abscissa, values, factor, color=colour, linewidth=width, label=meaning)
+    if name == "capture_width_response":
+        axes.set_ylim(0, 1.5 * axes.get_ylim()[1])
+        if (limit := dataset["capture_width_limit"] * factor).min() < axes.get_ylim()[1]:
+            axes.legend(handles=axes.plot(abscissa, limit, "k:", label="limit"), frameon=False)
     axes.set_xlabel("Time (s)" if along == "time" else "Frequency (rad/s)")
-    axes.set_ylabel(label, parse_math=False)
+    axes.set_ylabel(label if unit in ("", "1") else f"{label} ({unit})", parse_math=False)
     axes.ticklabel_format(useOffset=False)
     if np.abs(axes.get_ylim()).max() < 1e-7:  # round-off would look like motion
         axes.set_ylim(-1e-3, 1e-3)
@@ -131,27 +164,22 @@ def _curve(axes: Axes, abscissa: Array, values: Array, factor: float, **style: A
     axes.plot(abscissa, values * factor, **style)
 
 
-def _history(axes: Axes, dataset: PlainDataset, name: str, label: str) -> tuple[float, str]:
-    """One freedom in time. It returns the factor and the unit in which that is drawn."""
-    angle = dataset.variables[name].attrs["units"] == "rad"
-    factor, unit = (180 / np.pi, "deg") if angle else (1.0, "m")
-    if name.endswith("heave"):
-        axes.plot(dataset["time"], dataset["elevation"], color=_WAVE, label="wave")
-    _pair(axes, dataset, "time", name, f"{label} ({unit})", factor)
-    return factor, unit
+def _devices(axes: Axes, summary: dict[str, Any]) -> None:
+    powers = np.array(summary["power_by_device"])
+    factor, unit = prefixed(np.abs(powers).max(), "W")
+    axes.bar(1 + np.arange(len(powers)), powers * factor, color=_BUOY)
+    axes.set(xlabel="Device", ylabel=f"Mean power ({unit})")
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
 
 
-def _held(axes: Axes, beside: Axes, dataset: PlainDataset) -> None:
-    """A body with no freedom: the wave, the mode that moves most, and the force that holds it."""
-    axes.plot(dataset["time"], dataset["elevation"], color=_WAVE, label="wave")
+def _held(axes: Axes, dataset: PlainDataset) -> None:
+    """A body that does not move as a whole: the wave, and the mode that moves most."""
+    factor, unit = prefixed(np.abs(dataset["elevation"]).max(), "m")
+    _curve(axes, dataset["time"], dataset["elevation"], factor, color=_WAVE, label="wave")
     if (sizes := np.ptp(dataset["displacement"], axis=0)).max() > 1e-12:
         most = dataset["displacement"][:, sizes.argmax()]
-        axes.plot(dataset["time"], most, color=_BUOY, linewidth=1.3, label="largest mode")
-    axes.set(xlabel="Time (s)", ylabel="Displacement (m)")
-    if "reaction_heave" in dataset:
-        _pair(beside, dataset, "time", "reaction_heave", "Vertical holding force (kN)", 1e-3)
-    else:
-        _pair(beside, dataset, "time", "heave_velocity", "Velocity (m/s)")
+        _curve(axes, dataset["time"], most, factor, color=_BUOY, label="largest mode")
+    axes.set(xlabel="Time (s)", ylabel=f"Displacement ({unit})")
 
 
 def _stress(axes: Axes, stations: Array, peaks: Array, *, several: bool) -> None:
@@ -159,13 +187,15 @@ def _stress(axes: Axes, stations: Array, peaks: Array, *, several: bool) -> None
 
     `several` bodies get a profile by height, since a map would colour the water between them.
     """
-    label, (x, y, z) = "Peak von Mises stress (MPa)", stations.T
+    factor, unit = prefixed(peaks.max(), "Pa")
+    label, peaks, (x, y, z) = f"Peak von Mises stress ({unit})", peaks * factor, stations.T
     radii = np.hypot(x, y)
     flat = not several and np.ptp(z) < 0.1 * radii.max()
     if several or np.ptp(y) <= 1e-6 * radii.max():
         across, up = peaks, radii if flat else z
         axes.plot(across, up, ".", color=_BUOY, markersize=3)
-        axes.set(xlabel=label, ylabel="Radius (m)" if flat else "Height (m)", xlim=(0, None))
+        axes.set(xlabel=label, ylabel="Radius (m)" if flat else "Height (m)")
+        axes.set_xlim(0, 1.1 * peaks.max() or 1)
     else:
         if flat:
             across, up = x, y
@@ -182,7 +212,7 @@ def _stress(axes: Axes, stations: Array, peaks: Array, *, several: bool) -> None
         axes.axhline(0, color=_WAVE)
     worst = peaks.argmax()
     axes.plot(across[worst], up[worst], "ko", markerfacecolor="none", markersize=9, clip_on=False)
-    axes.set_title(f"\N{WHITE CIRCLE} peak {peaks[worst]:.3g} MPa", fontsize="medium", pad=4)
+    axes.set_title(f"\N{WHITE CIRCLE} peak {peaks[worst]:.4g} {unit}", fontsize="medium", pad=4)
 
 
 def _map(axes: Axes, places: Array, values: Array, label: str) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import json
 import os
 import tomllib
@@ -96,7 +97,7 @@ class Result:
         return figure
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write result.nc, summary.json, timeseries.csv and overview.png, all or none.
+        """Write result.nc, summary.json, timeseries.csv, its units and overview.png, all or none.
 
         Different results in the folder are moved to its subfolder `earlier-N`.
         """
@@ -126,6 +127,7 @@ def save_run(
     files: dict[str, Content] = {
         "summary.json": dataset.attrs["summary"] + "\n",
         "timeseries.csv": partial(_write_histories, dataset),
+        "timeseries-units.csv": partial(_write_units, dataset),
         "overview.png": write_overview,
     }
     save_results(folder, result._dataset, files, continues=resumed)
@@ -136,9 +138,22 @@ def save_checkpoint(result: Result, folder: Path, *, resumed: bool = False) -> N
     save_results(folder, result._dataset, {}, continues=resumed)
 
 
-def _write_histories(dataset: PlainDataset, path: Path) -> None:
+def _columns(dataset: PlainDataset) -> list[str]:
     others = [name for name, one in dataset.variables.items() if one.dims == ("time",)]
-    columns = {name: dataset[name] for name in [*_LEADING_COLUMNS, *others]}
+    return list(dict.fromkeys([*_LEADING_COLUMNS, *others]))
+
+
+def _write_units(dataset: PlainDataset, path: Path) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(["column", "unit", "meaning"])
+        for name in _columns(dataset):
+            described = dataset.variables[name].attrs
+            writer.writerow([name, described.get("units"), described.get("long_name")])
+
+
+def _write_histories(dataset: PlainDataset, path: Path) -> None:
+    columns = {name: dataset[name] for name in _columns(dataset)}
     line = ",".join(["%.9g"] * len(columns)) + "\n"
     with path.open("w", encoding="utf-8") as file:
         file.write(",".join(columns) + "\n")

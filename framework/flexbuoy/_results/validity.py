@@ -9,6 +9,7 @@ import numpy as np
 from flexbuoy._base.arrays import Array, mean_between
 from flexbuoy._base.errors import warn, warnings_of
 from flexbuoy._base.limits import LIMITS
+from flexbuoy._base.units import percent, significant
 from flexbuoy._device.placing import waves_at
 from flexbuoy._dynamics.outcome import Outcome
 from flexbuoy._geometry.meridian import Meridian
@@ -33,7 +34,7 @@ def check_figures(run: Outcome, figures: dict[str, Any]) -> None:
         _check_stretch(dynamic, total, stress.trusted_strain, figures.get("large_motion", False))
     elif dynamic > LIMITS.dynamic_strain or total > LIMITS.strain:
         warn(
-            f"Large strain: {total:.1%} in all and {dynamic:.1%} from motion, where linear "
+            f"Large strain: {total:.1%} in all and {percent(dynamic)} from motion, where linear "
             f"elasticity is trusted to {LIMITS.strain:.0%} and {LIMITS.dynamic_strain:.0%}. "
             "Use a thicker or stiffer shell."
         )
@@ -58,8 +59,8 @@ def check_figures(run: Outcome, figures: dict[str, Any]) -> None:
     elif run.buckling and run.buckling.harmonic and run.buckling.load_factor < 1:
         warn(
             f"The wall gives way in harmonic {run.buckling.harmonic}, which this run lacks, at "
-            f"{run.buckling.load_factor:.0%} of its static load: water that lies on it would slop "
-            "to one side. Make it thicker, stiffer or tauter."
+            f"{percent(run.buckling.load_factor, 0)} of its static load: water that lies on it "
+            "would slop to one side. Make it thicker, stiffer or tauter."
         )
     if figures.get("capture_width_limit") and not run.driven:
         error = figures.get("mean_power_sampling_error", 0) / (figures["mean_power"] or 1)
@@ -176,8 +177,8 @@ def check_motion(run: Outcome, figures: dict[str, Any], elevation: Array) -> Non
     _check_ringing(run)
     if waves.repeat_period and times[-1] > 2 * waves.repeat_period:
         warn(
-            f"The sea repeats every {waves.repeat_period:.0f} s, so a longer run finds no new "
-            "extremes. Raise sea.components."
+            f"The sea repeats every {significant(waves.repeat_period, 3)} s, so a longer run finds "
+            "no new extremes. Raise sea.components."
         )
 
 

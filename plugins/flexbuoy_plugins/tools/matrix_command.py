@@ -9,15 +9,26 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from flexbuoy import InputError, RunError
-from flexbuoy.support import add_case_arguments, collect_warnings, load_case, located
+from flexbuoy.support import (
+    add_case_arguments,
+    collect_warnings,
+    load_case,
+    located,
+    location,
+    percent,
+    prefixed,
+    quantity,
+    significant,
+)
 from flexbuoy_plugins.tools.site_arguments import add_site_arguments, site_from
 from flexbuoy_plugins.tools.sweep.command import add_worker_arguments, parse_values, stopped
+from flexbuoy_plugins.tools.wording import watt_hours
 
 if TYPE_CHECKING:
     from flexbuoy_plugins.tools.study import Study
     from flexbuoy_plugins.tools.sweep.run import Runner
 
-JOULES_PER_MWH = 3.6e9
+_MOST_SHOWN = 8  # rows or columns, which then fit a terminal
 _LINEAR = ("linear", "linearised")
 
 
@@ -118,13 +129,17 @@ def _describe(study: Study) -> list[str]:
     import numpy as np
 
     summary, whole = study.summary, study.dataset
-    shown = whole.isel(
-        {axis: slice(None, None, -(-whole.sizes[axis] // 8)) for axis in ("height", "period")}
-    )
+    picks = {axis: _picks(whole.sizes[axis]) for axis in ("height", "period")}
+    shown = whole.isel(picks)
     lines = [
         f"Sea: {summary['sea']}. Heights (m) down, periods (s) across; * is outside the model's "
         "range."
     ]
+    if any(len(own) < whole.sizes[axis] for axis, own in picks.items()):
+        counts = " and ".join(
+            f"{len(own)} of {whole.sizes[axis]} {axis}s" for axis, own in picks.items()
+        )
+        lines.append(f"Shortened to {counts}; study.csv has every cell.")
     if summary["method"] == "linearised":
         lines.append("Nonlinear forces are linearised in each sea; --in-time runs them in full.")
     if mixed := summary["method"] == "mixed":
@@ -134,67 +149,76 @@ def _describe(study: Study) -> list[str]:
     if mixed:
         marks = np.char.add(np.where(np.isin(shown["method"], _LINEAR), "", "t"), marks)
     width = 1 + mixed
-    tables = {"Mean power (kW)": shown["mean_power"] * 1e-3}
+    tables = [("Mean power", shown["mean_power"], "W")]
     if shown["gain"].any():
-        tables["Gain over rigid (%)"] = shown["gain"] * 100
+        tables.append(("Gain over rigid", shown["gain"] * 100, "%"))
     else:
-        tables["Share of the capture limit (%)"] = shown["share_of_limit"] * 100
-    if summary["tuned"]:
-        tables[f"Best {summary['tuned']} ({shown['damping'].attrs['units']})"] = shown["damping"]
+        tables.append(("Share of the capture limit", shown["share_of_limit"] * 100, "%"))
+    if tuned := summary["tuned"]:
+        tables.append((f"Best {tuned}", shown["damping"], shown["damping"].attrs["units"]))
     if "annual_damage" in shown:
-        tables["Fatigue life if the sea lasted (years)"] = 1 / shown["annual_damage"]
+        tables.append(("Fatigue life if the sea lasted", 1 / shown["annual_damage"], "years"))
     if summary["method"] == "time-domain" and shown["sampling_error"].any():
-        tables["Expected power, without the luck of the seed (kW)"] = shown["expected_power"] * 1e-3
-    for title, table in tables.items():
+        title = "Expected power, without the luck of the seed"
+        tables.append((title, shown["expected_power"], "W"))
+    for title, table, unit in tables:
+        factor, unit = prefixed(float(abs(table).fillna(0).max()), unit)
         periods = (f"{period:9.3g}{'':{width}}" for period in shown["period"].values)
-        lines += [title, " " * 7 + "".join(periods)]
+        lines += [f"{title} ({unit})", " " * 7 + "".join(periods)]
         for height, values, own in zip(shown["height"].values, table.values, marks, strict=True):
-            cells = (f"{value:9.3g}{mark:{width}}" for value, mark in zip(values, own, strict=True))
+            cells = (
+                f"{significant(value * factor, 3):>9}{mark:{width}}"
+                for value, mark in zip(values, own, strict=True)
+            )
             lines.append(f"{height:7.3g}" + "".join(cells))
     if site := summary["site"]:
         dropped = ", ".join(
             f"{count} {reason}" for reason, count in site["dropped"].items() if count
         )
-        beside = f"{site['share_of_limit'] or 0:.1%} of the capture limit"
+        beside = f"{percent(site['share_of_limit'] or 0)} of the capture limit"
         if gain := site["annual_gain"]:
-            beside = (
-                f"against {site['rigid_annual_energy'] / JOULES_PER_MWH:.4g} MWh rigid "
-                f"({gain:+.2%})"
-            )
+            rigid = watt_hours(site["rigid_annual_energy"])
+            beside = f"against {rigid} rigid ({percent(gain, 2, '+')})"
         lines += [
             f"Site: {site['records']} records; dropped: {dropped or 'none'}.",
-            f"Annual energy: {site['annual_energy'] / JOULES_PER_MWH:.4g} MWh, {beside}.",
+            f"Annual energy: {watt_hours(site['annual_energy'])}, {beside}.",
         ]
         if "expected_annual_energy" in site:
             lines += _sources(site, mixed)
         if "peak_stress" in site:
-            strain = f"strain {site['peak_strain']:.2%}, " if "peak_strain" in site else ""
-            lines.append(f"In the worst sea: {strain}stress {site['peak_stress'] / 1e6:.3g} MPa.")
+            strain = f"strain {percent(site['peak_strain'], 2)}, " if "peak_strain" in site else ""
+            stress = quantity(site["peak_stress"], "Pa", 3)
+            lines.append(f"In the worst sea: {strain}stress {stress}.")
         if fatigue := site.get("fatigue"):
             lines.append(_life(fatigue))
     return lines
 
 
+def _picks(size: int) -> list[int]:
+    """Evenly spread, with both ends."""
+    count = min(size, _MOST_SHOWN)
+    return [round(index * (size - 1) / max(count - 1, 1)) for index in range(count)]
+
+
 def _sources(site: dict[str, Any], mixed: bool) -> list[str]:
-    expected, error = (
-        site[name] / JOULES_PER_MWH for name in ("expected_annual_energy", "annual_sampling_error")
-    )
-    shares = [f"{share:.1%} {name}" for name, share in site["share_of_energy_by_method"].items()]
-    outside = f"{site['share_of_energy_outside_range']:.1%} is outside the model's range"
+    expected = watt_hours(site["expected_annual_energy"])
+    error = watt_hours(site["annual_sampling_error"], 2)
+    shares = [f"{percent(part)} {name}" for name, part in site["share_of_energy_by_method"].items()]
+    outside = f"{percent(site['share_of_energy_outside_range'])} is outside the model's range"
     if mixed:
-        return [f"Of that, {' and '.join(shares)}; {outside}. Sampling error: {error:.2g} MWh."]
-    gain = f" ({site['expected_annual_gain']:+.2%})" if site["expected_annual_gain"] else ""
+        return [f"Of that, {' and '.join(shares)}; {outside}. Sampling error: {error}."]
+    if gain := site["expected_annual_gain"]:
+        expected += f" ({percent(gain, 2, '+')})"
     return [
-        f"Expected annual energy, without the luck of the seed: {expected:.4g} MWh{gain}, with a "
-        f"sampling error of {error:.2g} MWh; {outside}."
+        f"Expected annual energy, without the luck of the seed: {expected}, with a sampling error "
+        f"of {error}; {outside}."
     ]
 
 
 def _life(figures: dict[str, Any]) -> str:
     if figures["life_years"] is None:
         return "Fatigue life: endless."
-    place = ", ".join(f"{round(value, 2):z.3g}" for value in figures["position"])
     return (
-        f"Fatigue life: {figures['life_years']:.3g} years, at ({place}) m; annual damage "
-        f"{figures['annual_damage']:.3g}."
+        f"Fatigue life: {figures['life_years']:.3g} years, at {location(figures['position'])}; "
+        f"annual damage {figures['annual_damage']:.3g}."
     )

@@ -5,14 +5,21 @@ from collections.abc import Iterator
 from typing import Any
 
 from flexbuoy import InputError
-from flexbuoy.support import add_case_arguments, collect_warnings, load_case, located
+from flexbuoy.support import (
+    add_case_arguments,
+    collect_warnings,
+    load_case,
+    located,
+    percent,
+    quantity,
+)
 from flexbuoy_plugins.tools.matrix_command import (
-    JOULES_PER_MWH,
     add_study_arguments,
     finish,
     running,
 )
 from flexbuoy_plugins.tools.site_arguments import site_from
+from flexbuoy_plugins.tools.wording import watt_hours
 
 
 def add_to(commands: Any) -> None:
@@ -68,32 +75,31 @@ def _describe(summary: dict[str, Any]) -> list[str]:
 
     lines = [f"Best of {summary['evaluations']} designs:", *_settings(summary["best"])]
     lines.append(
-        f"Mean power: {summary['mean_power']:.4g} W; complex-conjugate bound: "
-        f"{summary['power_limit']:.4g} W"
+        f"Mean power: {quantity(summary['mean_power'], 'W')}; complex-conjugate bound: "
+        f"{quantity(summary['power_limit'], 'W')}"
     )
     if summary["annual_energy"] is not None:
-        lines.append(f"Annual energy: {summary['annual_energy'] / JOULES_PER_MWH:.4g} MWh")
+        lines.append(f"Annual energy: {watt_hours(summary['annual_energy'])}")
     if seas := summary.get("seas_run"):
         lines[-1] += (
             f", from runs in {len(seas)} seas, with a sampling error of "
-            f"{summary['annual_sampling_error'] / JOULES_PER_MWH:.2g} MWh"
+            f"{watt_hours(summary['annual_sampling_error'], 2)}"
         )
-    strain = (
-        "" if summary["peak_strain"] is None else f"; peak strain: {summary['peak_strain']:.2%}"
-    )
-    lines.append(f"Peak stroke: {summary['peak_stroke']:.3g} m{strain}")
+    lines.append(f"Peak stroke: {quantity(summary['peak_stroke'], 'm', 3)}")
+    if summary["peak_strain"] is not None:
+        lines[-1] += f"; peak strain: {percent(summary['peak_strain'], 2)}"
     if LIFE in summary:
         life = "endless" if summary[LIFE] is None else f"{summary[LIFE]:.3g} years"
         lines.append(f"Fatigue life: {life}")
     if summary["gain"] is not None:
         rigid = summary["rigid"]
         lines.append(
-            f"Gain: {summary['gain']:+.2%} over the rigid twin's best of {rigid['mean_power']:.4g} "
-            "W"
+            f"Gain: {percent(summary['gain'], 2, '+')} over the rigid twin's best of "
+            f"{quantity(rigid['mean_power'], 'W')}"
         )
         lines += _settings(rigid["best"])
     else:
-        lines.append(f"Share of the capture limit: {summary['share_of_limit']:.1%}")
+        lines.append(f"Share of the capture limit: {percent(summary['share_of_limit'])}")
     return lines
 
 

@@ -48,7 +48,8 @@ class Study:
 
     def noting(self, warnings: list[str]) -> Study:
         """A copy with further warnings, such as those from reading its inputs."""
-        summary = self.summary | {"warnings": [*warnings, *self.summary["warnings"]]}
+        summary = self.summary
+        summary["warnings"] = list(dict.fromkeys([*warnings, *summary["warnings"]]))
         return Study(self.dataset.assign_attrs(summary=json.dumps(summary, indent=2)))
 
     def __repr__(self) -> str:

@@ -44,11 +44,11 @@ def unpacked(packed):
     return packed["step"] * np.array(packed["counts"])
 
 
-def test_the_overview_has_every_freedom_beside_the_twin(result):
+def test_the_overview_has_every_freedom_that_moves_beside_the_twin(result):
     drawn, dataset = panels(result), result.dataset
-    assert {label.split()[0].lower() for label, _ in drawn[:6]} == set(FREEDOMS)
+    assert {label.split()[0].lower() for label, _ in drawn[:5]} == set(FREEDOMS) - {"yaw"}
     row = [label for label, _ in drawn].index("Pitch (deg)")
-    for (_, curves), name in ((drawn[row], "pitch"), (drawn[row + 6], "pitch_response")):
+    for (_, curves), name in ((drawn[row], "pitch"), (drawn[row + 5], "pitch_response")):
         assert curves["buoy"] == pytest.approx(np.degrees(dataset[f"buoy.{name}"].values))
         assert curves["rigid twin"] == pytest.approx(
             np.degrees(dataset[f"rigid_buoy.{name}"].values)

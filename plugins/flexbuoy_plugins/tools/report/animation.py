@@ -10,10 +10,10 @@ import xarray as xr
 from matplotlib.colors import to_hex
 
 from flexbuoy import Result, Water
-from flexbuoy.support import FREEDOMS, Array
+from flexbuoy.support import FREEDOMS, Array, quantity
 from flexbuoy_plugins.tools.exports.motion import Movement
 from flexbuoy_plugins.tools.exports.surfaces import turned
-from flexbuoy_plugins.tools.report.blocks import Animation, Section, number, quantity
+from flexbuoy_plugins.tools.report.blocks import Animation, Section, number
 from flexbuoy_plugins.tools.report.geometry import cut, stored_mesh, stress_on
 
 _PERIODS = 20
@@ -26,7 +26,7 @@ _TILT = 25  # degrees above the horizon, from which motion out of the waves' pla
 
 
 def window(result: Result, periods: int) -> slice:
-    """Some wave periods of samples: a settled end, or those round the largest heave."""
+    """Some wave periods of samples: a settled end, or those round the largest heave or power."""
     dataset, summary = result.dataset, result.summary
     times, period = dataset["time"].values, summary["sea"].get("peak_period")
     if not period:
@@ -34,7 +34,8 @@ def window(result: Result, periods: int) -> slice:
     count = min(len(times), max(2, round(periods * period / (times[1] - times[0])) + 1))
     start = len(times) - count
     if tomllib.loads(dataset.attrs["case"])["sea"].get("type") != "regular":
-        largest = int(np.abs(dataset["heave"].values).argmax())
+        heave = dataset["heave"].values
+        largest = int(np.abs(heave if np.ptp(heave) > 1e-12 else dataset["power"].values).argmax())
         start = min(start, max(0, largest - count // 2))
     return slice(start, start + count)
 

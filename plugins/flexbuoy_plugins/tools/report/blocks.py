@@ -9,6 +9,9 @@ import attrs
 import jinja2
 import numpy as np
 
+from flexbuoy import support
+from flexbuoy.support import prefixed, significant
+
 
 @attrs.frozen
 class Table:
@@ -69,30 +72,13 @@ def number(value: Any, factor: float = 1, digits: int = 4) -> str:
         return str(value)
     if value is None or not math.isfinite(value):
         return ""
-    value = value * factor + 0.0
-    whole = 10**digits - 0.5 <= abs(value) < 1e9
-    return f"{value:,.0f}".replace(",", "\u202f") if whole else f"{value:.{digits}g}"
-
-
-def prefixed(largest: float, unit: str) -> tuple[float, str]:
-    """The factor and the unit in which values up to `largest` read best."""
-    for size, prefix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
-        if abs(largest) >= size:
-            return 1 / size, prefix + unit
-    return 1, unit
-
-
-def quantity(value: float, unit: str) -> str:
-    factor, unit = prefixed(value, unit)
-    return f"{number(value, factor)} {unit}"
-
-
-def place(position: Sequence[float]) -> str:
-    return ", ".join(number(round(x, 4), digits=3) for x in position)
+    text = significant(value * factor, digits)
+    grouped = text.lstrip("-").isdecimal() and abs(int(text)) >= 10_000
+    return f"{int(text):,}".replace(",", "\u202f") if grouped else text
 
 
 def percent(share: float, sign: str = "") -> str:
-    return f"{100 * share:{sign}.1f}\xa0%"
+    return support.percent(share, 1, sign).replace("%", "\xa0%")
 
 
 def verdict(gain: float | None) -> str:
@@ -101,13 +87,20 @@ def verdict(gain: float | None) -> str:
     )
 
 
+def row(label: str, values: Sequence[Any], unit: str, factor: float = 1) -> list[str]:
+    """The `values` share a prefix. `factor` brings them to the `unit`."""
+    sizes = [abs(value) for value in values if isinstance(value, int | float)]
+    scale, unit = prefixed(factor * max(sizes, default=0), unit)
+    return [f"{label} ({unit})" if unit else label, *(number(x, factor * scale) for x in values)]
+
+
 def comparison(
     rows: Sequence[tuple[str, str, float, str]], own: dict[str, Any], rigid: dict[str, Any]
 ) -> Table:
     """The buoy beside its rigid twin, from rows of label, key, factor and unit."""
     columns = [own, rigid] if rigid else [own]
     cells = [
-        [f"{label} ({unit})" if unit else label, *(number(c.get(key), factor) for c in columns)]
+        row(label, [column.get(key) for column in columns], unit, factor)
         for label, key, factor, unit in rows
         if own.get(key) is not None
     ]

@@ -35,7 +35,7 @@ def chart(caption: str, draw: Callable[[Axes], object], height: float = 2.9) -> 
         figure = Figure(figsize=(4.6, height))
         axes = figure.add_axes((0.175, 0.5 / height, 0.78, 1 - 0.85 / height))
         draw(axes)
-        if axes.get_legend_handles_labels()[1]:
+        if axes.get_legend_handles_labels()[1] not in ([], ["buoy"]):
             figure.legend(loc="upper right", ncols=4, columnspacing=1, handlelength=1.5)
         text = io.BytesIO()
         figure.savefig(text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Type")))

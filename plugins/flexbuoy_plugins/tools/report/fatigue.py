@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm
 
-from flexbuoy.support import Array
-from flexbuoy_plugins.tools.report.blocks import Chart, Section, Table, number, percent, place
+from flexbuoy.support import Array, location
+from flexbuoy_plugins.tools.report.blocks import Chart, Section, Table, number, percent
 from flexbuoy_plugins.tools.report.charts import WAVE, chart, plain_logarithms
 
 _WIDEST = 1e4  # the longest life that has a colour of its own, over the shortest
@@ -44,7 +44,7 @@ def fatigue_sections(
     if spectral := figures.get("spectral"):
         rows.append([f"Life by {_METHODS[spectral['method']]}", _years(spectral["life_years"])])
     if figures["position"]:
-        rows.append(["Its place: x, y, z (m)", place(figures["position"])])
+        rows.append(["Its place: x, y, z", location(figures["position"])])
     for label, key in (
         ("Damage from beyond the curve's points", "share_beyond_points"),
         ("Damage from seas outside the range", "share_outside_range"),

@@ -3,6 +3,7 @@
 import contextlib
 import textwrap
 import tomllib
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import attrs
@@ -19,25 +20,36 @@ def stored_case(text: str) -> Case | None:
 
 
 def inputs_section(text: str, case: Case | None) -> Section:
-    tables = []
+    tables: list[Table] = []
     for name, content in tomllib.loads(text).items():
         part = case and (case.timing if name == "time" else getattr(case.simulation, name, None))
-        if isinstance(content, list):
-            for index, table in enumerate(content):
-                force = case and case.simulation.forces[index]
-                tables.append(_table(f"{name}.{index}", table, force))
-        else:
-            tables.append(_table(name, content, part))
+        tables += _tables(name, content, part)
     return Section("Inputs", sorted(tables, key=lambda table: -len(table.rows)))
 
 
-def _table(name: str, values: dict[str, Any], part: Any) -> Table:
-    fields = attrs.fields_dict(type(part)) if attrs.has(type(part)) else {}
+def _tables(name: str, content: Any, part: Any, holds: Any = None) -> Iterator[Table]:
+    """One table or a list of them, and each that is within it.
+
+    Units come from the fields of `part`, or else of the class that its own field `holds`.
+    """
+    if isinstance(content, list):
+        for index, one in enumerate(content):
+            yield from _tables(f"{name}.{index}", one, part and part[index], holds)
+        return
+    kind = holds.get(content.get("type")) if isinstance(holds, Mapping) else holds or type(part)
+    fields = attrs.fields_dict(kind) if kind and attrs.has(kind) else {}
     rows = []
-    for key, value in values.items():
-        unit = fields[key].metadata.get("unit", "") if key in fields else ""
-        rows.append([key, f"{_text(value)} {unit or ''}".strip()])
-    return Table([], rows, f"[{name}]", numeric=False)
+    for key, value in content.items():
+        metadata = fields[key].metadata if key in fields else {}
+        unit = metadata.get("unit", "")
+        first = value[0] if isinstance(value, list) and value else value
+        if isinstance(first, dict) and not unit:
+            yield from _tables(
+                f"{name}.{key}", value, getattr(part, key, None), metadata.get("holds")
+            )
+        else:
+            rows.append([key, f"{_text(value)} {'' if unit == 'path' else unit or ''}".strip()])
+    yield Table([], rows, f"[{name}]", numeric=False)
 
 
 def _text(value: Any) -> str:
@@ -48,5 +60,6 @@ def _text(value: Any) -> str:
     if isinstance(value, dict):
         return ", ".join(f"{key} = {_text(item)}" for key, item in value.items())
     if isinstance(value, list):
-        return textwrap.shorten(str(value), 400, placeholder=f" … ({len(value)} entries)")
+        whole = f"[{', '.join(map(_text, value))}]"
+        return textwrap.shorten(whole, 400, placeholder=f" … ({len(value)} entries)")
     return str(value)

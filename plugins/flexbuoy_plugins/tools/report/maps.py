@@ -5,7 +5,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.colors import to_hex
 
-from flexbuoy_plugins.tools.report.blocks import Cell, HeatMap, number, prefixed
+from flexbuoy.support import prefixed
+from flexbuoy_plugins.tools.report.blocks import Cell, HeatMap, number
 
 _MOST_CELLS = 40  # along each side
 _DECADES = 6  # of life, over which its colour fades
@@ -14,9 +15,7 @@ _DECADES = 6  # of life, over which its colour fades
 def scaled(values: xr.DataArray) -> tuple[float, str]:
     """The factor and the unit in which a variable reads best. Ratios become percentages."""
     unit = values.attrs.get("units", "")
-    if unit in ("W", "J", "Pa", "N s/m"):
-        return prefixed(largest(values), unit)
-    return (100, "%") if unit == "1" else (1, unit)
+    return (100, "%") if unit == "1" else prefixed(largest(values), unit)
 
 
 def largest(values: xr.DataArray) -> float:
@@ -60,10 +59,11 @@ def heat_maps(
         # The darkest shades are left out, so that dark text and hatching always show.
         shade = colours(0.5 + 0.2 * value / limit if signed else 0.6 * value / limit)
         shown = value * factor
-        decimals = 0 if abs(shown) >= 99.5 else 1 if abs(shown) >= 1 else 2
-        text = f"{shown:.{decimals}f}" if limit * factor >= 1 else number(shown, digits=2)
-        if abs(shown) < 0.005 and limit * factor >= 1:
-            text = "0"
+        if abs(shown) >= 1:
+            text = f"{shown:.{0 if abs(shown) >= 99.5 else 1}f}"
+        else:  # a small one keeps a digit, so that only nothing reads as 0
+            text = number(shown, digits=2 if abs(shown) >= 0.1 or limit * factor < 1 else 1)
+            text = text.replace("e-0", "e-")
         return Cell(text, to_hex(shade), problem)
 
     down, across = problems.dims

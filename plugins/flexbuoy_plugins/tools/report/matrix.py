@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from flexbuoy.support import quantity
 from flexbuoy_plugins.tools.linear import LIFE
 from flexbuoy_plugins.tools.report.blocks import (
     Chapter,
@@ -13,11 +14,11 @@ from flexbuoy_plugins.tools.report.blocks import (
     Table,
     number,
     percent,
-    quantity,
     verdict,
 )
 from flexbuoy_plugins.tools.report.fatigue import fatigue_sections, life_card
 from flexbuoy_plugins.tools.report.maps import heat_maps
+from flexbuoy_plugins.tools.wording import watt_hours
 
 # Each group shares a colour scale.
 _MAPS = {
@@ -48,10 +49,6 @@ _MAPS = {
 }
 _IDLE_TWIN = "a rigid twin harvests nothing"  # so the capture limit is the yardstick
 _OF_THE_TWIN = ("gain", "rigid_mean_power", "rigid_capture_width", "rigid_damping")
-
-
-def megawatt_hours(joules: float) -> str:
-    return f"{number(joules / 3.6e9)} MWh"
 
 
 def matrix_chapter(dataset: xr.Dataset, summary: dict[str, Any]) -> Chapter:
@@ -119,11 +116,11 @@ def _by_height(words: xr.DataArray, heading: str, caption: str) -> Table:
 
 def _site_cards(site: dict[str, Any]) -> list[tuple[str, str, str]]:
     gain, outside = site["annual_gain"], site["share_of_energy_outside_range"]
-    beside = "Rigid twin", megawatt_hours(site["rigid_annual_energy"]), verdict(gain)
+    beside = "Rigid twin", watt_hours(site["rigid_annual_energy"]), verdict(gain)
     if gain is None and site.get("share_of_limit"):
         beside = "Share of the capture limit", percent(site["share_of_limit"]), _IDLE_TWIN
     return [
-        ("Annual energy", megawatt_hours(site["annual_energy"]), ""),
+        ("Annual energy", watt_hours(site["annual_energy"]), ""),
         beside,
         ("Energy from seas outside the range", percent(outside), ""),
         *life_card(site.get("fatigue"), "at the site"),
@@ -141,13 +138,13 @@ def _site(site: dict[str, Any]) -> Section:
     if "expected_annual_energy" in site:
         shares = site["share_of_energy_by_method"]
         figures += [
-            ["Expected annual energy", megawatt_hours(site["expected_annual_energy"])],
-            ["Its sampling error", megawatt_hours(site["annual_sampling_error"])],
+            ["Expected annual energy", watt_hours(site["expected_annual_energy"])],
+            ["Its sampling error", watt_hours(site["annual_sampling_error"])],
             *([f"Energy by the {name} method", percent(share)] for name, share in shares.items()),
             ["Energy in cells that failed", percent(site["share_of_energy_from_failed_cells"])],
         ]
     if site.get("peak_stroke") is not None:
-        figures.append(["Peak stroke", f"{number(site['peak_stroke'])} m"])
+        figures.append(["Peak stroke", quantity(site["peak_stroke"], "m")])
     if site.get("peak_strain") is not None:
         figures.append(["Peak strain", percent(site["peak_strain"])])
     return Section("Site", [Table([], figures), Table([], records)], f"From {site['source']}.")

@@ -2,7 +2,7 @@
 
 import contextlib
 from functools import partial
-from itertools import zip_longest
+from itertools import compress
 from math import tau
 from typing import Any
 
@@ -12,10 +12,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
 from flexbuoy import Case, PanelMesh, Result
-from flexbuoy.support import Array, collect_warnings
+from flexbuoy.support import collect_warnings, natural_frequencies, quantity
 from flexbuoy_plugins.tools.exports.motion import elastic_coordinates
 from flexbuoy_plugins.tools.exports.surfaces import turned
-from flexbuoy_plugins.tools.report.blocks import Chart, Section, Table, number
+from flexbuoy_plugins.tools.report.blocks import Chart, Section, Table, number, percent
 from flexbuoy_plugins.tools.report.charts import BUOY, RIGID, WAVE, chart
 from flexbuoy_plugins.tools.report.geometry import cut, stored_harmonics, stored_mesh
 
@@ -38,7 +38,7 @@ def modes_section(result: Result, case: Case | None) -> Section:
             name = str(dataset["coordinate"].values[index])
             name = name.replace("cos-", "-") if len(groups[place]) > 1 else name
             wavy = "faces" in dataset or bool(waviness and waviness.orders[index])
-            caption = f"{name}: up to {number(peaks[place], 1e3)} mm"
+            caption = f"{name}: up to {quantity(peaks[place], 'm')}"
             blocks.append(chart(caption, partial(_draw, mesh, whole=wavy), height=2.6))
         notes.append(
             f"The {len(blocks)} of {len(groups)} elastic modes that moved most, in section "
@@ -53,22 +53,28 @@ def modes_section(result: Result, case: Case | None) -> Section:
     if frequencies is None:
         notes.append("Natural frequencies are left out: the stored case was not rebuilt here.")
     else:
-        pairs = zip_longest(*(_lowest(frequencies[key], dataset) for key in ("dry", "wet")))
-        rows = [
-            [str(order), number(dry), number(wet), number(tau / wet if wet else None)]
-            for order, (dry, wet) in enumerate(pairs, 1)
-        ]
-        header = ["", "Dry (rad/s)", "Wet (rad/s)", "Wet period (s)"]
-        if len(frequencies["wet"]):
+        if "modes" in frequencies:
+            header = ["Mode", "Dry (rad/s)", "Wet (rad/s)", "Wet period (s)", "Share"]
+            modes = [mode for mode in frequencies["modes"] if mode["restored"]]
+            rows = [
+                [
+                    mode["name"],
+                    *map(number, (mode["dry"], mode["wet"], tau / mode["wet"])),
+                    percent(mode["share"]),
+                ]
+                for mode in _lowest(modes, "wet", dataset)
+            ]
             notes.append(
-                "Dry is in vacuum; wet is afloat, with the rigid freedoms. Each column ascends "
-                "by itself."
+                "Dry is in vacuum; wet is afloat, with the rigid freedoms. Each row is one mode, "
+                "and its share is how much of the wet mode's energy is in that dry shape."
             )
         else:
-            header, rows = header[:2], [row[:2] for row in rows]
+            header = ["", "Dry (rad/s)"]
+            modes = _lowest([{"dry": value} for value in frequencies["dry"]], "dry", dataset)
+            rows = [[str(order), number(mode["dry"])] for order, mode in enumerate(modes, 1)]
             notes.append("For the natural frequencies afloat, run “flexbuoy modes”.")
         if rows:
-            blocks.append(Table(header, rows, "Lowest natural frequencies"))
+            blocks.append(Table(header, rows, "Lowest natural frequencies", folded=True))
         if len(harmonics := frequencies.get("dry_by_harmonic", [])) > 1:
             rows = [
                 [str(order), *(number(values[at]) if at < len(values) else "" for at in range(3))]
@@ -89,11 +95,11 @@ def mode_groups(dataset: xr.Dataset) -> list[list[int]]:
     return list(groups.values())
 
 
-def _lowest(frequencies: Array, dataset: xr.Dataset) -> Array:
-    """On a round hull, those of a cosine and its sine are listed once."""
-    if "harmonic" in dataset:
-        frequencies = frequencies[np.diff(frequencies, prepend=-1) > 1e-6 * frequencies]
-    return frequencies[:_LISTED]
+def _lowest(modes: list[dict[str, Any]], key: str, dataset: xr.Dataset) -> list[dict[str, Any]]:
+    """On a round hull, a cosine and its sine are listed once."""
+    values = np.array([mode[key] for mode in modes])
+    new = (np.diff(values, prepend=-1) > 1e-6 * values) | ("harmonic" not in dataset)
+    return list(compress(modes, new))[:_LISTED]
 
 
 def _frequencies(case: Case | None, *, swept: bool) -> dict[str, Any] | None:
@@ -103,9 +109,9 @@ def _frequencies(case: Case | None, *, swept: bool) -> dict[str, Any] | None:
     # The run has given these warnings already, and a plugin may raise anything.
     with contextlib.suppress(Exception), collect_warnings():
         if swept:
-            return case.simulation.natural_frequencies(by_harmonic=True)
+            return natural_frequencies(case.simulation.model())
         # A sweep that the run did without can take minutes.
-        return {"dry": case.simulation.model().structure.dry_frequencies(), "wet": np.zeros(0)}
+        return {"dry": case.simulation.model().structure.dry_frequencies()}
     return None
 
 

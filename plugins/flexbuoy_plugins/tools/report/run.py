@@ -10,7 +10,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from flexbuoy import Result
-from flexbuoy.support import FREEDOMS, force_rows
+from flexbuoy.support import FREEDOMS, force_rows, location, moving_freedoms, prefixed, quantity
 from flexbuoy_plugins.tools.exports.motion import elastic_coordinates
 from flexbuoy_plugins.tools.report.animation import animation_section, window
 from flexbuoy_plugins.tools.report.blocks import (
@@ -21,9 +21,7 @@ from flexbuoy_plugins.tools.report.blocks import (
     comparison,
     number,
     percent,
-    place,
-    prefixed,
-    quantity,
+    row,
     verdict,
 )
 from flexbuoy_plugins.tools.report.charts import BUOY, RIGID, WAVE, chart, thinned
@@ -49,6 +47,8 @@ _MOTION = (
     ("Heave from peak to peak", "heave_peak_to_peak", 1, "m"),
     ("Velocity from peak to peak", "velocity_peak_to_peak", 1, "m/s"),
     ("Discretisation error of the motion", "motion_error", 100, "%"),
+    ("Inner surface from peak to peak", "moonpool_peak_to_peak", 1, "m"),
+    ("Its natural period", "moonpool_natural_period", 1, "s"),
     ("Settled from", "settled_from", 1, "s"),
     ("Duration", "duration", 1, "s"),
     ("Heading of the waves", "heading_degrees", 1, "deg"),
@@ -63,11 +63,11 @@ _AFLOAT = (
     ("Its harmonic", "harmonic", 1, ""),
 )
 _STRESS = (
-    ("Peak von Mises stress", "peak_stress", 1e-6, "MPa"),
+    ("Peak von Mises stress", "peak_stress", 1, "Pa"),
     ("Its discretisation error", "stress_error", 100, "%"),
     ("Its time", "time", 1, "s"),
-    ("Its place: x, y, z", "place", 1, "m"),
-    ("Peak stress from motion alone", "peak_dynamic_stress", 1e-6, "MPa"),
+    ("Its place: x, y, z", "place", 1, ""),
+    ("Peak stress from motion alone", "peak_dynamic_stress", 1, "Pa"),
     ("Peak strain", "peak_strain", 100, "%"),
     ("Peak strain from motion alone", "peak_dynamic_strain", 100, "%"),
     ("Compression over the buckling force", "buckling_ratio", 100, "%"),
@@ -111,33 +111,25 @@ def _flattened(summary: dict[str, Any]) -> dict[str, Any]:
     for key in ("sea", "afloat", "buckling", "discretisation", "peak_stress_at"):
         figures |= summary.get(key) or {}
     if "position" in figures:
-        figures["place"] = place(figures["position"])
+        figures["place"] = location(figures["position"])
     if "centre_of_mass" in figures:
         figures["centre_height"] = round(figures["centre_of_mass"][2], 6)
     return figures
 
 
-def _freedoms(summary: dict[str, Any]) -> dict[str, tuple[str, str]]:
-    """Each free body and freedom, by its title. Results that list none move in heave alone."""
-    bodies = summary.get("peak_to_peak", {"": ["heave"]})
-    return {
-        f"{body} {name}" if len(bodies) > 1 else name.capitalize(): (body, name)
-        for body, names in bodies.items()
-        for name in names
-    }
-
-
 def _series(summary: dict[str, Any]) -> dict[str, str]:
-    """The name in the dataset of each of those."""
+    """The name in the dataset of each freedom that moves, by its title."""
     return {
         title: "heave" if title == "Heave" else ".".join(key)
-        for title, key in _freedoms(summary).items()
+        for title, key in moving_freedoms(summary).items()
     }
 
 
 def _figures(summary: dict[str, Any], rigid: dict[str, Any]) -> Section:
     own = _flattened(summary)
-    tables = [comparison(_POWER, own, rigid), comparison(_MOTION, own, rigid)]
+    moving = moving_freedoms(summary)
+    motion = _MOTION if "Heave" in moving else _MOTION[2:]
+    tables = [comparison(_POWER, own, rigid), comparison(motion, own, rigid)]
     if forces := force_rows(summary):
         rows = [
             [f"{label.strip()} ({unit})" if unit else label.strip(), *values[: 1 + bool(rigid)]]
@@ -148,29 +140,28 @@ def _figures(summary: dict[str, Any], rigid: dict[str, Any]) -> Section:
     if "peak_to_peak" not in summary:
         return Section("Figures", tables)
     rows, columns = [], [summary, rigid] if rigid else [summary]
-    for title, (body, name) in _freedoms(summary).items():
-        factor, unit = (360 / tau, "deg") if name in FREEDOMS[3:] else (1, "m")
-        for key, label, scale in (
-            ("peak_to_peak", f"{title}, peak to peak ({unit})", factor),
-            ("natural_periods", f"{title}, natural period (s)", 1),
+    for title, (body, name) in moving.items():
+        turns = ("deg", 360 / tau) if name in FREEDOMS[3:] else ("m", 1.0)
+        for key, label, (unit, factor) in (
+            ("peak_to_peak", "peak to peak", turns),
+            ("natural_periods", "natural period", ("s", 1.0)),
         ):
             values = [column[key][body][name] for column in columns]
             if values[0] is not None and (key, title) != ("peak_to_peak", "Heave"):
-                rows.append(
-                    [label, *(number(value and round(value, 12), scale) for value in values)]
-                )
+                rows.append(row(f"{title}, {label}", values, unit, factor))
     if rows:
         tables.append(Table(["", "Buoy", "Rigid twin"][: len(columns) + 1], rows))
-    return Section("Figures", tables, "" if _freedoms(summary) else "The body is fixed.")
+    return Section("Figures", tables, "" if moving else "The body is fixed.")
 
 
 def _array(summary: dict[str, Any], rigid: dict[str, Any]) -> Section:
     columns = [one["power_by_device"] for one in (summary, rigid) if "power_by_device" in one]
+    factor, unit = prefixed(np.abs(columns).max(), "W")
     rows = [
-        [str(index), *map(number, powers)]
+        [str(index), *(number(power, factor) for power in powers)]
         for index, powers in enumerate(zip(*columns, strict=True), 1)
     ]
-    headings = ["Device", "Mean power (W)", "Rigid twin (W)"][: 1 + len(columns)]
+    headings = ["Device", f"Mean power ({unit})", f"Rigid twin ({unit})"][: 1 + len(columns)]
     tables = [
         comparison(_ARRAY, summary, rigid),
         Table(headings, rows, "Power by device", folded=len(rows) > 12),
@@ -198,19 +189,22 @@ def _headlines(summary: dict[str, Any], rigid: dict[str, Any]) -> list[tuple[str
     return cards + life_card(summary.get("fatigue"), "if this sea lasted")
 
 
-def _pair(dataset: xr.Dataset, name: str, axes: Axes, bins: int = 0) -> None:
-    """The buoy's curve over its rigid twin's, or their ranges in each of `bins` stretches."""
+def _pair(dataset: xr.Dataset, name: str, axes: Axes, bins: int = 0) -> float:
+    """The buoy's curve over its rigid twin's, or their ranges in each of `bins` stretches.
+
+    It returns the factor by which they are drawn.
+    """
     own, twin = dataset[name], dataset.get(f"rigid_{name}")
     along, unit, factor = str(own.dims[0]), own.attrs["units"], 1.0
-    if unit in ("W", "N", "J"):
-        factor, unit = prefixed(float(np.abs(own).max()), unit)
-    elif unit.startswith("rad") and name != "heave_lag":
-        factor, unit = 360 / tau, unit.replace("rad", "deg")
     curves = [(own, BUOY, "buoy")]
     if twin is not None and twin.dims == own.dims and len(elastic_coordinates(dataset)):
         curves.insert(0, (twin, RIGID, "rigid twin"))
-    if name.endswith("heave") and unit == "m" and dataset["elevation"].values.any():
+    if name.endswith(("heave", "elevation")) and unit == "m" and dataset["elevation"].values.any():
         curves.insert(0, (dataset["elevation"], WAVE, "wave"))
+    if unit.startswith("rad") and name != "heave_lag":
+        factor, unit = 360 / tau, unit.replace("rad", "deg")
+    elif unit != "m/m":
+        factor, unit = prefixed(max(float(np.abs(one).max()) for one, *_ in curves), unit)
     for values, colour, label in curves:
         x, y = dataset[along].values, values.values * factor
         if bins:
@@ -221,20 +215,22 @@ def _pair(dataset: xr.Dataset, name: str, axes: Axes, bins: int = 0) -> None:
                 axes.fill_between(x, low, y, color=colour, alpha=0.15, linewidth=0)
         y = np.unwrap(y) if unit == "rad" else y
         axes.plot(*thinned(x, y), color=colour, linewidth=1.1, label=label)
-    axes.set(xlabel="Time (s)" if along == "time" else "Frequency (rad/s)", ylabel=unit)
+    axes.set(xlabel="Time (s)" if along == "time" else "Frequency (rad/s)")
+    axes.set_ylabel("" if unit == "1" else unit)
     if np.abs(axes.get_ylim()).max() < 1e-7:  # round-off would look like motion
         axes.set_ylim(-1e-3, 1e-3)
     axes.margins(x=0)
     axes.locator_params(axis="x", nbins=6)
+    return factor
 
 
 def _response(dataset: xr.Dataset, summary: dict[str, Any]) -> Section:
     def draw(name: str, axes: Axes) -> None:
-        _pair(dataset, name, axes)
+        factor = _pair(dataset, name, axes)
         if name == "capture_width_response":
             bottom, top = axes.get_ylim()
             axes.set_ylim(bottom, 1.5 * top)
-            limit = dataset["capture_width_limit"]
+            limit = dataset["capture_width_limit"] * factor
             axes.plot(dataset["frequency"], limit, ":", color="black", label="bound")
         if period := summary["sea"].get("peak_period"):
             axes.axvline(tau / period, color=WAVE, linewidth=1, label="sea's peak")
@@ -243,32 +239,41 @@ def _response(dataset: xr.Dataset, summary: dict[str, Any]) -> Section:
     captions = {f"{name}_response": f"{title} per wave amplitude" for title, name in series.items()}
     if "Heave" in series:
         captions["heave_lag"] = "Lag of heave behind the wave"
-    captions["capture_width_response"] = "Capture width"
+    # A take-off with no linear part, such as a dielectric, harvests nothing in that model.
+    if "capture_width_response" in dataset and dataset["capture_width_response"].any():
+        captions["capture_width_response"] = "Capture width"
     charts = [
         chart(text, partial(draw, name)) for name, text in captions.items() if name in dataset
     ]
     note = "Of the linear model, in regular waves."
-    if not charts:
+    if "frequency" not in dataset:
         note = "This run stored no response curves: it needed no sweep of frequencies."
+    elif not charts:
+        note = "The linear model has nothing to show: no freedom moves, and it harvests nothing."
     return Section("Response", charts, note)
+
+
+def _caption(reading: str) -> str:
+    force, rest = reading.removeprefix("force").split(".", 1)
+    return f"Force {force}: {re.sub('[._]', ' ', rest.replace('links.', 'link '))}"
 
 
 def _histories(result: Result) -> Section:
     whole = result.dataset
     close = whole.isel(time=window(result, 8))
     series = _series(result.summary)
+    if "moonpool_elevation" in whole:
+        series["Inner surface"] = "moonpool_elevation"
     plots = [
         *((title, close, name) for title, name in series.items()),
         ("Force of the power take-off", close, "pto_force"),
         ("Harvested power", close, "power"),
-        *(
-            (re.sub("[._]", " ", name), close, name)
-            for name in map(str, whole)
-            if _READING.match(name)
-        ),
+        *((_caption(name), close, name) for name in map(str, whole) if _READING.match(name)),
         ("Energy harvested, whole run", whole, "energy"),
     ]
-    charts = [chart(text, partial(_pair, data, name)) for text, data, name in plots]
+    charts = [
+        chart(text, partial(_pair, data, name)) for text, data, name in plots if whole[name].any()
+    ]
     if (ratio := whole.sizes["time"] / close.sizes["time"]) > 1:
         # Many cycles would blur together: show their range over a period or more at a time.
         bins = min(80, int(7 * ratio)) if ratio > 3 else 0
@@ -289,6 +294,7 @@ def _stress(dataset: xr.Dataset, summary: dict[str, Any]) -> Section:
         axes.plot(places, peaks, ".", color=BUOY, markersize=4, rasterized=len(peaks) > 1000)
         axes.plot(places[peaks.argmax()], peaks.max(), "ko", markerfacecolor="none", label="peak")
         axes.set(xlabel=label, ylabel=unit, ylim=(0, 1.1 * peaks.max() or 1))
+        axes.locator_params(axis="x", nbins=5)
 
     charts: list[Chart] = [
         chart("Peak stress by radius", partial(draw, np.hypot(x, y), "Distance from the axis (m)"))
@@ -328,7 +334,12 @@ def _energy(summary: dict[str, Any], rigid: dict[str, Any]) -> Section:
         axes.set_xlabel(unit)
         axes.set_position((0.33, 0.17, 0.63, 0.71))
 
-    rows = [(label, key, factor, unit) for key, label in _ENERGY.items()]
-    table = comparison([*rows, ("Residual", "residual", 100, "%")], own, twin)
+    columns = [own, twin] if twin else [own]
+    rows = [  # in one unit, since they are to be summed
+        [f"{label} ({unit})", *(number(terms[key], factor) for terms in columns)]
+        for key, label in _ENERGY.items()
+    ]
+    rows.append(["Residual (%)", *(number(terms["residual"], 100, 2) for terms in columns)])
+    table = Table(["", "Buoy", "Rigid twin"][: len(columns) + 1], rows)
     note = "Over the whole run. What the waves put in should equal the sum of the rest."
     return Section("Energy balance", [table, chart("Where the energy went", draw)], note)

@@ -9,6 +9,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from flexbuoy import InputError
+from flexbuoy.support import quantity
 from flexbuoy_plugins.tools.linear import LIFE
 from flexbuoy_plugins.tools.report.blocks import (
     Chapter,
@@ -17,14 +18,14 @@ from flexbuoy_plugins.tools.report.blocks import (
     Table,
     comparison,
     percent,
-    quantity,
     verdict,
 )
 from flexbuoy_plugins.tools.report.charts import BUOY, RIGID, chart, plain_logarithms
 from flexbuoy_plugins.tools.report.inputs import inputs_section, stored_case
 from flexbuoy_plugins.tools.report.maps import heat_maps, label, scaled, titled
-from flexbuoy_plugins.tools.report.matrix import matrix_chapter, megawatt_hours
+from flexbuoy_plugins.tools.report.matrix import matrix_chapter
 from flexbuoy_plugins.tools.seeds import over_seeds
+from flexbuoy_plugins.tools.wording import sweep_warnings, watt_hours
 
 _MOST_FAILURES = 200
 _QUANTITIES = {
@@ -40,7 +41,7 @@ _FIGURES = (
     ("Capture width", "capture_width", 1, "m"),
     ("Peak stroke", "peak_stroke", 1, "m"),
     ("Peak strain", "peak_strain", 100, "%"),
-    ("Peak stress", "peak_stress", 1e-6, "MPa"),
+    ("Peak stress", "peak_stress", 1, "Pa"),
 )
 _LIFE = ("Fatigue life", LIFE, 1, "years")
 _BEST = (*_FIGURES, _LIFE)
@@ -83,9 +84,8 @@ def _sweep(dataset: xr.Dataset, summary: dict[str, Any]) -> Chapter:
         twin = {"mean_power": best["rigid_mean_power"]} if best.get("rigid_mean_power") else {}
         rows = [[titled(dataset[key]), label(value)] for key, value in best["point"].items()]
         tables = [Table(["Key", "Value"], rows)] if rows else []
-        note = " ".join(f"Warning at this point: {text}" for text in best.get("warnings", []))
         sections = [
-            Section("Best point", [*tables, comparison(_BEST, best, twin)], note),
+            Section("Best point", [*tables, comparison(_BEST, best, twin)]),
             *_slices(dataset),
         ]
     if summary["failed"]:
@@ -98,7 +98,7 @@ def _sweep(dataset: xr.Dataset, summary: dict[str, Any]) -> Chapter:
         header = [*(titled(dataset[key]) for key in failed.dims), "Error"]
         caption = f"{len(rows)} of {summary['failed']} failed points; study.csv has them all"
         sections.append(Section("Failures", [Table(header, rows, caption, False, folded=True)]))
-    return Chapter("Sweep", cards, summary["warnings"], sections)
+    return Chapter("Sweep", cards, sweep_warnings(summary), sections)
 
 
 def _slices(dataset: xr.Dataset) -> list[Section]:
@@ -147,6 +147,8 @@ def _curve(line: xr.Dataset, key: str, name: str, axes: Axes) -> None:
         if places[0] > 0 and places[-1] >= 100 * places[0]:
             axes.set_xscale("log")
             axes.xaxis.set_major_formatter("{x:g}")
+        else:
+            axes.locator_params(axis="x", nbins=5)
         axes.update_datalim([(places[0], 0), (places[-1], 0)], updatey=False)  # failed ends too
     else:
         places, style = np.arange(len(values)), "o"
@@ -160,6 +162,8 @@ def _curve(line: xr.Dataset, key: str, name: str, axes: Axes) -> None:
     if name == LIFE:
         axes.set_yscale("log")
         plain_logarithms(axes.yaxis)
+    elif np.ptp(limits := axes.get_ylim()) < 1e-6 * abs(limits[0]):  # round-off is no trend
+        axes.set_ylim(*sorted([0.9 * limits[0], 1.1 * limits[0]]))
 
 
 def _optimisation(dataset: xr.Dataset, summary: dict[str, Any]) -> Chapter:
@@ -168,9 +172,9 @@ def _optimisation(dataset: xr.Dataset, summary: dict[str, Any]) -> Chapter:
     if summary.get("annual_energy") is not None:
         remark = ""
         if seas := summary.get("seas_run"):
-            error = megawatt_hours(summary["annual_sampling_error"])
+            error = watt_hours(summary["annual_sampling_error"])
             remark = f"from runs in {len(seas)} seas; sampling error {error}"
-        cards.append(("Annual energy", megawatt_hours(summary["annual_energy"]), remark))
+        cards.append(("Annual energy", watt_hours(summary["annual_energy"]), remark))
     if rigid:
         remark = verdict(gain)
         cards.append(("Best rigid twin", quantity(rigid["mean_power"], "W"), remark))

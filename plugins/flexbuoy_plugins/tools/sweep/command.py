@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from flexbuoy import InputError, RunError
-from flexbuoy.support import add_case_arguments, load_case, located, parse_value
+from flexbuoy.support import add_case_arguments, load_case, located, parse_value, percent, quantity
 from flexbuoy_plugins.tools.sweep import MOST_POINTS
+from flexbuoy_plugins.tools.wording import sweep_warnings
 
 if TYPE_CHECKING:
     from flexbuoy_plugins.tools.study import Study
@@ -149,15 +150,14 @@ def _describe(study: Study) -> str:
         f"{key} = {value:g}" if isinstance(value, float) else f"{key} = {value}"
         for key, value in best["point"].items()
     )
-    line = f"Most power: {best['mean_power']:.4g} W"
+    line = f"Most power: {quantity(best['mean_power'], 'W')}"
     if len(best["point"]) < len(study.dataset.sizes):
         line += " (mean over seeds)"
     if best["gain"] is not None:
-        line += f", {100 * best['gain']:+.1f} % against rigid"
+        line += f", {percent(best['gain'], 1, '+')} against rigid"
     elif best.get("share_of_limit") is not None:
-        line += f", {best['share_of_limit']:.1%} of the capture limit"
+        line += f", {percent(best['share_of_limit'])} of the capture limit"
     lines.append(f"{line}, at {where}" if where else line)
     if best.get(LIFE) is not None:
         lines.append(f"Fatigue life at that point: {best[LIFE]:.3g} years")
-    lines += [f"Warning at that point: {warning}" for warning in best["warnings"][:3]]
-    return "\n".join(lines + [f"Warning: {warning}" for warning in summary["warnings"]])
+    return "\n".join(lines + [f"Warning: {warning}" for warning in sweep_warnings(summary)])

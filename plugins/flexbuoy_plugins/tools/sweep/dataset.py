@@ -1,7 +1,6 @@
 """From the records of a sweep to its labelled dataset and summary."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
@@ -14,6 +13,7 @@ from flexbuoy_plugins.tools.seeds import over_seeds
 from flexbuoy_plugins.tools.study import Study
 from flexbuoy_plugins.tools.sweep.grid import Grid
 from flexbuoy_plugins.tools.sweep.point import UNITS, Record
+from flexbuoy_plugins.tools.wording import FIRST_WITH, kind_of
 
 _MOST_MESSAGES = 10
 
@@ -84,12 +84,12 @@ def _counted(messages: list[list[str]], verb: str) -> list[str]:
     examples: dict[str, str] = {}
     for index, own in enumerate(messages):
         for message in own:
-            kind = re.sub(r"-?\d[\d.]*(e[-+]?\d+)?", "", message)
+            kind = kind_of(message)
             points[kind].add(index)
             examples.setdefault(kind, message)
     kinds = sorted(points, key=lambda kind: -len(points[kind]))
     lines = [
-        f"{len(points[kind])} of {len(messages)} points {verb}, the first with: {examples[kind]}"
+        f"{len(points[kind])} of {len(messages)} points {verb}{FIRST_WITH}{examples[kind]}"
         for kind in kinds[:_MOST_MESSAGES]
     ]
     if rest := kinds[_MOST_MESSAGES:]:

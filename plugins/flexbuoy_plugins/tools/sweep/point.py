@@ -56,7 +56,11 @@ def evaluate(case: Case, changes: dict[str, Any], detailed: bool = False) -> Rec
     figures |= details.pop("figures", {})
     if not all(map(math.isfinite, figures.values())):
         return failure("The run gave values that are not finite. Check the inputs' sizes.")
-    record = {"figures": figures, "error": "", "warnings": [*warnings, *summary["warnings"]]}
+    record = {
+        "figures": figures,
+        "error": "",
+        "warnings": list(dict.fromkeys([*warnings, *summary["warnings"]])),
+    }
     return record | details
 
 
