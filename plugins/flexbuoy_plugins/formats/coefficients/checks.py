@@ -4,8 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexbuoy.support import Array
+from flexbuoy.support import Array, percent
 from flexbuoy_plugins.formats.coefficients.data import HydroData
+
+_FADED = 0.1  # of its peak: a kernel that is cut where damping is less hardly rings
+_OGILVIE = 0.03  # of the largest added mass
 
 
 class Finding(NamedTuple):
@@ -57,43 +60,59 @@ def describe_spikes(found: Array) -> str:
     return f"{'a spike' if len(groups) == 1 else 'spikes'} at {listed} rad/s"
 
 
-def check(data: HydroData, dof: int) -> list[Finding]:
-    """Every check of one degree of freedom. One that radiates no waves has none."""
+def check(data: HydroData, dof: int, lone: HydroData | None = None) -> list[Finding]:
+    """Every check of one degree of freedom. One that radiates no waves has none.
+
+    `lone` is given for a set that a case has solved: one device of its array, or else the set
+    itself. Irregular frequencies are sought in that, since waves between devices make true peaks.
+    A run continues damping past the top, so such a set is truncated only if that fails.
+    """
     frequencies, label = data.frequencies, data.labels[dof]
     damping, added_mass = data.damping[:, dof, dof], data.added_mass[:, dof, dof]
     largest = np.abs(np.einsum("fii->fi", data.added_mass)).max()
     if np.abs(damping / frequencies).max() < 1e-7 * largest:
         return []
-    found = spikes(frequencies, damping)
+    alone = lone or data
+    own = dof % len(alone.dofs)
+    found = spikes(alone.frequencies, alone.damping[:, own, own])
     clean = ~np.isin(frequencies, found)
     peak = np.abs(damping[clean]).max()
+    lowest = (
+        f"least is {percent(damping.min() / peak)} of the peak, at "
+        f"{frequencies[damping.argmin()]:.3g} rad/s"
+    )
     results = [
         ("spikes", not len(found), describe_spikes(found) if len(found) else "none"),
-        (
-            "negative damping",
-            damping.min() > -0.01 * peak,
-            f"least is {damping.min() / peak:+.1%} of the peak, at "
-            f"{frequencies[damping.argmin()]:.3g} rad/s",
-        ),
-        (
-            "truncation",
-            abs(damping[-1]) < 0.1 * peak,
-            f"damping at the top frequency is {damping[-1] / peak:.1%} of the peak",
-        ),
+        ("negative damping", damping.min() > -0.01 * peak, lowest if damping.min() < 0 else "none"),
     ]
+    ends = abs(damping[-1]) < _FADED * peak
+    top = f"damping at the top frequency is {percent(damping[-1] / peak)} of the peak"
+    if clean.sum() > 7:
+        estimates = ogilvie(frequencies[clean], added_mass[clean], damping[clean])
+        middle, stored = np.median(estimates), data.infinite_added_mass
+        reference = middle if stored is None else stored[dof, dof]
+
+        def miss_from(value: float) -> float:
+            return np.percentile(np.abs(estimates - value), 90) / np.abs(added_mass[clean]).max()
+
+        if lone and not ends:
+            # Damping that outlasts the tail only adds a constant to the estimates. A run fits that.
+            reference, ends = max(reference, middle), miss_from(middle) < _OGILVIE
+            top += f"; continued as in a run, it gives added mass to {percent(miss_from(middle))}"
+    results.append(("truncation", ends, top))
     if (haskind := _haskind(data, dof)) is not None:
         predicted, assumption = haskind
         miss = np.percentile(np.abs(predicted - damping)[clean], 90) / peak
-        detail = f"damping from excitation is within {miss:.1%} of the peak at 9 frequencies in 10"
+        detail = f"damping from excitation is within {percent(miss)} of the peak"
+        detail += " at 9 frequencies in 10"
         results.append(("Haskind", miss < 0.05, detail + assumption))
     if clean.sum() > 7:
-        estimates = ogilvie(frequencies[clean], added_mass[clean], damping[clean])
-        stored = data.infinite_added_mass
-        reference = np.median(estimates) if stored is None else stored[dof, dof]
-        miss = np.percentile(np.abs(estimates - reference), 90) / np.abs(added_mass[clean]).max()
-        against = "their median" if stored is None else "the stored one"
-        detail = f"estimates of infinite-frequency added mass are within {miss:.1%} of {against}"
-        results.append(("Ogilvie", miss < 0.03, detail))
+        miss, against = (
+            miss_from(reference),
+            "their median" if reference == middle else "the stored one",
+        )
+        detail = f"estimates of infinite-frequency added mass are within {percent(miss)} of "
+        results.append(("Ogilvie", miss < _OGILVIE, detail + against))
     return [Finding(name, label, bool(passed), detail) for name, passed, detail in results]
 
 

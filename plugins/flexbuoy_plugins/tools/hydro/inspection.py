@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from flexbuoy import InputError
-from flexbuoy.support import atomic_path, collect_warnings, warn
+from flexbuoy.support import atomic_path, collect_warnings, location, percent, warn
 from flexbuoy_plugins.formats.bemio.writing import write_bemio
 from flexbuoy_plugins.formats.capytaine.files import write_capytaine
 from flexbuoy_plugins.formats.coefficients import checks
@@ -16,7 +16,7 @@ from flexbuoy_plugins.formats.coefficients.frame import Frame
 from flexbuoy_plugins.formats.coefficients.position import centred
 from flexbuoy_plugins.formats.wamit.export import write_wamit
 from flexbuoy_plugins.tools.hydro.curves import Curves, differences, plot
-from flexbuoy_plugins.tools.hydro.sources import read_any
+from flexbuoy_plugins.tools.hydro.sources import lone_device, read_any
 
 
 def inspect_sets(arguments: argparse.Namespace) -> Iterator[str]:
@@ -109,6 +109,7 @@ def _inspect(data: HydroData, dofs: Any) -> dict[str, Any]:
         "mode shapes": data.panel_modes,
         "panel pressures": data.pressures,
     }
+    lone = lone_device(data)
     return {
         "source": str(data.source),
         "density": data.density,
@@ -126,7 +127,7 @@ def _inspect(data: HydroData, dofs: Any) -> dict[str, Any]:
         },
         "headings": data.headings.tolist(),
         "also_holds": [name for name, part in optional.items() if part is not None],
-        "checks": [finding._asdict() for dof in dofs for finding in checks.check(data, dof)],
+        "checks": [finding._asdict() for dof in dofs for finding in checks.check(data, dof, lone)],
     }
 
 
@@ -154,10 +155,10 @@ def _describe(report: dict[str, Any]) -> str:
             if body[key]
         ]
         if body["position"] and max(map(abs, body["position"])) >= 0.005:
-            known.append("at ({:z.2f}, {:z.2f}) m".format(*body["position"]))
+            known.append(f"at {location(body['position'])}")
         lines.append(f"  body         {', '.join([name, *known])}")
         lines += [
-            "    {} ({:z.2f}, {:z.2f}, {:z.2f}) m".format(key.replace("_", " "), *body[key])
+            f"    {key.replace('_', ' ')} {location(body[key])}"
             for key in ("rotation_centre", "centre_of_mass")
             if body[key]
         ]
@@ -170,7 +171,8 @@ def _describe(report: dict[str, Any]) -> str:
             lines.append(f"    {mark} {finding['dof']}, {finding['check']}: {finding['detail']}")
     for name, miss in report.get("against_first", {}).items():
         lines.append(
-            f"  against the first, {name.replace('_', ' ')} differs by {miss['median']:.2%} of its "
-            f"peak (median), and by {miss['largest']:.2%} at {miss['at_frequency']:.3g} rad/s"
+            f"  against the first, {name.replace('_', ' ')} differs by "
+            f"{percent(miss['median'], 2)} of its peak (median), and by "
+            f"{percent(miss['largest'], 2)} at {miss['at_frequency']:.3g} rad/s"
         )
     return "\n".join(lines) + "\n"

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import attrs
 import numpy as np
 from scipy.linalg import block_diag
 
-from flexbuoy import Case, Fitting, InputError, Structure
+from flexbuoy import Case, Fitting, InputError, Simulation, Structure
 from flexbuoy.support import Array, located
 from flexbuoy_plugins.formats.bemio.reading import BEMIO_SUFFIXES
 from flexbuoy_plugins.formats.capytaine.files import NETCDF_SUFFIXES
@@ -39,7 +40,7 @@ _COMPANIONS: dict[str, type[StoredHydro]] = {
 def read_any(path: Path, first_column: str | None = None) -> HydroData:
     """A NEMOH, WAMIT, Capytaine or BEMIO file or folder, or a case file, which is then solved."""
     if path.suffix.lower() == ".toml":
-        return _from_case(path)
+        return _from_case(path, Case.load(path).simulation)
     reader = _reader(path)
     if reader is None:
         problem = (
@@ -65,8 +66,19 @@ def _reader(path: Path) -> type[StoredHydro] | None:
     return reader or (Nemoh if find(path, "results/RadiationCoefficients.tec") else None)
 
 
-def _from_case(path: Path) -> HydroData:
-    simulation = Case.load(path).simulation
+def lone_device(data: HydroData) -> HydroData | None:
+    """Of a set that a case has solved, one device of its array, or else itself. None of files."""
+    if data.source.suffix.lower() != ".toml":
+        return None
+    simulation = Case.load(data.source).simulation
+    if isinstance(simulation.hydro, StoredHydro):
+        return None
+    if simulation.array:
+        return _from_case(data.source, attrs.evolve(simulation, array=None))
+    return data
+
+
+def _from_case(path: Path, simulation: Simulation) -> HydroData:
     if isinstance(simulation.hydro, StoredHydro) and simulation.shell is None:
         data, water = simulation.hydro.read(), simulation.water
         return data if water is None else data.with_density(water.density)
