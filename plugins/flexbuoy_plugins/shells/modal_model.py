@@ -16,6 +16,7 @@ from flexbuoy_plugins.shells.modal_integrals import Cells, products
 _RIGID, _RIGID_IF_STRESSED = 1e-3, 0.1
 _SAME_STIFFNESS = 1e-3  # an unstressed mode's forces give its frequency at least this well
 _DRIFT = 0.1  # the momentum of a free mode, over that of all its mass moving as one
+_OVERLAP = 0.2  # a cosine in mass, which is zero if the modes are those of the static stiffness
 _DENSITIES = 5.0, 2e5  # kg/m3, from light foam to a thin wall that stands for ballast
 _OFF_WALL = 0.2  # of a shell's stress: more across its surface means other axes
 
@@ -109,7 +110,7 @@ class ElementModel:
                 "much in doubt."
             )
         rigid = algebra.rigid_motions(self.cells.points - self.cells.points.mean(axis=0))
-        return algebra.with_static_shapes(
+        basis = algebra.with_static_shapes(
             modes,
             statics.shapes,
             self._mass_unit * statics.forces,
@@ -117,6 +118,15 @@ class ElementModel:
             self._spread.matrix,
             rigid if self._rigid.any() or not held else rigid[:0],
         )
+        shapes, count = basis.normalised, len(modes.names)
+        overlaps = products(self._spread.matrix, shapes[:count], shapes[count:])
+        if np.abs(overlaps).max(initial=0) > _OVERLAP + misfit:
+            warn(
+                "The static shapes do not agree with the modes, so their stiffness is in doubt. "
+                "Check any frequencies and modal masses that replace the file's, and that all the "
+                "steps are linear ones of one model; or set shell.static_shapes = []."
+            )
+        return basis
 
     def _check_model(self, modes: Basis, held: bool) -> None:
         matrix, volume, _ = self._spread
@@ -164,7 +174,13 @@ class ElementModel:
                 "its mass cannot be told, since it has neither the six rigid modes nor all of its "
                 "mass in its cells. Give mass or draft."
             )
-        return float(self._spread.matrix.sum()), None
+        mass = float(self._spread.matrix.sum())
+        if self._spread.misfit > algebra.MISFIT / 5:
+            warn(
+                f"With fewer than six rigid modes, the mass of {mass:.5g} kg is known only to "
+                f"{self._spread.misfit:.0%}. Give shell.mass."
+            )
+        return mass, None
 
     @cached_property
     def static_stress(self) -> Array | None:

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import decks
 from decks import MODES, STRESSED, inflated, needs_ccx, solved, stored
-from flexbuoy import Case, Inertia, InputError, Water
+from flexbuoy import Case, Fitting, Inertia, InputError, Water
 from flexbuoy.support import collect_warnings
 from flexbuoy.testing import check_shell
 from flexbuoy_plugins import FrequencyDomain, ModalMesh
@@ -141,6 +141,52 @@ def test_the_case_overrides_the_file_in_lists_or_in_tables(tmp_path):
     tables["mode_table"].write_text("mode,frequency\n" + "".join(f"{n},{n}\n" for n in range(8)))
     np.savetxt(tables["prestress_table"], matrix, delimiter=",")
     assert built(path, **tables, **keys)[0].stiffness == pytest.approx(typed.stiffness)
+
+
+@needs_ccx
+def test_frequencies_that_contradict_the_static_shapes_are_noticed(tmp_path):
+    head, supports = decks.model()
+    path = solved(tmp_path, head + MODES + decks.static(supports, "1, P, 1\n5, P, 1"))
+    frequencies = read_solution(path, 1, Choice()).frequencies
+    assert "do not agree" not in built(path)[1]
+    assert "do not agree" in built(path, frequencies_hz=1.5 * frequencies)[1]
+    with pytest.raises(InputError, match="stiffer than its modes allow"):
+        built(path, frequencies_hz=0.2 * frequencies)
+
+
+@needs_ccx
+def test_modes_on_supports_suit_a_fixed_body_alone(tmp_path):
+    head, supports = decks.model("S8")  # whose mass CalculiX integrates in full, as is done here
+    modes = MODES.replace("*BOUNDARY, OP=NEW\n", supports)
+    path = solved(tmp_path, head + modes + decks.static(supports, "WALL, P, 1"))
+    assert "take *BOUNDARY out" in built(path)[1]
+    with collect_warnings() as warnings:
+        own = ModalMesh(path=path, floating_step=2).build(Water(), [Fitting(holds=True)])
+    assert not warnings and own.names[-2:] == ("mode-12", "static-1")
+    free = built(solved(tmp_path, head + MODES))[0]  # whose rigid modes give its mass
+    assert own.mass[0, 0] == pytest.approx(free.mass[0, 0], rel=1e-4)
+
+
+@needs_ccx
+def test_a_series_with_no_dat_file_must_be_mass_normalised(tmp_path):
+    path = solved(tmp_path, decks.model("C3D20R")[0] + MODES)
+    solution, series = read_solution(path, 1, Choice()), tmp_path / "modes.pvd"
+    rows = [f'<DataSet timestep="{f}" file="{n}.vtu"/>' for n, f in enumerate(solution.frequencies)]
+    series.write_text(f"<VTKFile>{''.join(rows[6:])}</VTKFile>")
+
+    def write(number, factor):
+        data = {"f": factor * solution.modes.shapes[number]}
+        mesh = meshio.Mesh(solution.mesh.points, solution.mesh.cells, data)
+        mesh.write(tmp_path / f"{number}.vtu")
+
+    for number in range(6, 12):
+        write(number, 1)
+    (own, warnings), reference = built(series, mass=MASS), built(path, mass=MASS)[0]
+    assert "read as frequencies in Hz" in warnings
+    assert own.stiffness == pytest.approx(reference.stiffness)
+    write(7, 2)
+    with pytest.raises(InputError, match="not mass-normalised"):
+        built(series)
 
 
 @needs_ccx

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from flexbuoy import InputError
 from flexbuoy.support import read_text
 from flexbuoy_plugins.formats.folders import find
 from flexbuoy_plugins.formats.meshes.abaqus import blocks_of
@@ -14,8 +15,12 @@ def stressed_steps(result: Path) -> list[bool]:
     """For each step of the deck, whether stress is part of its stiffness. Empty with no deck."""
     if (deck := find(result.parent, f"{result.stem}.inp")) is None:
         return []
+    try:
+        blocks = list(blocks_of(deck))
+    except InputError:  # as when it was copied without its included files
+        return []
     steps, nonlinear = [], False
-    for block in blocks_of(deck):
+    for block in blocks:
         if block.keyword == "STEP":
             if "NLGEOM" in block.options:  # it lasts until it is switched off
                 nonlinear = block.options["NLGEOM"] != "NO"
