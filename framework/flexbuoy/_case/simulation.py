@@ -32,6 +32,7 @@ from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.natural import wet_frequencies
 from flexbuoy._dynamics.offset import drifted, moored
 from flexbuoy._dynamics.posing import Posing
+from flexbuoy._dynamics.truncation import check_bases
 from flexbuoy._fatigue.table import Fatigue
 from flexbuoy._fluid.solver import HydroSolver
 from flexbuoy._registry import registry
@@ -156,6 +157,11 @@ class Simulation:
             check_stability(model)
             if harvesting:
                 check_assumed_damping(model, measure, figures)
+                # A basis that has a resolution has been compared with a finer one.
+                each = [body.shell for body in self.bodies] or [self.shell]
+                check_bases(
+                    model, [i for i, one in enumerate(each) if one and not one.resolution()]
+                )
             model = drifted(model)
         return self._with(parts), model
 

@@ -29,7 +29,7 @@ class Gauge:
     def __call__(self, model: Model) -> dict[str, Array]:
         if self._sea is None:  # every model is judged at the frequencies that suit the first
             for count in _BANDS:
-                self._sea = sea = _sea(model, count)
+                self._sea = sea = condensed_sea(model, count)
                 if len(sea.frequencies) < 3 or respond(model, sea).resolves(sea.variances):
                     break
         assert self._sea is not None
@@ -41,7 +41,9 @@ def _figures(model: Model, twin: Callable[[Model], Model], sea: Waves) -> dict[s
     floor = _NEGLIGIBLE**2 * variances.sum()
     figures = {
         "mean_power": _power(model, response) @ variances,
-        "motion": np.sqrt(max(variances @ np.abs(response.motion) ** 2 @ _weights(model), floor)),
+        "motion": np.sqrt(
+            max(variances @ np.abs(response.motion) ** 2 @ motion_weights(model), floor)
+        ),
     }
     if model.structure.flexible:
         rigid = twin(model)
@@ -58,7 +60,7 @@ def _figures(model: Model, twin: Callable[[Model], Model], sea: Waves) -> dict[s
     return {name: np.array([value]) for name, value in figures.items()}
 
 
-def _weights(model: Model) -> Array:
+def motion_weights(model: Model) -> Array:
     """By inertia, of the rigid coordinates; or of the wall's, on a body that is held still.
 
     The column in a moonpool counts with either.
@@ -71,7 +73,7 @@ def _weights(model: Model) -> Array:
     return masses / structure.mass[0, 0]
 
 
-def _sea(model: Model, count: int) -> Waves:
+def condensed_sea(model: Model, count: int) -> Waves:
     """Bands at each heading. A decay is judged by waves round its natural frequency."""
     if model.waves.still:
         band = model.heave_frequency * np.linspace(0.4, 1.1, count)
