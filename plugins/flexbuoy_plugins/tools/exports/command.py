@@ -1,24 +1,42 @@
-"""`flexbuoy export`: a run for ParaView, or a shell with its modes."""
+"""`flexbuoy export`: a run for ParaView, its loads, or a shell with its modes."""
 
 import argparse
 import json
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flexbuoy import InputError
 from flexbuoy.support import add_case_arguments, collect_warnings, load_case, located
 
+if TYPE_CHECKING:
+    from flexbuoy import Result
+
 _RANGES = {"frames": (1, 5000), "rings": (8, 1000), "sectors": (8, 400)}
+_OF_A_DECK = ("deck", "program", "scale", "stress_scale", "up")
+_OF_A_SERIES = ("start", "end", "frames")
 
 
 def add_to(commands: Any) -> None:
-    parser = commands.add_parser("export", help="write a run for ParaView, or a shell's modes")
+    parser = commands.add_parser(
+        "export",
+        help="write a run for ParaView, its loads for a stress analysis, or a shell's modes",
+    )
     add_case_arguments(parser)
     target = parser.add_mutually_exclusive_group(required=True)
     target.add_argument("--out", type=Path, metavar="FILE.pvd", help="a result's moving buoy")
     target.add_argument(
         "--modes", type=Path, metavar="FILE.vtu", help="the shell's modes, and FILE-shell.toml"
     )
+    target.add_argument(
+        "--loads", type=Path, metavar="FILE.inp", help="a result's loads on --deck; or FILE.csv"
+    )
+    parser.add_argument("--deck", type=Path, metavar="FILE.inp", help="for CalculiX or Abaqus")
+    parser.add_argument("--time", type=float, metavar="SECONDS", help="default: of peak stress")
+    parser.add_argument("--program", choices=("calculix", "abaqus"), help="default: calculix")
+    usual = "default: the shell's, or"
+    parser.add_argument("--scale", type=float, help=f"the deck's length in m; {usual} 1")
+    parser.add_argument("--stress-scale", type=float, help=f"its stress in Pa; {usual} 1")
+    parser.add_argument("--up", choices=("x", "y", "z"), help=f"its upward axis; {usual} z")
     for name, default in (("start", "three wave periods before the end"), ("end", "the run's")):
         parser.add_argument(f"--{name}", type=float, metavar="SECONDS", help=f"default: {default}")
     parser.add_argument("--frames", type=int, help="default: 61")
@@ -33,25 +51,22 @@ def _export(arguments: argparse.Namespace) -> str:
     for name, (least, most) in _RANGES.items():
         if (value := getattr(arguments, name)) is not None and not least <= value <= most:
             raise InputError(f"--{name} {value}: give a whole number from {least} to {most}.")
+    if not arguments.loads:
+        _refuse(arguments, ("time", *_OF_A_DECK), "it belongs to --loads. Drop it, or use that.")
     # As in a run: with other round-off, a shell built again may not have the very same modes.
     with one_thread(), collect_warnings() as warnings:
-        text, report = _series(arguments) if arguments.out else _modes(arguments)
+        write = _series if arguments.out else _loads if arguments.loads else _modes
+        text, report = write(arguments)
     if arguments.json:
         return json.dumps(report | {"warnings": warnings}, indent=2)
     return "\n".join([text, *(f"Warning: {warning}" for warning in warnings)])
 
 
 def _series(arguments: argparse.Namespace) -> tuple[str, dict[str, Any]]:
-    from flexbuoy import Result
     from flexbuoy_plugins.tools.exports.paraview import write_series
 
     source, path = arguments.case, _named(arguments.out, "--out", ".pvd")
-    if arguments.set or source.suffix.lower() == ".toml":
-        raise InputError(
-            f"{source}: --out takes a finished run, with no --set. Use `flexbuoy run` first, and "
-            "give its results folder."
-        )
-    result = Result.load(source)
+    result = _finished(arguments, "--out")
     with located(f"{source}: "):
         times, fields = write_series(
             result,
@@ -73,9 +88,7 @@ def _modes(arguments: argparse.Namespace) -> tuple[str, dict[str, Any]]:
     from flexbuoy_plugins.tools.exports.modes import write_modes
 
     path = _named(arguments.modes, "--modes", ".vtu")
-    for name in ("start", "end", "frames"):
-        if getattr(arguments, name) is not None:
-            raise InputError(f"--{name}: mode shapes have no time. Drop it, or use --out.")
+    _refuse(arguments, _OF_A_SERIES, "mode shapes have no time. Drop it, or use --out.")
     simulation = load_case(arguments).simulation
     with located(f"{arguments.case}: "):
         table = write_modes(simulation, path, rings=arguments.rings, sectors=arguments.sectors)
@@ -83,7 +96,53 @@ def _modes(arguments: argparse.Namespace) -> tuple[str, dict[str, Any]]:
     return text, {"files": [str(path), str(table)]}
 
 
-def _named(path: Path, option: str, suffix: str) -> Path:
-    if path.suffix.lower() != suffix or path.is_dir():
-        raise InputError(f"{option} {path}: give the name of a file that ends in {suffix}.")
+def _loads(arguments: argparse.Namespace) -> tuple[str, dict[str, Any]]:
+    from flexbuoy_plugins.tools.exports.instant import Instant
+    from flexbuoy_plugins.tools.exports.loads import write_loads, write_table
+    from flexbuoy_plugins.tools.exports.replay import Replay
+
+    path, deck = _named(arguments.loads, "--loads", ".inp", ".csv"), arguments.deck
+    _refuse(arguments, _OF_A_SERIES, "loads are those of one instant. Give --time.")
+    if path.suffix.lower() == ".csv":
+        _refuse(arguments, _OF_A_DECK, "a table is in SI units, on the run's own hull. Drop it.")
+    elif deck is None or deck.resolve() == path.resolve():
+        raise InputError(f"--loads {path}: give the model that they are for, as another --deck.")
+    options = {name: getattr(arguments, name) for name in _OF_A_DECK[1:]}
+    for name in ("scale", "stress_scale"):
+        if options[name] is not None and not 1e-9 <= options[name] <= 1e12:
+            raise InputError(f"{_flag(name)} {options[name]:g}: give a number from 1e-9 to 1e12.")
+    result = _finished(arguments, "--loads")
+    with located(f"{arguments.case}: "):
+        instant = Instant(Replay(result, arguments.rings, arguments.sectors), arguments.time)
+    report = write_loads(instant, deck, path, **options) if deck else write_table(instant, path)
+    text = f"Wrote the loads at {instant.time:g} s on {report['faces']} faces to {path}."
+    text += " Include it in a *STEP." * bool(deck)
+    return text, {"files": [str(path)], "time": instant.time, **report}
+
+
+def _finished(arguments: argparse.Namespace, option: str) -> "Result":
+    from flexbuoy import Result
+
+    if arguments.set or arguments.case.suffix.lower() == ".toml":
+        raise InputError(
+            f"{arguments.case}: {option} takes a finished run, with no --set. Use `flexbuoy run` "
+            "first, and give its results folder."
+        )
+    return Result.load(arguments.case)
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _refuse(arguments: argparse.Namespace, names: tuple[str, ...], reason: str) -> None:
+    for name in names:
+        if getattr(arguments, name) is not None:
+            raise InputError(f"{_flag(name)}: {reason}")
+
+
+def _named(path: Path, option: str, *suffixes: str) -> Path:
+    if path.suffix.lower() not in suffixes or path.is_dir():
+        endings = " or ".join(suffixes)
+        raise InputError(f"{option} {path}: give the name of a file that ends in {endings}.")
     return path

@@ -8,14 +8,11 @@ from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
-from scipy.interpolate import CubicHermiteSpline
 
-from flexbuoy import InputError, PanelMesh, Result
-from flexbuoy.coupling import Model
-from flexbuoy.support import Array, collect_warnings, progress, warn, write_files
-from flexbuoy_plugins.tools.exports.motion import Movement
-from flexbuoy_plugins.tools.exports.pressure import Motion, wave_pressure
-from flexbuoy_plugins.tools.exports.surfaces import as_mesh, stress_at, write_vtu
+from flexbuoy import InputError, Result
+from flexbuoy.support import Array, progress, warn, write_files
+from flexbuoy_plugins.tools.exports.replay import Replay
+from flexbuoy_plugins.tools.exports.surfaces import stress_at, write_vtu
 
 MOST_POINT_FRAMES = 20_000_000  # about 1 GB of files
 
@@ -31,28 +28,17 @@ def write_series(
     sectors: int,
 ) -> tuple[Array, list[str]]:
     """Write `path` and a folder of frames beside it. It returns the times and the fields."""
-    dataset, model = result.dataset, _rebuilt(result)
-    assert model.structure.surface is not None
-    mesh = as_mesh(model.structure.surface, rings, sectors)
+    replay = Replay(result, rings, sectors)
+    model, mesh = replay.model, replay.mesh
     if frames * len(mesh.points) > MOST_POINT_FRAMES:
         raise InputError(
             f"--frames {frames}: with {len(mesh.points)} points, that is past the limit of "
             f"{MOST_POINT_FRAMES:,} points in all frames. "
             f"Give at most {MOST_POINT_FRAMES // len(mesh.points)}."
         )
-    motion = Motion(dataset["time"].values, dataset["velocity"].values, "state" not in dataset)
-    times = _window(model, motion.times[-1], start, end, frames)
-    shapes = CubicHermiteSpline(motion.times, dataset["displacement"].values, motion.velocity)(
-        times
-    )
-    if result.summary.get("fluid_solves", 0) > 1 or not model.formulation.conservative:
-        warn(
-            "The pressure is that of linear theory on the floating shape, for this run's motion. "
-            "A two-way or 'published' run used other forces."
-        )
-    movement = Movement.of(result)
-    moved = np.array([movement.points(mesh, shape) for shape in shapes])
-    scalars = _pressures(model, motion, mesh, moved[..., 2], times)
+    times = _window(replay, start, end, frames)
+    shapes, moved = replay.displacement(times), replay.points(times)
+    scalars = _pressures(replay, moved[..., 2], times)
     if (field := model.structure.stress) is not None:
         stress = stress_at(field, mesh.points)
         scalars["von_mises_stress"] = np.array(
@@ -92,46 +78,24 @@ def _is_an_export(path: Path, folder: Path) -> bool:
     return False
 
 
-def _rebuilt(result: Result) -> Model:
-    case = result.case
-    with collect_warnings():  # the run has given these already
-        model = case.simulation.model(case.timing)
-    surface = model.structure.surface
-    if model.structure.parts:
-        raise InputError("this run has several bodies or joints. `flexbuoy report` animates it.")
-    if surface is None:
-        raise InputError("this run has coefficients but no hull to draw. Run it with a [shell].")
-    for name, values in (("surface", surface.points), ("mode_shape", surface.modes)):
-        stored = result.dataset[name].values
-        if stored.shape != values.shape or not np.allclose(stored, values, atol=1e-5):
-            raise InputError("the shell's files have changed since this run. Run the case again.")
-    return model
-
-
-def _window(
-    model: Model, duration: float, start: float | None, end: float | None, frames: int
-) -> Array:
-    for option, value in (("--start", start), ("--end", end)):
-        if value is not None and not 0 <= value <= duration * (1 + 1e-9):
-            raise InputError(f"{option} {value:g}: give a time from 0 to {duration:g} s.")
-    end = duration if end is None else end
+def _window(replay: Replay, start: float | None, end: float | None, frames: int) -> Array:
+    replay.check_time("--start", start)
+    replay.check_time("--end", end)
+    end = replay.motion.times[-1] if end is None else end
     if start is None:
-        waves = model.waves
+        waves = replay.model.waves
         start = 0.0 if waves.still else max(0.0, end - 6 * np.pi / waves.peak_frequency)
     if start > end or (start == end and frames > 1):
         raise InputError(f"--start {start:g}: give a time before the end, which is {end:g} s.")
     return np.linspace(start, end, frames)
 
 
-def _pressures(
-    model: Model, motion: Motion, mesh: PanelMesh, heights: Array, times: Array
-) -> dict[str, Array]:
-    if model.waves.headings is not None:
+def _pressures(replay: Replay, heights: Array, times: Array) -> dict[str, Array]:
+    if replay.model.waves.headings is not None:
         warn("The frames have no pressure, which is drawn only for waves of one heading.")
         return {}
-    waves, lacks = wave_pressure(model, motion, mesh.points, times)
-    # Where the sum would be suction, the point is above the local surface, in the air.
-    total = np.maximum(waves - model.water.density * model.water.gravity * heights, 0)
+    waves, total, lacks = replay.pressures(times, heights)
+    total, mesh = np.maximum(total, 0), replay.mesh
     corners, wetted = mesh.points[mesh.faces, 2], np.zeros(len(mesh.points), bool)
     exposed = ~mesh.on_bed(corners.max(axis=1))
     wetted[mesh.faces[exposed & (corners.min(axis=1) < -1e-6 * mesh.draft)]] = True
