@@ -39,7 +39,7 @@ def check_bases(model: Model, chosen: Collection[int]) -> None:
             continue
         figure, error, share = truncation(model, body)
         if error > _TOLERANCE:
-            size = "over 100%" if error > 1 else f"up to about {error:.1%}"
+            size = "over 100%" if error > 1 else f"an estimated {error:.1%}"
             warn(
                 f"{body.name}{': ' * bool(body.name)}The shell has too few modes: they cannot "
                 f"carry {share:.0%} of the load of the water or the gas, and what they lack may "

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from flexbuoy import Body, Case, Shell, Structure
-from flexbuoy._dynamics.truncation import truncation
+from flexbuoy._dynamics.truncation import check_bases, truncation
 from flexbuoy._structure.omitted import Omitted
 from flexbuoy._structure.part import Part
 from flexbuoy.support import collect_warnings
@@ -88,7 +88,8 @@ def test_a_basis_that_loses_power_is_warned_of(whole, kept, changes):
     (warning,) = warnings
     assert "above 2%" in warning
     assert "static shapes" in warning
-    assert min(loss, 0.5) < estimate(model).error
+    if not kept.start:  # without its softest mode, a basis cannot tell how much it loses
+        assert min(loss, 1) < estimate(model).error
 
 
 @pytest.mark.parametrize(
@@ -112,10 +113,13 @@ def test_a_basis_that_is_enough_is_not(whole, kept, changes):
 def test_each_body_of_a_device_is_judged_by_itself():
     bodies = [
         Body(name="good", shell=Cut(whole=sphere(max_degree=4), kept=slice(None))),
-        Body(name="poor", shell=Cut(whole=SPHERE, kept=slice(2)), position=[0, 30]),
+        Body(name="poor", shell=Cut(whole=SPHERE, kept=slice(2)), position=[0, 12]),
     ]
     forces = [Damper(damping=8000, body=name) for name in ("good", "poor")]
-    (warning,) = lacking(simulation(shell=None, bodies=bodies, forces=forces))[1]
+    model = simulation(shell=None, bodies=bodies, forces=forces).model(refine=False)
+    with collect_warnings() as warnings:
+        check_bases(model, [0, 1])
+    (warning,) = warnings
     assert warning.startswith("poor: ")
 
 

@@ -232,8 +232,9 @@ def test_forces_with_states_are_taken_from_the_run():
     (attached,) = Instant(Replay(result, 16, 12), 4.01).attached()
     assert attached.load[2] == pytest.approx(float(result.dataset["pto_force"].interp(time=4.01)))
 
-    turbine = AirTurbine(resistance=2000.0)
+    turbine = AirTurbine(resistance=2000.0, reservoir=100.0)
     result = simulation(forces=[turbine], coupler=FrequencyDomain()).run(6)
     data = result.dataset.isel(time=40)
     gas = Instant(Replay(result, 16, 12), float(data["time"])).gas_pressure
-    assert abs(gas - 2e4) == pytest.approx(2000 * abs(float(data["force0.flow"])), rel=0.02)
+    drop = gas - 2e4 - float(data["force0.reservoir.pressure"])
+    assert drop == pytest.approx(2000 * float(data["force0.flow"]), rel=0.02)
