@@ -266,4 +266,4 @@ def test_the_overview_maps_no_stress_over_the_water_between_buoys():
     result = Case.load(FARM).run()
     panel = result.plot().axes[-1]
     assert not panel.collections and panel.get_ylabel() == "Height (m)"
-    assert np.allclose(panel.lines[0].get_xdata(), result.dataset["peak_stress"] / 1e6)
+    assert np.allclose(panel.lines[0].get_xdata(), result.dataset["peak_stress"] / 1e3)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from flexbuoy import InputError
-from flexbuoy.support import add_case_arguments, load_case, located
+from flexbuoy.support import add_case_arguments, load_case, located, percent
 
 _COLUMNS = {
     "gauge_pressure": "gauge Pa",
@@ -67,7 +67,10 @@ def _describe(inflation: dict[str, Any]) -> str:
     rows = [states[index] for index in picks] + [given] * bool(given)
     lines = ["".join(f"{title:>11}" for title in _COLUMNS.values())]
     for row in sorted(rows, key=lambda row: row["gas_mass"]):
-        cells = [format(row[key], "11.0%" if "share" in key else "11.5g") for key in _COLUMNS]
+        cells = [
+            f"{percent(row[key], 0):>11}" if "share" in key else f"{row[key]:11.5g}"
+            for key in _COLUMNS
+        ]
         lines.append("".join(cells) + "  as given" * (row is given))
     if len(picks) < len(states):
         lines.append(f"These are {len(picks)} of {len(states)} states; --json gives them all.")

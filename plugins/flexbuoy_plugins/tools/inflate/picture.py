@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from flexbuoy.support import prefixed, quantity
+
 _PANELS = {
     "volume": "Volume of gas (m³)",
     "draft": "Draft (m)",
@@ -26,7 +28,8 @@ def plot(inflation: dict[str, Any]) -> Any:
         shape.plot(np.r_[radii, np.nan, -radii], np.r_[heights, np.nan, heights], **style)
 
     def label(state: dict[str, Any]) -> str:
-        return f"{state['gauge_pressure'] / 1e3:.3g} kPa, {state['gas_mass']:.3g} kg of air"
+        air = quantity(state["gas_mass"], "kg", 3)
+        return f"{quantity(state['gauge_pressure'], 'Pa', 3)}, {air} of air"
 
     outline(inflation["made"], color="0.5", linestyle=":", label="as made")
     for share in np.linspace(0, 1, min(_SHAPES, len(states))):
@@ -38,19 +41,20 @@ def plot(inflation: dict[str, Any]) -> Any:
     shape.set(xlabel="r (m)", ylabel="Height above still water (m)")
     shape.set_aspect("equal", adjustable="datalim")
     figure.legend(loc="outside lower center", ncols=4, frameon=False)
-    pressures = [state["gauge_pressure"] / 1e3 for state in states]
+    factor, unit = prefixed(max(abs(state["gauge_pressure"]) for state in states), "Pa")
+    pressures = [state["gauge_pressure"] * factor for state in states]
     for name, title in _PANELS.items():
         axes[name].plot(pressures, [state[name] for state in states], color="black")
         if given:
-            axes[name].plot(given["gauge_pressure"] / 1e3, given[name], "o", color="tab:red")
+            axes[name].plot(given["gauge_pressure"] * factor, given[name], "o", color="tab:red")
         for event in inflation["events"]:
-            axes[name].axvline(event["gauge_pressure"] / 1e3, color="0.6", linewidth=0.8)
+            axes[name].axvline(event["gauge_pressure"] * factor, color="0.6", linewidth=0.8)
         axes[name].set(ylabel=title)
         axes[name].ticklabel_format(useOffset=False)
-    axes["greatest_stretch"].set(xlabel="Gauge pressure (kPa)")
+    axes["greatest_stretch"].set(xlabel=f"Gauge pressure ({unit})")
     top = axes["volume"]
     for index, event in enumerate(inflation["events"]):
-        place = event["gauge_pressure"] / 1e3, 0.88 - 0.12 * index
+        place = event["gauge_pressure"] * factor, 0.88 - 0.12 * index
         side = "right" if place[0] > np.mean(top.get_xlim()) else "left"
         top.text(*place, f" {event['name']} ", transform=top.get_xaxis_transform(), ha=side)
     return figure

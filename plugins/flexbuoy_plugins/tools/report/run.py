@@ -89,7 +89,7 @@ def run_chapter(result: Result) -> Chapter:
     warnings = summary["warnings"]
     if not summary["complete"]:
         stopped = f"The run stopped early: this is its first {number(summary['duration'])} s."
-        warnings = [stopped, *warnings]
+        warnings = [stopped, *(text.removeprefix("Stopped early. ") for text in warnings)]
     sections = [
         _figures(summary, rigid),
         *([_array(summary, rigid)] if "power_by_device" in summary else []),
