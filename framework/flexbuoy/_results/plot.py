@@ -1,12 +1,14 @@
 """The overview figure. It avoids pyplot, so it needs no display and keeps no global state."""
 
 import re
+import tomllib
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from matplotlib.tri import Triangulation
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.plain import PlainDataset
@@ -14,6 +16,7 @@ from flexbuoy._base.units import percent, prefixed, quantity
 from flexbuoy._results.table import moving_freedoms
 
 DOTS_PER_INCH = 110  # of overview.png
+_PERIODS = 12  # of the waves, in a history
 _STRIPS = 10_000  # across a panel: many to a pixel
 _READING = re.compile(r"force\d+\.(?!(absorbed|delivered)_power)")
 _BUOY, _RIGID, _WAVE = "#c2410c", "#334155", "#7dd3fc"
@@ -31,7 +34,8 @@ def overview(dataset: PlainDataset, summary: dict[str, Any]) -> Figure:
     figure.suptitle(_title(dataset, summary), y=1 - 0.14 / height)
 
     period = summary["sea"].get("peak_period")
-    recent = _since(dataset, summary["duration"] - 12 * period) if period else dataset
+    span = _PERIODS * period if period else np.inf
+    recent = _between(dataset, summary["duration"] - span, np.inf)
     histories = [figure.add_subplot(upper[row, :2]) for row in range(rows)]
     beside = [figure.add_subplot(upper[row, 2]) for row in range(rows)]
     below = [figure.add_subplot(grid[-1, column]) for column in range(3)]
@@ -46,6 +50,10 @@ def overview(dataset: PlainDataset, summary: dict[str, Any]) -> Figure:
         _pair(axes, recent, name, label, wave=name in (levels or lengths[:1]))
         if f"{name}_response" in dataset:
             _pair(other, dataset, f"{name}_response", "Response")
+        elif rows == 1 and "state" not in dataset:  # a steady state has no more to show
+            spare = beside + below
+        elif tomllib.loads(dataset.attrs["case"])["sea"].get("type") == "regular":
+            _pair(other, _between(dataset, 0, span), name, "At the start")
         else:
             _pair(other, dataset, name, "Whole run")
     for axes in histories[:-1] + beside[:-1]:
@@ -111,10 +119,10 @@ def _telling(dataset: PlainDataset, moving: dict[str, str]) -> dict[str, str]:
     return {name: text for name, text in labels.items() if name in dataset and dataset[name].any()}
 
 
-def _since(dataset: PlainDataset, time: float) -> PlainDataset:
-    first = np.searchsorted(dataset["time"], time)
+def _between(dataset: PlainDataset, start: float, end: float) -> PlainDataset:
+    first, last = np.searchsorted(dataset["time"], [start, end])
     histories = {
-        name: one._replace(values=one.values[first:])
+        name: one._replace(values=one.values[first:last])
         for name, one in dataset.variables.items()
         if one.dims[:1] == ("time",)
     }
@@ -207,7 +215,7 @@ def _stress(axes: Axes, stations: Array, peaks: Array, *, several: bool) -> None
             values = np.tile(peaks, 3)
             axes.set(xlabel="Azimuth (deg)", ylabel="Height (m)", xlim=(-180, 180))
             axes.set_xticks(range(-180, 181, 90))
-        _map(axes, places, values, label)
+        _map(axes, places, values, label, 1 if flat else np.radians(radii.max()))
     if not flat:
         axes.axhline(0, color=_WAVE)
     worst = peaks.argmax()
@@ -215,13 +223,18 @@ def _stress(axes: Axes, stations: Array, peaks: Array, *, several: bool) -> None
     axes.set_title(f"\N{WHITE CIRCLE} peak {peaks[worst]:.4g} {unit}", fontsize="medium", pad=4)
 
 
-def _map(axes: Axes, places: Array, values: Array, label: str) -> None:
-    """Colour between places (place, 2). Where some coincide, the greatest value shows."""
+def _map(axes: Axes, places: Array, values: Array, label: str, aspect: float) -> None:
+    """Colour between places (place, 2). Where some coincide, the greatest value shows.
+
+    `aspect` is the length, in units up, of one unit across.
+    """
     order = np.argsort(-values)
     cells = np.round(1e4 * places[order] / np.ptp(places, axis=0))
     kept = order[np.unique(cells, axis=0, return_index=True)[1]]
     across, up = places[kept].T
-    colours = axes.tripcolor(across, up, values[kept], shading="gouraud", cmap="YlOrRd")
+    triangles = Triangulation(aspect * across, up).triangles
+    mesh = Triangulation(across, up, triangles)
+    colours = axes.tripcolor(mesh, values[kept], shading="gouraud", cmap="YlOrRd")
     # The bar and its label take the right of the panel's room.
     box = axes.get_position(original=True)
     axes.set_position((box.x0, box.y0, 0.66 * box.width, box.height))
