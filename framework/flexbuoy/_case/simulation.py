@@ -29,7 +29,7 @@ from flexbuoy._dynamics.convergence import Convergence, Measure
 from flexbuoy._dynamics.gauges import Gauge, check_assumed_damping
 from flexbuoy._dynamics.methods import Coupler, Formulation, Integrator
 from flexbuoy._dynamics.model import Model
-from flexbuoy._dynamics.natural import wet_frequencies
+from flexbuoy._dynamics.natural import natural_frequencies
 from flexbuoy._dynamics.offset import drifted, moored
 from flexbuoy._dynamics.posing import Posing
 from flexbuoy._dynamics.truncation import check_bases
@@ -251,17 +251,9 @@ class Simulation:
 
         `by_harmonic` adds "dry_by_harmonic" for a body of revolution: arrays in a list, by m.
         """
-        with one_thread():
-            model = self.model()
-            structure = model.structure
-            found: dict[str, Any] = {
-                "dry": structure.dry_frequencies(),
-                "wet": wet_frequencies(model),
-            }
-            orders = {one.harmonic for one in structure.coordinates if one.kind == "elastic"}
-            if by_harmonic and structure.surface and structure.surface.is_round:
-                found["dry_by_harmonic"] = list(map(structure.dry_frequencies, range(len(orders))))
-            return found
+        found = natural_frequencies(self.model())
+        wanted = "dry", "wet", *["dry_by_harmonic"] * by_harmonic
+        return {name: found[name] for name in wanted if name in found}
 
     def run(
         self,
