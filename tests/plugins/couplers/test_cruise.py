@@ -1,6 +1,5 @@
 """Intervals that are run together in compiled code are those that a March takes one by one."""
 
-import os
 import signal
 import tracemalloc
 
@@ -104,7 +103,11 @@ def test_an_integrator_that_overrides_a_compiled_one_is_not_passed_over(cruised)
 
 
 def interrupt():
-    os.kill(os.getpid(), signal.SIGINT)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job has none
+    try:
+        signal.raise_signal(signal.SIGINT)
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def fail():
