@@ -6,6 +6,7 @@ import pytest
 import xarray as xr
 
 from flexbuoy import HydroSolver, InputError, Result, RunError, Timing, Water
+from flexbuoy._dynamics.fluid import FluidSolver
 from flexbuoy._dynamics.march import March
 from flexbuoy.coupling import wetted_shape
 from flexbuoy_plugins import (
@@ -157,10 +158,10 @@ def test_folding_and_grounding_are_named():
         wetted_shape(model, np.array([-1.0, 0, 0, 0, 0]), 0.0)
 
 
-@pytest.mark.parametrize("stop_at", [9, 27], ids=["in the buoy's run", "in the twin's"])
+@pytest.mark.parametrize("twin", [False, True], ids=["in the buoy's run", "in the twin's"])
 @pytest.mark.usefixtures("blank_overview")
 @pytest.mark.slow
-def test_ctrl_c_saves_the_run_and_resuming_finishes_it(command, monkeypatch, stop_at):
+def test_ctrl_c_saves_the_run_and_resuming_finishes_it(command, monkeypatch, twin):
     settings = [
         "coupler.type=two-way",
         "coupler.interval=0.2",
@@ -173,15 +174,16 @@ def test_ctrl_c_saves_the_run_and_resuming_finishes_it(command, monkeypatch, sto
     ]
     arguments = ["run", EXAMPLE, *(f"--set={setting}" for setting in settings)]
     command(*arguments, "--out", "whole")
-    calls, accept = [], March.accept
+    calls, solve = [], FluidSolver.solve
 
-    def interrupted(self, stretch):
-        calls.append(1)
-        if len(calls) == stop_at:
-            raise KeyboardInterrupt
-        accept(self, stretch)
+    def interrupted(self, shape):
+        if self.model.is_twin == twin:
+            calls.append(1)
+            if len(calls) == (3 if twin else 9):  # the twin solves only a few of its shapes
+                raise KeyboardInterrupt
+        return solve(self, shape)
 
-    monkeypatch.setattr(March, "accept", interrupted)
+    monkeypatch.setattr(FluidSolver, "solve", interrupted)
     status, _, error = command(*arguments, "--out", "parts")
     assert status == 1 and "flexbuoy resume parts" in error
     assert not Result.load("parts").summary["complete"]
