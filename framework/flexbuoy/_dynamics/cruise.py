@@ -92,8 +92,8 @@ class Cruise:
         plan: Plan,
         intervals: int,
         now: tuple[State, tuple[Action, ...], tuple[Array, ...], Array, int],
-    ) -> tuple[State, Step, tuple[Array, ...], Array] | None:
-        """After up to some `intervals`: the state, their samples, two added masses and a memory.
+    ) -> tuple[State, Step, tuple[Array, ...], Fluid] | None:
+        """After up to some `intervals`: the state, their samples, two added masses and a Fluid.
 
         `now` is as a March keeps it. None means that not one interval was taken.
         """
@@ -128,7 +128,7 @@ class Cruise:
         each = each if plan.samples == 1 else each.repeat(plan.samples, axis=0)
         step = Step(plan.first + 1, values, actions, excitation, radiation, restoring, each)
         state = State(plan.spacing * (plan.first + count), values[-1].copy(), carry)
-        return state, step, tuple(masses[done : done + 2].copy()), fluid.memory.copy()
+        return state, step, tuple(masses[done : done + 2].copy()), Fluid(*map(np.copy, fluid))
 
     def raise_any_failure(self) -> None:
         """Of Python code in the last run, once the intervals before it have been accepted."""

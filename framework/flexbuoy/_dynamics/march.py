@@ -42,7 +42,7 @@ class Stretch(NamedTuple):
     state: State
     actions: tuple[Action, ...]
     added_masses: tuple[Array, ...]  # of its last interval and the one before
-    memory: Array  # of its last Fluid
+    fluid: Fluid  # of its last interval
 
     @property
     def displacement(self) -> Array:
@@ -228,9 +228,7 @@ class March:
                 actions = _switched(actions, state.time, values[:size], values[size : 2 * size])
             steps.append(step)
         recent = (*recent[-1:], fluid.added_mass)
-        return Stretch(
-            start, steps, past[first_row:row].copy(), state, actions, recent, fluid.memory
-        )
+        return Stretch(start, steps, past[first_row:row].copy(), state, actions, recent, fluid)
 
     def cruise(
         self, intervals: int, lead: float, follow_heave: bool, learned: Interpolant | None = None
@@ -248,11 +246,9 @@ class March:
         intervals = min(intervals, min(self._last - index, room, self._patience) // self._samples)
         plan = Plan(index, self._samples, self._spacing, float(lead), bool(follow_heave))
         if found := self._cruise.run(learned, plan, intervals, self._now[1:]):
-            state, step, recent, memory = found
+            state, step, recent, fluid = found
             recorded = past[row : row + len(step.values)]
-            self.accept(
-                Stretch(self.displacement, [step], recorded, state, actions, recent, memory)
-            )
+            self.accept(Stretch(self.displacement, [step], recorded, state, actions, recent, fluid))
         self._cruise.raise_any_failure()
         return (self._now.sample - index) // self._samples
 
@@ -269,7 +265,7 @@ class March:
             row += len(stretch.recorded)
             if row + self._samples > len(past):
                 past, row = self._room(past[row - convolution.length : row])
-            self.fluid.near = stretch.memory
+            self.fluid.near = stretch.fluid.memory
         self._unread += stretch.steps
         self._now = _Progress(
             sample, stretch.state, stretch.actions, stretch.added_masses, past, row

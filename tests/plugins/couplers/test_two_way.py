@@ -255,3 +255,8 @@ def test_the_memory_does_not_jump_when_waves_run_far_up_and_down_the_hull(monkey
     jumps = np.linalg.norm(np.diff(memories, axis=0), axis=2)
     assert (jumps < 1.2 * np.maximum(sizes[1:], sizes[:-1])).all()  # a flip makes it twice
     assert learned.series["power"].mean() == pytest.approx(solved.series["power"].mean(), rel=2e-3)
+
+
+def test_a_stretch_tells_its_fluid_as_in_the_first_release():
+    march = March(simulation(shell=RIGID).model(Timing(duration=2), refine=False))
+    assert march.advance(march.fluid.floating).fluid is march.fluid.floating
