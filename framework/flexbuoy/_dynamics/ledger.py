@@ -42,7 +42,7 @@ class Loads(NamedTuple):
     radiation: Array
     restoring: Array  # all but the linear elastic force
     added_mass: Array  # a fixed matrix, whose kinetic energy is stored and not radiated
-    losses: Array | None = None  # the shell's damping force, if it is not the viscous one
+    losses: Array  # the shell's damping force
     works: Mapping[int, Work] = MappingProxyType({})  # by the index of their force
     forces: Sequence[Array] = ()  # of each Action, if they are known already
 
@@ -70,7 +70,7 @@ def account(model: Model, actions: Sequence[Action], loads: Loads) -> dict[str, 
         own[f"force{index}.delivered_power"] = kept
     conservative = displacement @ (model.fluid_stiffness + model.fluid_stiffness.T) / 2
     elastic = displacement @ structure.elastic_stiffness
-    damping = velocity @ model.shell_damping.T if loads.losses is None else loads.losses
+    damping = loads.losses
     carried = velocity @ (loads.added_mass + loads.added_mass.T) / 2
     stored = np.vecdot(velocity @ structure.mass + carried, velocity)
     series = {
