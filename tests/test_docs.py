@@ -15,10 +15,10 @@ from helpers import ROOT
 
 pytestmark = pytest.mark.usefixtures("shared_work")
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/plugins.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/how-to/plugins.md"])
 def test_the_code_on_a_page_runs(page):
     scope = {"__name__": "page"}
     for block in re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.S):
@@ -70,7 +70,7 @@ def test_the_example_plugin_installs_and_runs(tmp_path):
 @pytest.mark.slow
 def test_the_worked_example_gives_what_its_page_says(command, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    page = (ROOT / "docs" / "worked-example.md").read_text("utf-8")
+    page = (ROOT / "docs/how-to" / "worked-example.md").read_text("utf-8")
     life = re.search(r"^LIFE='(.*)'$", page, re.M)[1]
     for line in re.findall(r"^flexbuoy ([^#\n]*)$", page, re.M):  # a comment marks a slow one
         assert command(*line.replace('"$LIFE"', life).split())[0] == 0

@@ -282,7 +282,7 @@ def test_the_example_has_the_power_and_the_prestress_of_the_legendre_sphere(tmp_
     assert not own.warnings
     assert own.mean_power == pytest.approx(reference.mean_power, rel=0.02)
     assert own.gain == pytest.approx(reference.gain, abs=0.005)
-    page = (ROOT / "docs/finite-element-modes.md").read_text("utf-8")
+    page = (ROOT / "docs/how-to/finite-element-modes.md").read_text("utf-8")
     for result in (own, reference):
         assert f"{result.mean_power:.1f} W | {100 * result.gain:.1f} %" in page
 
