@@ -1,4 +1,4 @@
-"""Prints the figures of docs/theory/validation.md: `python tests/benchmarks/accuracy.py [NAME ...]`."""
+"""Prints the figures of validation.md: `python tests/benchmarks/accuracy.py [NAME ...]`."""
 
 import sys
 from pathlib import Path

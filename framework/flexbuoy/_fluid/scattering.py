@@ -18,7 +18,7 @@ from flexbuoy._base.water import Water
 from flexbuoy._fluid.hydrodynamics import Coefficients
 
 _FAINT = 1e-3  # a partial wave that is scattered less than this is left out
-# Between axes, in radii. Nearer than the first, evanescent waves matter; see docs/theory/hydrodynamics.md.
+# Between axes, in radii. Nearer than the first, evanescent waves matter.
 _LEAST_SPACING, _SAFE_SPACING = 3.0, 5.0
 _DEEP = 2.0  # draft over radius; a deeper hull pushes water further, and needs the safe spacing
 
