@@ -1,21 +1,18 @@
-"""Every public name says what it takes and returns, and gives the shape of each array."""
+"""Every public name says what it takes and returns, and the reference is that of the code."""
 
 import importlib
 import inspect
 import re
+import runpy
 from functools import cached_property
 
 import attrs
 import pytest
 
-MODULES = [
-    "flexbuoy",
-    "flexbuoy.coupling",
-    "flexbuoy.fields",
-    "flexbuoy.support",
-    "flexbuoy.testing",
-    "flexbuoy_plugins",
-]
+from helpers import ROOT
+
+REFERENCE = runpy.run_path(str(ROOT / "docs/tools/reference.py"))
+MODULES = REFERENCE["MODULES"].values()
 SHAPE = re.compile(r"\([^()]*,[^()]*\)|shape")
 # Every component has these, and the page on plugins explains them.
 COMMON = {"table", "type_name"}
@@ -110,10 +107,17 @@ def test_a_public_name_says_what_it_takes_and_returns(module, name):
         faults = list(class_faults(item))
     elif inspect.isfunction(item):
         faults = list(function_faults(item, inspect.getdoc(item)))
-    else:  # a constant, whose docstring follows it in the source
-        source = inspect.getsource(importlib.import_module(module))
-        home = re.search(rf"from ([\w.]+) import .*\b{name}\b", source)[1]
-        text = inspect.getsource(importlib.import_module(home))
-        found = re.search(rf'^{name}\b.*(?:\n[ )\]}}].*)*\n"""', text, re.M)
-        faults = [] if found else ["has no docstring"]
+    else:
+        told = REFERENCE["docstring"](importlib.import_module(module), name)
+        faults = [] if told else ["has no docstring"]
     assert not faults, "\n".join(faults)
+
+
+def test_the_reference_is_current():
+    folder = REFERENCE["FOLDER"]
+    kept = {
+        path.relative_to(folder).as_posix(): text
+        for path in folder.rglob("*.md")
+        if (text := path.read_text("utf-8")).startswith(REFERENCE["NOTICE"])
+    }
+    assert kept == REFERENCE["pages"](), "run python docs/tools/reference.py"
