@@ -57,8 +57,8 @@ if not defer_imports(__name__):
     from flexbuoy_plugins.shells.tabulated import ShellOfRevolution
     from flexbuoy_plugins.tools.fit.fitting import fit_material
     from flexbuoy_plugins.tools.inflate.table import inflate
-    from flexbuoy_plugins.tools.matrix import power_matrix
-    from flexbuoy_plugins.tools.optimize import optimize
+    from flexbuoy_plugins.tools.matrix.study import power_matrix
+    from flexbuoy_plugins.tools.optimize.study import optimize
     from flexbuoy_plugins.tools.report_page import write_report
     from flexbuoy_plugins.tools.study import Study
     from flexbuoy_plugins.tools.sweep.run import sweep

@@ -5,13 +5,14 @@ from typing import Any
 from flexbuoy import hookimpl
 from flexbuoy.support import Deferred
 from flexbuoy_plugins.tools import field_command as field
-from flexbuoy_plugins.tools import matrix_command, optimize_command
 from flexbuoy_plugins.tools import nemoh_command as nemoh
 from flexbuoy_plugins.tools import report_command as report
 from flexbuoy_plugins.tools.exports import command as export
 from flexbuoy_plugins.tools.fit import command as fit
 from flexbuoy_plugins.tools.hydro import command as hydro
 from flexbuoy_plugins.tools.inflate import command as inflate
+from flexbuoy_plugins.tools.matrix import command as matrix_command
+from flexbuoy_plugins.tools.optimize import command as optimize_command
 from flexbuoy_plugins.tools.sweep import command as sweep_command
 
 # Each class, by its table and type name

@@ -7,7 +7,7 @@ import pytest
 from flexbuoy import Action, Force, InputError, fields, testing
 from flexbuoy.coupling import Fluid
 from flexbuoy_plugins import CustomForce, Damper
-from flexbuoy_plugins.tools.objective import Objective
+from flexbuoy_plugins.tools.optimize.objective import Objective
 from helpers import ROOT, simulation, sphere
 
 pytestmark = pytest.mark.usefixtures("shared_work")

@@ -13,7 +13,7 @@ from flexbuoy_plugins import (
     RegularWave,
     Spring,
 )
-from flexbuoy_plugins.tools.objective import Objective
+from flexbuoy_plugins.tools.optimize.objective import Objective
 from helpers import ROOT, simulation, sphere, warned
 
 pytestmark = pytest.mark.usefixtures("shared_work")

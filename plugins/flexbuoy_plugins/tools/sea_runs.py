@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
+import scipy
 
 from flexbuoy import Case, InputError
 from flexbuoy.coupling import Model, minds_heading
@@ -58,9 +59,12 @@ def sea_changes(seas: SeaStates) -> list[dict[str, Any]]:
 
 
 def run_each(
-    runner: Runner, case: Case, model: Model, changes: Sequence[dict[str, Any]], label: str
+    runner: Runner, case: Case, changes: Sequence[dict[str, Any]], label: str, *, costly: bool
 ) -> list[Record]:
-    """The detailed record of the case with each of some `changes`. `model` is of such a case."""
+    """The detailed record of the case with each of some `changes`.
+
+    If fluid solves are `costly`, the first run of each hull goes before those that share it.
+    """
 
     def steepness(point: str) -> float:
         own = json.loads(point)
@@ -77,7 +81,7 @@ def run_each(
     points = [json.dumps(own, sort_keys=True) for own in changes]
     # Steep seas take the most steps and the most solves, and should not be left to the end.
     order = sorted(points, key=steepness, reverse=True)
-    batch = Batch(case, order, json.loads, hulls if model.solver.costly else None, detailed=True)
+    batch = Batch(case, order, json.loads, hulls if costly else None, detailed=True)
     found = dict(zip(order, runner.run(batch, label), strict=True))
     return [found[point] for point in points]
 
@@ -85,6 +89,13 @@ def run_each(
 def column(records: Sequence[Record], name: str) -> Array:
     """A figure of each record; NaN where it has none."""
     return np.array([record["figures"].get(name, np.nan) for record in records])
+
+
+def at_stations(record: Record, points: Array) -> Array:
+    """A run's annual damage (station, 2). Each run refines itself, so its stations may differ."""
+    own, damage = (np.asarray(record["wall"][name]) for name in ("points", "damage"))
+    same = np.array_equal(own, points)
+    return damage if same else damage[scipy.spatial.KDTree(own).query(points)[1]]
 
 
 def expectations(records: Sequence[Record], prefix: str = "") -> tuple[Array, Array]:

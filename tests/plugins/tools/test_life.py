@@ -24,8 +24,8 @@ from flexbuoy_plugins import (
 )
 from flexbuoy_plugins.tools import life
 from flexbuoy_plugins.tools.climate import SeaStates
-from flexbuoy_plugins.tools.matrix_runs import damage_between
-from flexbuoy_plugins.tools.objective import Objective
+from flexbuoy_plugins.tools.matrix.runs import damage_between
+from flexbuoy_plugins.tools.optimize.objective import Objective
 from flexbuoy_plugins.tools.report.fatigue import fatigue_sections
 from helpers import LIFE_CURVE, simulation, sphere
 

@@ -262,7 +262,7 @@ def test_the_best_damping_of_a_rated_generator_beats_its_own():
 
 
 def test_a_search_in_time_limits_the_stroke_of_the_take_off():
-    from flexbuoy_plugins.tools.objective import Objective
+    from flexbuoy_plugins.tools.optimize.objective import Objective
 
     surging = simulation(
         shell=RIGID,

@@ -13,8 +13,8 @@ from selenium.webdriver.support.wait import WebDriverWait
 from flexbuoy import Body, Case, Result
 from flexbuoy.support import FREEDOMS
 from flexbuoy_plugins import Bretschneider, FrequencyDomain, RegularWave, RigidHull, StillWater
-from flexbuoy_plugins.tools.matrix import power_matrix
-from flexbuoy_plugins.tools.optimize import optimize
+from flexbuoy_plugins.tools.matrix.study import power_matrix
+from flexbuoy_plugins.tools.optimize.study import optimize
 from flexbuoy_plugins.tools.report.notebook import study_html
 from flexbuoy_plugins.tools.report_page import write_report
 from flexbuoy_plugins.tools.sweep.run import sweep

@@ -17,7 +17,7 @@ from flexbuoy_plugins import (
     power_matrix,
     read_site,
 )
-from flexbuoy_plugins.tools.objective import Objective
+from flexbuoy_plugins.tools.optimize.objective import Objective
 from helpers import cylinder
 
 SEA = Bretschneider(significant_height=0.3, peak_period=5)

@@ -20,8 +20,8 @@ from flexbuoy_plugins import (
 from flexbuoy_plugins.formats.sites.site import Site
 from flexbuoy_plugins.tools.climate import SeaStates
 from flexbuoy_plugins.tools.linear import LIFE
-from flexbuoy_plugins.tools.objective import Objective
-from flexbuoy_plugins.tools.optimize_seas import StandIns
+from flexbuoy_plugins.tools.optimize.objective import Objective
+from flexbuoy_plugins.tools.optimize.stand_ins import StandIns
 from flexbuoy_plugins.tools.sweep import run as running
 from helpers import RIGID, simulation, sphere
 

@@ -15,7 +15,14 @@ from flexbuoy_plugins.couplers.one_way import OneWay
 from flexbuoy_plugins.tools.climate import SeaStates
 from flexbuoy_plugins.tools.life import DamageIn
 from flexbuoy_plugins.tools.linear import DOUBTFUL, PROBLEMS
-from flexbuoy_plugins.tools.sea_runs import column, expectations, in_spectrum, run_each, sea_changes
+from flexbuoy_plugins.tools.sea_runs import (
+    at_stations,
+    column,
+    expectations,
+    in_spectrum,
+    run_each,
+    sea_changes,
+)
 from flexbuoy_plugins.tools.sweep.point import Record, failure
 from flexbuoy_plugins.tools.sweep.run import Runner
 from flexbuoy_plugins.tools.tuning import TakeOff, climb
@@ -120,7 +127,8 @@ def run_cells(
 
     def run(changes: dict[int, dict[str, float]]) -> list[Record]:
         own = [seas[indices[place]] | more for place, more in changes.items()]
-        found = run_each(runner, case, model, own, f"Running {len(own)} cells") if own else []
+        label = f"Running {len(own)} cells"
+        found = run_each(runner, case, own, label, costly=model.solver.costly) if own else []
         # Copies, since the journal keeps its own
         done = dict(zip(changes, map(dict, found), strict=True))
         return [done.get(place, failure("It was not run.")) for place in range(len(indices))]
@@ -232,13 +240,6 @@ def nearest_cells(axes: tuple[Array, Array], known: Array) -> Array:
     down, across = np.divmod(np.arange(len(known)), len(axes[1]))
     places = np.column_stack([down, across * len(axes[0])])
     return np.flatnonzero(known)[scipy.spatial.KDTree(places[known]).query(places)[1]]
-
-
-def at_stations(record: Record, points: Array) -> Array:
-    """A run's annual damage (station, 2). Each run refines itself, so its stations may differ."""
-    own, damage = (np.asarray(record["wall"][name]) for name in ("points", "damage"))
-    same = np.array_equal(own, points)
-    return damage if same else damage[scipy.spatial.KDTree(own).query(points)[1]]
 
 
 def mixed_damage(

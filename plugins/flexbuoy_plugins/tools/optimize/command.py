@@ -13,12 +13,8 @@ from flexbuoy.support import (
     percent,
     quantity,
 )
-from flexbuoy_plugins.tools.matrix_command import (
-    add_study_arguments,
-    finish,
-    running,
-)
 from flexbuoy_plugins.tools.site_arguments import site_from
+from flexbuoy_plugins.tools.study_command import add_study_arguments, finish, running
 from flexbuoy_plugins.tools.wording import watt_hours
 
 
@@ -49,7 +45,7 @@ def add_to(commands: Any) -> None:
 
 
 def _optimize(arguments: argparse.Namespace) -> Iterator[str]:
-    from flexbuoy_plugins.tools.optimize import search
+    from flexbuoy_plugins.tools.optimize.study import search
 
     case, ranges = load_case(arguments), {}
     for setting in arguments.vary:

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from flexbuoy import InputError, RunError
+from flexbuoy import InputError
 from flexbuoy.support import (
     add_case_arguments,
     collect_warnings,
@@ -20,13 +18,13 @@ from flexbuoy.support import (
     quantity,
     significant,
 )
-from flexbuoy_plugins.tools.site_arguments import add_site_arguments, site_from
-from flexbuoy_plugins.tools.sweep.command import add_worker_arguments, parse_values, stopped
+from flexbuoy_plugins.tools.site_arguments import site_from
+from flexbuoy_plugins.tools.study_command import add_study_arguments, finish, running
+from flexbuoy_plugins.tools.sweep.command import parse_values
 from flexbuoy_plugins.tools.wording import watt_hours
 
 if TYPE_CHECKING:
     from flexbuoy_plugins.tools.study import Study
-    from flexbuoy_plugins.tools.sweep.run import Runner
 
 _MOST_SHOWN = 8  # rows or columns, which then fit a terminal
 _LINEAR = ("linear", "linearised")
@@ -61,22 +59,8 @@ def add_to(commands: Any) -> None:
     parser.set_defaults(handler=_matrix)
 
 
-def add_study_arguments(parser: argparse.ArgumentParser) -> None:
-    add_site_arguments(parser)
-    parser.add_argument(
-        "--cut-out",
-        type=float,
-        metavar="METRES",
-        help="at the site, the height above which it is parked",
-    )
-    parser.add_argument(
-        "--out", type=Path, metavar="DIR", help="default: CASE-COMMAND-results, here"
-    )
-    add_worker_arguments(parser)
-
-
 def _matrix(arguments: argparse.Namespace) -> Iterator[str]:
-    from flexbuoy_plugins.tools.matrix import matrix_study
+    from flexbuoy_plugins.tools.matrix.study import matrix_study
 
     case = load_case(arguments)
     with collect_warnings() as notes:
@@ -90,21 +74,6 @@ def _matrix(arguments: argparse.Namespace) -> Iterator[str]:
         yield from finish(runner, study.noting(notes), arguments, _describe(study))
 
 
-@contextmanager
-def running(arguments: argparse.Namespace, kind: str) -> Iterator[Runner]:
-    """The runner that the options describe. A study that is stopped says how to go on."""
-    from flexbuoy_plugins.tools.sweep.run import Runner
-
-    folder = arguments.out or Path(f"{arguments.case.stem}-{kind}-results")
-    with Runner(folder, arguments.workers, arguments.scheduler) as runner:
-        try:
-            yield runner
-        except (KeyboardInterrupt, RunError) as error:
-            if runner.journalled and (runner.unfinished or isinstance(error, KeyboardInterrupt)):
-                raise stopped(error, folder) from None
-            raise
-
-
 def _numbers(name: str, text: str | None) -> list[float] | None:
     if text is None:
         return None
@@ -112,17 +81,6 @@ def _numbers(name: str, text: str | None) -> list[float] | None:
         return [float(value) for value in parse_values(text)]
     except (ValueError, TypeError):
         raise InputError(f"--{name} {text}: give numbers, as a,b,c or start:stop:count.") from None
-
-
-def finish(
-    runner: Runner, study: Study, arguments: argparse.Namespace, lines: list[str]
-) -> Iterator[str]:
-    """Give the text for standard output, and save the study."""
-    warnings = [f"Warning: {warning}" for warning in study.summary["warnings"]]
-    yield study.dataset.attrs["summary"] if arguments.json else "\n".join([*lines, *warnings])
-    runner.save(study)
-    if not arguments.json:
-        yield f"Results are in {runner.folder}"
 
 
 def _describe(study: Study) -> list[str]:

@@ -7,7 +7,7 @@ import numpy as np
 from flexbuoy.support import YEAR, Array, warn
 from flexbuoy_plugins.formats.sites.site import Site
 from flexbuoy_plugins.tools.climate import SeaStates
-from flexbuoy_plugins.tools.matrix_runs import FAILED, Figures, Runs, nearest_cells
+from flexbuoy_plugins.tools.matrix.runs import FAILED, Figures, Runs, nearest_cells
 from flexbuoy_plugins.tools.sea_runs import Guide, Shares, expectations
 
 _POWERS = ("mean_power", "rigid_mean_power", "power_limit")

@@ -11,7 +11,8 @@ from flexbuoy.support import LIMITS, YEAR, Array, collect_warnings, one_thread, 
 from flexbuoy_plugins.formats.sites.site import Site
 from flexbuoy_plugins.tools.climate import require_site
 from flexbuoy_plugins.tools.linear import LIFE
-from flexbuoy_plugins.tools.objective import ERROR, Design, Objective
+from flexbuoy_plugins.tools.optimize.design import ERROR, Design
+from flexbuoy_plugins.tools.optimize.objective import Objective
 from flexbuoy_plugins.tools.sea_runs import fingerprint
 from flexbuoy_plugins.tools.study import Study
 from flexbuoy_plugins.tools.sweep.grid import Grid, unit_of

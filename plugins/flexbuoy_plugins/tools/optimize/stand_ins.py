@@ -10,8 +10,7 @@ from flexbuoy_plugins.formats.sites.site import Site
 from flexbuoy_plugins.tools.climate import SeaStates
 from flexbuoy_plugins.tools.life import DamageIn
 from flexbuoy_plugins.tools.linear import LinearBuoy
-from flexbuoy_plugins.tools.matrix_runs import at_stations
-from flexbuoy_plugins.tools.sea_runs import Guide, Shares
+from flexbuoy_plugins.tools.sea_runs import Guide, Shares, at_stations
 from flexbuoy_plugins.tools.sweep.point import Record
 
 _GROUPS = 8

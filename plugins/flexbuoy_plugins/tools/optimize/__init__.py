@@ -1,0 +1,1 @@
+"""A search for the design that harvests most."""
