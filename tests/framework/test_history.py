@@ -28,7 +28,9 @@ def test_a_history_is_the_sum_over_its_components(seed, top, time, drift, drifts
         transfer + drifts * drifting * np.exp(1j * water.wavenumber(frequencies) * drift)[:, None]
     )
     for later in (time, time + 8 / top):  # an excerpt holds a little more than was asked for
-        expected = (waves.phasors(np.array(later)) @ whole).real * timing.envelope_at(later)
+        expected = (waves.phasors(np.array(later)) @ whole).real * timing.envelope(
+            np.array([later])
+        )
         for found in (history(later, drift), history_at(history.excerpt(time), later, drift)):
             assert np.abs(found - expected).max() < 1e-8
 

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from flexbuoy import Body, Fitting, Harmonics, Wall, Water, testing
+from flexbuoy._structure.widening import widened_wall
 from flexbuoy_plugins import LegendreSphere
 from flexbuoy_plugins.shells import splines
 from helpers import FIXED, diaphragm, made_sphere, relative_error, simulation, sphere, structure_of
@@ -18,7 +19,7 @@ def test_a_breathing_sphere():
     structure = sphere().build(Water())
     wall, breath = structure.wall, 0.3 * (np.array(structure.names) == "n0-membrane")
     assert wall.area.sum() == pytest.approx(16 * np.pi)
-    assert wall.wetted @ wall.area == pytest.approx(8 * np.pi)
+    assert wall.part(wetted=True) @ wall.area == pytest.approx(8 * np.pi)
     assert (wall.density * wall.thickness) @ wall.area == pytest.approx(structure.mass[0, 0])
     area = wall.area_stretch()
     value, gradient = area.integral(breath)
@@ -41,7 +42,9 @@ def test_a_blown_up_sphere_knows_its_made_shape():
 
 def test_a_flat_wall_gains_area_by_its_slope_alone():
     wall = diaphragm().build(FIXED["water"], [Fitting(holds=True)]).wall
-    assert wall.wetted @ wall.area == pytest.approx(16 * np.pi)  # the rigid parts are left out
+    assert wall.part(wetted=True) @ wall.area == pytest.approx(
+        16 * np.pi
+    )  # the rigid parts are left out
     bulge = (1 - wall.points[:, 0] ** 2 / 16) ** 2  # of a clamped plate under an even pressure
     root = wall.area**0.5
     shape = np.linalg.lstsq((wall.normal_displacement * root).T, bulge * root)[0]
@@ -103,10 +106,13 @@ def test_rigid_freedoms_move_it_as_they_move_the_surface(monkeypatch):
     for one in (structure, structure.rigid()):
         coarse = one.surface.thinned(np.arange(0, len(one.surface.points), 2))
         wall, panels = one.wall, Wall.of_surface(coarse.revolved(96))
-        own, other = (w.matrix(w.normal_displacement, w.wetted) for w in (wall, panels))
+        own, other = (w.matrix(w.normal_displacement, w.part(wetted=True)) for w in (wall, panels))
         assert relative_error(own, other) < 0.005
         rings = Wall.of_surface(one.surface)
-        assert relative_error(own, rings.matrix(rings.normal_displacement, rings.wetted)) < 1e-3
+        assert (
+            relative_error(own, rings.matrix(rings.normal_displacement, rings.part(wetted=True)))
+            < 1e-3
+        )
         assert not wall.gradient[:6].any() and not wall.bending[:6].any()
     twin = structure.rigid().wall.area_stretch()
     assert twin.integral(np.ones(6))[0] == pytest.approx(wall.area.sum())
@@ -116,7 +122,7 @@ def test_rigid_freedoms_move_it_as_they_move_the_surface(monkeypatch):
 @pytest.mark.parametrize("waviness", [None, Harmonics(np.array([0, 1]), np.zeros(2))])
 def test_coordinates_can_be_appended(waviness):
     wall = WAVY.build(Water()).wall
-    longer = wall.with_unstrained(len(wall.gradient), waviness, 2)
+    longer = widened_wall(wall, len(wall.gradient), 2, waviness)
     before, after = (one.matrix(one.normal_displacement) for one in (wall, longer))
     assert after == pytest.approx(np.pad(before, (0, 2)))
     assert longer.area_stretch().hessian == pytest.approx(

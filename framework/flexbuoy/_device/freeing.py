@@ -10,10 +10,12 @@ from flexbuoy._base.arrays import Array
 from flexbuoy._base.blocks import part
 from flexbuoy._base.errors import InputError, warn
 from flexbuoy._base.water import Water
-from flexbuoy._geometry.inertia import FREEDOMS, Inertia
+from flexbuoy._geometry.harmonics import Harmonics
+from flexbuoy._geometry.inertia import FREEDOMS, Inertia, rigid_motion
 from flexbuoy._structure.body import Body
 from flexbuoy._structure.structure import Fitting, Structure
 from flexbuoy._structure.wall import Wall
+from flexbuoy._structure.widening import widened_force, widened_stress, widened_wall
 
 NEUTRAL = 1e-3  # of the radius: a smaller metacentric height is the outline's own error
 _HEEL = 0.01  # of the radius: the most that weight may lie beside buoyancy
@@ -92,13 +94,24 @@ def freed(structure: Structure, body: Body, fittings: Sequence[Fitting], water: 
         elastic_stiffness=ordered(widened(structure.elastic_stiffness)),
         static_stiffness={name: ordered(term) for name, term in terms.items()},
         surface=surface,
-        stress=structure.stress and structure.stress.with_unstrained(1, waviness, len(added)),
-        wall=wall and wall.with_rigid(added, waviness, inertia.centre),
-        nonlinear_force=structure.force_among(
-            np.r_[0, 1 + len(added) : len(added) + structure.size]
+        stress=widened_stress(structure.stress, 1, len(added), waviness),
+        wall=wall and _with_rigid(wall, added, waviness, inertia.centre),
+        nonlinear_force=widened_force(
+            structure.nonlinear_force, np.r_[0, 1 + len(added) : len(added) + structure.size]
         ),
         freedoms=body.freedoms,
     )
+
+
+def _with_rigid(wall: Wall, freedoms: list[int], waviness: Harmonics | None, centre: Array) -> Wall:
+    """With some of the six `freedoms`, about `centre` (3,), after the first coordinate."""
+    arms = wall.points - (centre * [0, 0, 1] if wall.waviness else centre)
+    moved = np.vecdot(rigid_motion(arms), wall.normals)
+    if wall.waviness:  # sway and roll have their crests a quarter turn on
+        moved[[1, 3]] = moved[0], -moved[4]
+    wall = widened_wall(wall, 1, len(freedoms), waviness)
+    wall.normal_displacement[1 : 1 + len(freedoms)] = moved[freedoms]
+    return wall
 
 
 def _bending_loss(tilting: Array, stiffness: Array) -> Array:

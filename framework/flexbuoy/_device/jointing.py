@@ -12,7 +12,7 @@ from flexbuoy._base.errors import InputError, warn
 from flexbuoy._base.water import Water
 from flexbuoy._device.placing import bodily_motion
 from flexbuoy._structure.part import Part
-from flexbuoy._structure.structure import Structure
+from flexbuoy._structure.structure import Structure, held_heaves
 
 COMPONENTS = tuple(f"{kind}_{axis}" for kind in ("force", "moment") for axis in "xyz")
 # Of a body's draft, or in rad: the settling that merits a word, and the most that leaves it near
@@ -94,7 +94,7 @@ def balanced(
     """
     size, parts = structure.size, structure.parts
     load = np.concatenate([part.structure.motion() @ _surplus(part) for part in parts])
-    guides = [np.eye(1, size, first) for first in structure.held_heaves]
+    guides = [np.eye(1, size, first) for first in held_heaves(structure)]
     rows = np.vstack([*(bond.rows(size) for bond in bonds), *guides, np.zeros((0, size))])
     own, offset = structure.stiffness + springs, np.zeros(size)
     carried, turning = np.zeros((len(bonds), 6)), np.zeros((size, size))
@@ -214,7 +214,7 @@ def released(
     for part in structure.parts:
         bases = any(bond.against and bond.against.name == part.name for bond in bonds)
         ease[part.coordinates] *= 1e-4 if bases else 1
-    ease[structure.held_heaves] = 0
+    ease[held_heaves(structure)] = 0
     rows = np.vstack([bond.rows(structure.size) for bond in bonds])
     ease /= np.sqrt(np.diag(structure.mass))
     start += ease * np.linalg.lstsq(rows * ease, -rows @ start)[0]

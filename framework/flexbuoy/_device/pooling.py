@@ -9,11 +9,11 @@ import scipy
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError, warn
 from flexbuoy._base.water import Water
-from flexbuoy._geometry.harmonics import Harmonics
 from flexbuoy._geometry.meridian import Meridian
 from flexbuoy._geometry.pool import PoolWall
 from flexbuoy._structure.moonpool import Moonpool
 from flexbuoy._structure.structure import Structure
+from flexbuoy._structure.widening import widened_force, widened_stress, widened_wall
 
 _LID_DEPTH = 0.01  # of the pool's radius or draft, whichever is less
 _SLOSHING = 6, 24  # the fewest modes and the most
@@ -59,10 +59,9 @@ def pooled(structure: Structure, water: Water) -> Structure:
         elastic_stiffness=widened(structure.elastic_stiffness),
         static_stiffness=terms,
         surface=surface.joined(still),
-        stress=structure.stress
-        and structure.stress.with_unstrained(structure.size, Harmonics.none(count), count),
-        wall=structure.wall and structure.wall.with_unstrained(structure.size, None, count),
-        nonlinear_force=structure.force_among(np.arange(structure.size)),
+        stress=widened_stress(structure.stress, structure.size, count),
+        wall=structure.wall and widened_wall(structure.wall, structure.size, count),
+        nonlinear_force=widened_force(structure.nonlinear_force, np.arange(structure.size)),
         moonpool=Moonpool(
             swelling=np.concatenate([wall.swelling(), [-area], np.zeros(sloshing)]),
             area=area,

@@ -10,6 +10,7 @@ from flexbuoy._base.errors import InputError
 from flexbuoy._dynamics.headings import component_excitation, minds_heading, require_one_heading
 from flexbuoy._dynamics.model import Model
 from flexbuoy._fluid.hydrodynamics import interpolation_matrix
+from flexbuoy._sea.timing import ramped
 
 
 class Excitation:
@@ -73,4 +74,4 @@ class ImpulseResponseExcitation(Excitation):
         elevation = model.waves.elevation(times)[:, None]
         samples = scipy.signal.fftconvolve(elevation, kernel, "valid", 0) * step
         force = scipy.interpolate.CubicSpline(times[reach:-reach], samples)
-        return lambda times: model.timing.ramped(force(times), times)
+        return lambda times: ramped(model.timing, force(times), times)

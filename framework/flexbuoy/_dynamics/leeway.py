@@ -86,7 +86,7 @@ def _meridian_bounds(rest: Meridian) -> tuple[Array, float, tuple[float, float]]
     level = np.abs(rise) <= _STEEP
     stops = np.concatenate([[True], level[1:] | level[:-1] | (rise[1:] * rise[:-1] < 0), [True]])
     heights = points.imag[stops]
-    if (level & (points.imag[1:] * points.imag[:-1] <= 0)).any() or rest.splits_its_waterline(0):
+    if (level & (points.imag[1:] * points.imag[:-1] <= 0)).any() or rest._splits_its_waterline(0):
         return strain, most, (0.0, 0.0)
     below, above = heights[heights < 0], heights[heights >= 0]
     return strain, most, (below.max(initial=-np.inf), above.min(initial=np.inf))

@@ -33,7 +33,7 @@ from flexbuoy._sea.history import History
 from flexbuoy._sea.timing import Timing
 from flexbuoy._sea.waves import Waves
 from flexbuoy._structure.stress import StressField
-from flexbuoy._structure.structure import Structure
+from flexbuoy._structure.structure import Structure, bulk_coordinates
 
 _MOST_SWEPT = 2000  # frequencies; the weights of a spline through more take gigabytes
 _CREEP = 1e-4  # rad/s, which is as good as static
@@ -137,7 +137,7 @@ class Model:
         highest = math.inf if self.waves.still else self.waves.frequency_below(0.99)
         rigid = {
             int(index): (self.structure.mass[index, index], self.fluid_stiffness[index, index])
-            for index in self.structure.bulk_coordinates
+            for index in bulk_coordinates(self.structure)
         }
         sweep = refined(self.solve(self.planned), solve, rigid, highest)
         self._solved[sweep.frequencies.tobytes()] = sweep

@@ -12,7 +12,7 @@ from flexbuoy._base.threads import one_thread
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.response import settled
 from flexbuoy._fluid.hydrodynamics import Coefficients
-from flexbuoy._structure.structure import Structure
+from flexbuoy._structure.structure import Structure, bulk_coordinates
 
 
 class _Block:
@@ -157,7 +157,7 @@ def natural_periods(model: Model) -> dict[int, float | None]:
     periods: dict[int, float | None] = {}
     for own, free in model.blocks(sweep):
         block = _Block(model, sweep, own, free)
-        for index in np.intersect1d(own, model.structure.bulk_coordinates):
+        for index in np.intersect1d(own, bulk_coordinates(model.structure)):
             periods[int(index)] = None
             if block.free[own == index].any() and not model.drifting[index]:
                 frequency = _followed(block, int(np.searchsorted(own, index)))

@@ -28,7 +28,7 @@ class ShapeTolerance:
         surface = _surface(model)
         size = (surface.draft + surface.freeboard) / 2
         # The mean square distance between two shapes, over the hull's size squared
-        self.metric = surface.mode_products() / size**2
+        self.metric = surface._mode_products() / size**2
         self.tolerance = tolerance
 
     def distance(self, first: Array, second: Array) -> float:
@@ -90,7 +90,7 @@ def wetted_shape(model: Model, shape: Array, time: float, *, follow_heave: bool 
             cut[0] += min(draft - margin, 0) - min(freeboard - margin, 0)
         cut[0] += max(draft + margin - model.water.depth, 0)  # under a crest, the water is deeper
         cut[0] *= follow_heave
-        if not rest.submerged and surface.splits_its_waterline(cut[0] - level):
+        if not rest.submerged and surface._splits_its_waterline(cut[0] - level):
             cause = "took water over part of its top"
     if cause:
         raise RunError(

@@ -15,6 +15,7 @@ from flexbuoy._dynamics.inner import Inner
 from flexbuoy._dynamics.loads import Reader, Step
 from flexbuoy._dynamics.model import add
 from flexbuoy._dynamics.response import settled
+from flexbuoy._structure.structure import bulk_coordinates
 
 
 class Stepper:
@@ -115,7 +116,7 @@ class Stepper:
         """Steps in a second. A dent under a force settles at once, so need only stay stable."""
         size = self.system.size
         mobility = self.system.input_matrix[size : 2 * size, :size]
-        rigid = self._model.structure.bulk_coordinates
+        rigid = bulk_coordinates(self._model.structure)
         whole, bodily = (
             abs(np.sum(part(mobility * damping.T, own))) for own in (np.arange(size), rigid)
         )

@@ -54,10 +54,10 @@ class Meridian(Surface):
             return np.pad(self.modes, ((0, 0), (0, 0), (0, 1))) if whole else self.modes
         return np.concatenate([self.modes, self.around[..., None]], axis=-1)
 
-    def stored(self) -> dict[str, tuple[str, Array, str, str]]:
+    def _stored(self) -> dict[str, tuple[str, Array, str, str]]:
         if self.waviness is None or self.around is None:
-            return super().stored()
-        return super().stored() | {
+            return super()._stored()
+        return super()._stored() | {
             "mode_around": ("coordinate point", self.around, "m/m", "times sin(m theta - phase)"),
             "harmonic": ("coordinate", self.waviness.orders, "1", "m, in cos(m theta - phase)"),
             "harmonic_phase": ("coordinate", self.waviness.phases, "rad", "phase, likewise"),
@@ -95,10 +95,6 @@ class Meridian(Surface):
     def displaced(self, displacement: Array) -> "Meridian":
         """By the axisymmetric part of `displacement`, which alone leaves it a meridian."""
         return super().displaced(displacement * self.reshaping if self.waviness else displacement)
-
-    def mode_products(self) -> Array:
-        modes = self._vectors().reshape(len(self.modes), -1)
-        return modes @ modes.T / len(self.points) * self.harmonics.overlaps()
 
     def quadrature(self) -> Quadrature:
         vectors = self._vectors()
@@ -187,7 +183,7 @@ class Meridian(Surface):
         around = around if around is None else cut(around)
         return attrs.evolve(hull, points=points, modes=cut(hull.modes), around=around, drawn=None)
 
-    def splits_its_waterline(self, rise: float) -> bool:
+    def _splits_its_waterline(self, rise: float) -> bool:
         wet = self.points[:, 1] + rise < 0
         return bool(
             np.count_nonzero(wet[1:] != wet[:-1]) > 2 or (wet[-1] and not self.points[-1, 0])

@@ -121,8 +121,8 @@ class PanelMesh(Surface):
         nearest = KDTree(self.panel_means(self.points)).query(points)[1]
         return self.panel_means(self.modes)[:, nearest]
 
-    def stored(self) -> dict[str, tuple[str, Array, str, str]]:
-        return super().stored() | {
+    def _stored(self) -> dict[str, tuple[str, Array, str, str]]:
+        return super()._stored() | {
             "faces": ("face corner", self.faces, "1", "points of each panel")
         }
 
@@ -148,7 +148,7 @@ class PanelMesh(Surface):
         area, offset = np.linalg.norm(normals[nearest]), point - centres[nearest]
         return float(max(abs(offset @ normals[nearest]) / area, np.linalg.norm(offset) - area**0.5))
 
-    def splits_its_waterline(self, rise: float) -> bool:
+    def _splits_its_waterline(self, rise: float) -> bool:
         return False
 
     def _near(self, angle: float) -> Array:

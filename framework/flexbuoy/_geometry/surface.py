@@ -86,10 +86,10 @@ class Surface(ABC):
         """From a point (3,) to the surface, in m."""
 
     @abstractmethod
-    def splits_its_waterline(self, rise: float) -> bool:
+    def _splits_its_waterline(self, rise: float) -> bool:
         """Whether, raised by `rise` (m), it has a wetted part that its solver cannot take."""
 
-    def stored(self) -> dict[str, tuple[str, Array, str, str]]:
+    def _stored(self) -> dict[str, tuple[str, Array, str, str]]:
         """Its arrays by their names in a result, each with dimensions, unit and meaning."""
         meaning = "displacement per unit coordinate"
         arrays = {
@@ -132,10 +132,10 @@ class Surface(ABC):
         """Which coordinates `displaced` can follow: (coordinate,), boolean."""
         return np.ones(len(self.modes), bool)
 
-    def mode_products(self) -> Array:
+    def _mode_products(self) -> Array:
         """The mean over the points of the dot product of each pair of modes."""
-        modes = self.modes.reshape(len(self.modes), -1)
-        return modes @ modes.T / len(self.points)
+        modes, harmonics = self._vectors().reshape(len(self.modes), -1), self.harmonics
+        return modes @ modes.T / len(self.points) * (harmonics.overlaps() if harmonics else 1)
 
     @property
     def draft(self) -> float:

@@ -110,7 +110,7 @@ def _geometry(run: Outcome) -> dict[str, Any]:
         labels = [getattr(one, key) for one in structure.coordinates]
         variables[f"coordinate_{key}"] = _variable("coordinate", labels, "1", f"its {key}")
     surface = structure.surface or _hulls(structure)
-    for name, stored in surface.stored().items() if surface else ():
+    for name, stored in surface._stored().items() if surface else ():
         variables[name] = _variable(*stored)
     if run.wall is not None:
         variables["station_position"] = _variable("station xyz", run.wall.points, "m", "position")

@@ -11,7 +11,7 @@ from flexbuoy._base.arrays import Array, mean_between
 from flexbuoy._base.errors import warn
 from flexbuoy._dynamics.outcome import Outcome, Response
 from flexbuoy._dynamics.trajectory import Trajectory
-from flexbuoy._structure.structure import Structure
+from flexbuoy._structure.structure import Structure, held_heaves
 
 
 def _peak_to_peak(values: Array) -> float:
@@ -46,7 +46,7 @@ def swing(run: Outcome, index: int) -> Array:
 def free_coordinates(structure: Structure) -> list[int]:
     """The rigid ones, without heave if that is held."""
     rigid = [index for index, one in enumerate(structure.coordinates) if one.kind == "rigid"]
-    return [index for index in rigid if index not in structure.held_heaves]
+    return [index for index in rigid if index not in held_heaves(structure)]
 
 
 def by_body(run: Outcome, figure: Callable[[int], Any]) -> dict[str, dict[str, Any]]:

@@ -9,7 +9,7 @@ import numpy as np
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.compiled import compiled
 from flexbuoy._base.water import Water
-from flexbuoy._sea.timing import Timing
+from flexbuoy._sea.timing import Timing, ramped
 from flexbuoy._sea.waves import Waves, as_pairs
 
 _SWING = 8.0  # rad: the phase through which the fastest component turns in half a window
@@ -67,13 +67,15 @@ class History:
         if len(self._drifting):
             phases = np.dot((-time, drift), self._rates)
             value += np.exp(1j * phases).view(float).dot(self._drifting)
-        return value if time >= self._timing.ramp else value * self._timing.envelope_at(time)
+        if time >= self._timing.ramp:
+            return value
+        return value * self._timing.envelope(np.array([time]))[0]
 
     def along(self, times: Array) -> Array:
         """At some times (s), with no drift: (time, ...)."""
         if 0 < len(times) <= _FEW or len(self._drifting):
             return np.array([self(time) for time in times.tolist()])
-        return self._timing.ramped(self._waves.synthesize(self._transfer, times), times)
+        return ramped(self._timing, self._waves.synthesize(self._transfer, times), times)
 
     def excerpt(self, time: float) -> Excerpt:
         """One that holds `time` (s), and at least a window more."""

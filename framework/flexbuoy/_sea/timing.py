@@ -44,12 +44,9 @@ class Timing:
             return np.ones(len(times))
         return (1 - np.cos(np.pi * np.clip(times / self.ramp, 0, 1))) / 2
 
-    def envelope_at(self, time: float) -> float:
-        """That factor at one time (s)."""
-        return float(self.envelope(np.array([time]))[0])
 
-    def ramped(self, history: Array, times: Array) -> Array:
-        """A `history` (time, ...) times that factor."""
-        if times.min(initial=np.inf) >= self.ramp:
-            return history
-        return (history.T * self.envelope(times)).T
+def ramped(timing: Timing, history: Array, times: Array) -> Array:
+    """A `history` (time, ...) times the envelope."""
+    if times.min(initial=np.inf) >= timing.ramp:
+        return history
+    return (history.T * timing.envelope(times)).T

@@ -70,18 +70,6 @@ class StressField:
             waviness=None,
         )
 
-    def with_unstrained(self, place: int, added: Harmonics | None, count: int) -> "StressField":
-        """With `count` more coordinates from the index `place` on, which strain nothing."""
-        arrays = {name: getattr(self, name) for name in ("stress", "strain", "buckling")}
-        arrays = {
-            name: np.insert(values, [1 + place] * count, 0, axis=0)
-            for name, values in arrays.items()
-            if values is not None
-        }
-        own = self.waviness
-        waviness = own and added and own[:place] + added + own[place:]
-        return attrs.evolve(self, **arrays, waviness=waviness)
-
     def slack_share(self, lowest: Array) -> Array:
         """The share of stations that are taut at rest and not with more stress, `lowest` (Pa),
         which is (..., station, face, component).

@@ -140,18 +140,6 @@ class Structure:
         return np.delete(np.arange(self.size), self.elastic_coordinates)
 
     @property
-    def bulk_coordinates(self) -> Array:
-        """The indices of those that move a whole mass: the rigid ones, and a moonpool's piston."""
-        rigid = self.rigid_coordinates
-        return np.append(rigid, self.moonpool.piston) if self.moonpool else rigid
-
-    @property
-    def held_heaves(self) -> list[int]:
-        """The indices of the coordinates that stay although their bodies may not heave."""
-        bodies = [(one.first, one.structure) for one in self.parts] or [(0, self)]
-        return [first for first, body in bodies if "heave" not in body.freedoms]
-
-    @property
     def flexible(self) -> bool:
         return len(self.elastic_coordinates) > 0
 
@@ -270,19 +258,6 @@ class Structure:
         """Whether a point (3,) lies on the surface, to within a hundredth of its radius."""
         return bool(self.surface and self.surface.distance_to(point) <= 0.01 * self.surface.radius)
 
-    def force_among(self, coordinates: Array) -> Callable[[Array], Array] | None:
-        """Its `nonlinear_force` for a buoy of more coordinates, of which these are its own."""
-        force = self.nonlinear_force
-        if force is None or hasattr(force, "among"):  # so a compiled one stays compiled
-            return force and force.among(coordinates)
-
-        def spread(displacement: Array) -> Array:
-            whole = np.zeros(len(displacement))
-            whole[coordinates] = force(displacement[coordinates])
-            return whole
-
-        return spread
-
     def rigid(self) -> "Structure":
         """The same buoy, without its wall's modes."""
         kept, pool = self.twin_coordinates, self.moonpool
@@ -315,3 +290,15 @@ class Structure:
             statics=self.statics,
             moonpool=pool and attrs.evolve(pool, swelling=pool.swelling[kept]),
         )
+
+
+def bulk_coordinates(structure: Structure) -> Array:
+    """The indices of those that move a whole mass: the rigid ones, and a moonpool's piston."""
+    rigid = structure.rigid_coordinates
+    return np.append(rigid, structure.moonpool.piston) if structure.moonpool else rigid
+
+
+def held_heaves(structure: Structure) -> list[int]:
+    """The indices of the coordinates that stay although their bodies may not heave."""
+    bodies = [(one.first, one.structure) for one in structure.parts] or [(0, structure)]
+    return [first for first, body in bodies if "heave" not in body.freedoms]

@@ -8,11 +8,10 @@ import numpy as np
 from flexbuoy._base.arrays import Array
 from flexbuoy._geometry.facets import share_within
 from flexbuoy._geometry.harmonics import Harmonics
-from flexbuoy._geometry.inertia import rigid_motion
 from flexbuoy._geometry.surface import Surface
 from flexbuoy._structure.area_stretch import AreaStretch
 
-_BY_COORDINATE = ("normal_displacement", "gradient", "bending")
+BY_COORDINATE = ("normal_displacement", "gradient", "bending")
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -74,11 +73,6 @@ class Wall:
         (first, across), (back, second) = np.moveaxis(self.gradient[:, :, :2], (2, 3), (0, 1))
         return np.stack([first, second, across + back], axis=-1)
 
-    @property
-    def wetted(self) -> Array:
-        """The share (station,) of each station's area that is under still water."""
-        return self.part(wetted=True)
-
     def part(self, *margins: Callable[[Array, Array], Array], wetted: bool = False) -> Array:
         """The share (station,) of each station's area where all `margins` are positive.
 
@@ -121,31 +115,6 @@ class Wall:
 
     def selected(self, chosen: Array) -> "Wall":
         """With only some of its coordinates, in the order of the indices `chosen`."""
-        waviness = self.waviness and self.waviness[chosen]
-        return self._changed(lambda values: values[chosen], waviness)
-
-    def with_unstrained(self, position: int, waviness: Harmonics | None, count: int) -> "Wall":
-        """With `count` more coordinates from the index `position` on, which do not move it.
-
-        Round a body of revolution they vary as `waviness`, or not at all if that is None.
-        """
-        own, added = self.waviness, waviness or Harmonics.none(count)
-        return self._changed(
-            lambda values: np.insert(values, [position] * count, 0, axis=0),
-            own and own[:position] + added + own[position:],
-        )
-
-    def with_rigid(self, freedoms: list[int], waviness: Harmonics | None, centre: Array) -> "Wall":
-        """With some of the six `freedoms`, about `centre` (3,), after the first coordinate."""
-        arms = self.points - (centre * [0, 0, 1] if self.waviness else centre)
-        moved = np.vecdot(rigid_motion(arms), self.normals)
-        if self.waviness:  # sway and roll have their crests a quarter turn on
-            moved[[1, 3]] = moved[0], -moved[4]
-        wall = self.with_unstrained(1, waviness, len(freedoms))
-        wall.normal_displacement[1 : 1 + len(freedoms)] = moved[freedoms]
-        return wall
-
-    def _changed(self, change: Callable[[Array], Array], waviness: Harmonics | None) -> "Wall":
-        arrays = {name: getattr(self, name) for name in _BY_COORDINATE}
-        arrays = {name: change(values) for name, values in arrays.items() if values is not None}
-        return attrs.evolve(self, **arrays, waviness=waviness)
+        arrays = {name: getattr(self, name) for name in BY_COORDINATE}
+        arrays = {name: values[chosen] for name, values in arrays.items() if values is not None}
+        return attrs.evolve(self, **arrays, waviness=self.waviness and self.waviness[chosen])
