@@ -27,7 +27,7 @@ def test_shapes_within_the_leeway_are_sound_and_need_no_adjustment(name, monkeyp
 
     model = attrs.evolve(CASES[name](), sea=StillWater()).model(refine=False)
     surface, random = model.structure.surface, np.random.default_rng(0)
-    leeway, height = leeway_of(model, surface), surface.draft + surface.freeboard
+    leeway, height = leeway_of(model), surface.draft + surface.freeboard
     monkeypatch.setattr(parts, "within", lambda *_: False)
     passed = 0
     for _ in range(400):

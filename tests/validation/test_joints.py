@@ -8,6 +8,7 @@ import pytest
 
 from flexbuoy import Action, Body, Case, Force, InputError, Layout, Result, Simulation, Water
 from flexbuoy._device.jointing import Bond
+from flexbuoy._dynamics.freedom import unrestored
 from flexbuoy.coupling import respond
 from flexbuoy_plugins import (
     AirTurbine,
@@ -163,7 +164,7 @@ def test_a_buoyant_body_on_a_hinge_is_an_upturned_pendulum():
     assert swing @ model.stiffness @ swing == pytest.approx(
         4 * buoyancy - 3.5 * 4000 * 9.81, rel=1e-3
     )
-    assert not model.drifting.any()
+    assert not unrestored(model).any()
 
 
 def test_a_buoyant_body_on_a_hinge_can_be_made_flexible():

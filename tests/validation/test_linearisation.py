@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from flexbuoy import Case, InputError, Law, Timing, Water
-from flexbuoy._device.law import Spread
+from flexbuoy._device.spread import Spread
 from flexbuoy.support import collect_warnings
 from flexbuoy_plugins import (
     AirCircuit,
@@ -75,7 +75,7 @@ def errors():
 )
 def test_gains_are_their_closed_forms(function, gaussian, sinusoid):
     law = Law(function=function, typical=1)
-    gains = [law.gain(Spread.of(np.ones(1), regular=regular))[0] for regular in (False, True)]
+    gains = [Spread.of(np.ones(1), regular=regular).gain(law)[0] for regular in (False, True)]
     assert gains == pytest.approx([gaussian, sinusoid], rel=1e-3)
 
 

@@ -14,6 +14,7 @@ from flexbuoy._base.water import Water
 from flexbuoy._device.freeing import freed
 from flexbuoy._device.grounding import grounded
 from flexbuoy._device.pooling import pooled
+from flexbuoy._dynamics.model import Model
 from flexbuoy._geometry.inertia import FREEDOMS, Inertia
 from flexbuoy._structure.body import Body
 from flexbuoy._structure.shell import Shell
@@ -21,6 +22,11 @@ from flexbuoy._structure.structure import Fitting, Structure
 
 if TYPE_CHECKING:
     from flexbuoy._case.simulation import Simulation
+
+
+def is_device(case: Simulation) -> bool:
+    """Whether it has bodies, joints or copies, and is not just one buoy."""
+    return bool(case.bodies or case.joints or case.array)
 
 
 def built_body(
@@ -34,7 +40,7 @@ def built_body(
             structure = shell.build(water, fittings)
     elif body.dry:
         structure = _dry(body, fittings, water)
-    elif case.several:
+    elif is_device(case):
         structure = case.hydro.body_structure(water, fittings, body)
     elif attrs.evolve(body, initial=None) == Body():
         structure = case.hydro.structure(water, fittings)
@@ -53,7 +59,9 @@ def built_body(
     if "hull" in opened and structure.gas:
         structure = attrs.evolve(structure, gas=attrs.evolve(structure.gas, vented=True))
     wavy = any(coordinate.harmonic for coordinate in structure.coordinates)
-    if not case.formulation.conservative and (wavy or body.freedoms != ("heave",) or case.several):
+    if not case.formulation.conservative and (
+        wavy or body.freedoms != ("heave",) or is_device(case)
+    ):
         raise InputError(
             f"formulation: '{type_name(case.formulation)}' is for one body, with heave and round "
             "modes. Use 'consistent', or leave out body.freedoms and shell.harmonics."
@@ -61,8 +69,19 @@ def built_body(
     return structure
 
 
+def with_viscous_stress(model: Model) -> Model:
+    """A wall that relaxes is stiffer in waves than at rest, so its motion stresses it more."""
+    structure, field = model.structure, model.structure.stress
+    if field is None or structure.relaxation is None:
+        return model
+    stress = field.stress.copy()
+    stress[1:] *= abs(1 + structure.inelastic_share(np.array([model.loss_frequency]))[0])
+    field = attrs.evolve(field, stress=stress)
+    return attrs.evolve(model, structure=attrs.evolve(structure, stress=field))
+
+
 def _require_methods_for_a_pool(case: Simulation) -> None:
-    if case.several:
+    if is_device(case):
         raise InputError(
             "forces: a chamber over a moonpool needs a lone body, with no joints or array. Use "
             "[shell] and [body]."

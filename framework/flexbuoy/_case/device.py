@@ -13,13 +13,14 @@ import numpy as np
 from flexbuoy._base.component import type_name
 from flexbuoy._base.errors import InputError, collect_warnings, located, suggest, warn
 from flexbuoy._base.water import Water
-from flexbuoy._case.building import built_body
+from flexbuoy._case.building import built_body, is_device
 from flexbuoy._device.action import Action, Ambient
 from flexbuoy._device.action_check import ActionCheck
 from flexbuoy._device.assembly import assembled
 from flexbuoy._device.jointing import Bond, Tie, balanced, jointed, released
 from flexbuoy._device.layout import FOLDING
 from flexbuoy._device.placing import delay, placed, seen_by, waves_at
+from flexbuoy._dynamics.forces import held_stiffness
 from flexbuoy._dynamics.model import Model
 from flexbuoy._structure.body import Body
 from flexbuoy._structure.coordinates import LONE_BODY
@@ -79,7 +80,7 @@ class Device:
     def structure(self, water: Water, heading: float) -> Structure:
         """Before it has settled. A lone body with no joints is just itself."""
         case = self._case
-        if not case.several:
+        if not is_device(case):
             return built_body(case, case.shell, case.body or Body(), self.fittings(0, water), water)
         own = [self._part(index, water) for index in range(len(self.bodies))]
         if case.array:
@@ -238,7 +239,7 @@ class Device:
                 if against is not None:
                     pull = sum(fitting.pull for fitting in force.fittings(model.water))
                     ties.append(Tie(parts[body], parts[against], spring, pull))
-        return balanced(structure, self._bonds(structure), ties, model.springs, model.water)
+        return balanced(structure, self._bonds(structure), ties, held_stiffness(model), model.water)
 
     def initial(self, structure: Structure, heave: float) -> dict[str, float]:
         """Displacements at the start by label, with the first body raised by `heave` (m) more."""

@@ -14,6 +14,7 @@ from flexbuoy._base.component import type_name
 from flexbuoy._base.errors import InputError, collect_warnings, located, warn
 from flexbuoy._base.threads import one_thread
 from flexbuoy._base.water import Water
+from flexbuoy._case.building import is_device, with_viscous_stress
 from flexbuoy._case.components import USUAL_TYPES
 from flexbuoy._case.device import Device
 from flexbuoy._case.farming import compared, folded
@@ -32,6 +33,7 @@ from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.natural import natural_frequencies
 from flexbuoy._dynamics.offset import drifted, moored
 from flexbuoy._dynamics.posing import Posing
+from flexbuoy._dynamics.solves import scattered
 from flexbuoy._dynamics.truncation import check_bases
 from flexbuoy._fatigue.table import Fatigue
 from flexbuoy._fluid.solver import HydroSolver
@@ -85,7 +87,7 @@ class Simulation:
                     raise InputError(
                         f"{table} = {component!r}: give an instance of {kind.__name__}."
                     )
-        if self.several and self.coupler.requires:
+        if is_device(self) and self.coupler.requires:
             raise InputError(
                 "coupler: several bodies, joints and arrays are linear, and this coupler changes "
                 "the shape. Use plain 'one-way' or 'frequency-domain'."
@@ -128,7 +130,7 @@ class Simulation:
     def _converged(
         self, model: Model, warnings: list[str], measure: Measure | None
     ) -> tuple[Simulation, Model]:
-        if self.array and model.scattered:  # one device decides the resolution of all
+        if self.array and scattered(model):  # one device decides the resolution of all
             with collect_warnings() as own:
                 lone, single = self._lone.converged(model.timing, measure)
                 finer = attrs.evolve(lone, array=self.array)
@@ -142,7 +144,7 @@ class Simulation:
         figures = None
         with one_thread():
             shells = self._shells(model)
-            if "new-shapes" in model.solver.capabilities and (self.shell or self.several):
+            if "new-shapes" in model.solver.capabilities and (self.shell or is_device(self)):
                 parts, model, figures, later = Convergence(
                     model,
                     {"hydro": self.hydro, **shells},
@@ -198,11 +200,6 @@ class Simulation:
         return self.hydro.plan(Posing(self.hydro, structure, water, waves, np.unique(band)).whole())
 
     @property
-    def several(self) -> bool:
-        """Whether it is a device of bodies, joints or copies, and not just one buoy."""
-        return bool(self.bodies or self.joints or self.array)
-
-    @property
     def fittings(self) -> list[Fitting]:
         """What its forces fix to the first body's shell, and the support of a fixed body."""
         return Device(self).fittings(0, self.water or self.hydro.water() or Water())
@@ -234,7 +231,7 @@ class Simulation:
         if structure.parts:
             initial = device.initial(structure, timing.initial_heave)
             model = attrs.evolve(model, structure=device.settled(model), initial=initial)
-        model = model.with_viscous_stress()
+        model = with_viscous_stress(model)
         check_statics(model)
         model = moored(model)
         check_sea(model)

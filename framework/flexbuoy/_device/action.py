@@ -93,27 +93,28 @@ class Action:
         matrices = [matrix for matrix in (self.damping, self.stiffness) if matrix is not None]
         return all(np.allclose(matrix, matrix.T, rtol=1e-9, atol=0) for matrix in matrices)
 
-    @property
-    def effect(self) -> tuple[object, ...]:
-        """Equal for two whose force and harvest are the same, whatever their controller's state."""
-        parts = self.damping, self.stiffness, self.nonlinear
-        return *map(id, parts), self.harvests, self.efficiency, self.consumption
-
-    def linear_force(self, displacement: Array, velocity: Array) -> Array:
-        """That of its matrices, from (..., coordinate)."""
-        total = np.zeros_like(displacement)
-        if self.damping is not None:
-            total -= velocity @ self.damping.T
-        if self.stiffness is not None:
-            total -= displacement @ self.stiffness.T
-        return total
-
     def force(self, times: Array, displacement: Array, velocity: Array) -> Array:
         """The force along a history, without that of its states, as (time, coordinate)."""
-        total = self.linear_force(displacement, velocity)
+        total = linear_force(self, displacement, velocity)
         if self.nonlinear is not None:
             total += list(map(self.nonlinear, times, displacement, velocity))
         return total
+
+
+def linear_force(action: Action, displacement: Array, velocity: Array) -> Array:
+    """That of its matrices, from (..., coordinate)."""
+    total = np.zeros_like(displacement)
+    if action.damping is not None:
+        total -= velocity @ action.damping.T
+    if action.stiffness is not None:
+        total -= displacement @ action.stiffness.T
+    return total
+
+
+def effect_of(action: Action) -> tuple[object, ...]:
+    """Equal for two whose force and harvest are the same, whatever their controller's state."""
+    parts = action.damping, action.stiffness, action.nonlinear
+    return *map(id, parts), action.harvests, action.efficiency, action.consumption
 
 
 @attrs.frozen(kw_only=True, eq=False)

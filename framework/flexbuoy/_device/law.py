@@ -1,4 +1,4 @@
-"""A scalar law within a force, and the linear one that stands for it in a sea."""
+"""A scalar law within a force."""
 
 import inspect
 import math
@@ -6,39 +6,9 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import attrs
-import numpy as np
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError
-
-_NODES, _MOST_ROUNDS = 96, 200
-_MIDPOINTS = 2 * (np.arange(_NODES) + 0.5) / _NODES - 1
-_BELL = np.exp(-((5.5 * _MIDPOINTS) ** 2) / 2)
-
-
-class Spread(NamedTuple):
-    """The values that a signal takes in each of some seas, and how often."""
-
-    swing: Array  # (sea, node), about its mean
-    weights: Array  # (node,)
-    centre: Array | float = 0.0  # (sea, 1), that mean
-
-    @classmethod
-    def of(cls, deviations: Array, *, regular: bool) -> "Spread":
-        """Of a sinusoid, or of a Gaussian signal, with these standard deviations (sea,)."""
-        if regular:
-            unit, weights = 2**0.5 * np.sin(np.pi / 2 * _MIDPOINTS), np.full(_NODES, 1 / _NODES)
-        else:
-            unit, weights = 5.5 * _MIDPOINTS, _BELL / _BELL.sum()
-        return cls(np.outer(np.maximum(deviations, 1e-100), unit), weights)
-
-    @property
-    def values(self) -> Array:
-        return self.swing + self.centre
-
-    def mean(self, values: Array) -> Array:
-        """From (sea, node) to (sea,)."""
-        return values @ self.weights
 
 
 class Setting(NamedTuple):
@@ -91,51 +61,15 @@ class Law:
     flow: Callable[..., Array] | None = None
     included: float = 0.0
 
-    def flow_at(self, frequencies: Array, headings: Array | None) -> Array:
-        """Its `flow` (frequency,) in waves of those `headings` (rad), or else of the main one."""
-        assert self.flow is not None
-        if headings is None:
-            return self.flow(frequencies)
-        if "headings" not in inspect.signature(self.flow).parameters:
-            raise InputError(
-                "its flow takes waves of one heading, and this sea has several. Give the sea one "
-                "heading, or the flow a `headings` argument."
-            )
-        return self.flow(frequencies, headings=headings)
 
-    def gain(self, spread: Spread) -> Array:
-        """The covariance of u and w, over the variance of u: (sea,)."""
-        swing = spread.swing
-        return spread.mean(swing * self.function(spread.values)) / spread.mean(swing**2)
-
-    def centred(self, spread: Spread, compliance: float) -> Spread:
-        """About the mean (sea, 1) to which a one-sided force pushes its stroke.
-
-        `compliance` (m/N) is that of the stroke, with the gain `included`.
-        """
-        centre = np.zeros((len(spread.swing), 1))
-        for _ in range(_MOST_ROUNDS if compliance else 0):
-            values = spread.swing + centre
-            pull = spread.mean(self.included * values - self.function(values))[:, None]
-            centre, last = compliance * pull, centre
-            if np.all(np.abs(centre - last) <= 1e-5 * spread.swing[:, -1:]):
-                break
-        return spread._replace(centre=centre)
-
-    @property
-    def usual_gain(self) -> float:
-        return float(self.gain(Spread.of(np.array([self.typical]), regular=False))[0])
-
-    def distortion(self, spread: Spread) -> Array:
-        """The root mean square (sea,) of what the gain leaves out, over that of the rest."""
-        linear, output = self.gain(spread)[:, None] * spread.swing, self.function(spread.values)
-        rest = spread.mean((output - spread.mean(output)[:, None] - linear) ** 2)
-        return np.sqrt(rest / np.maximum(spread.mean(linear**2), 1e-300))
-
-    def efficiency(self, spread: Spread) -> Array:
-        """The share (sea,) of the mean of u w that is delivered."""
-        if not (self.harvests and self.delivered):
-            return np.full(len(spread.values), float(self.harvests))
-        signal, output = spread.values, self.function(spread.values)
-        taken, kept = spread.mean(signal * output), spread.mean(self.delivered(signal, output))
-        return kept / np.where(taken > 0, taken, np.inf)
+def flow_at(law: Law, frequencies: Array, headings: Array | None) -> Array:
+    """Its `flow` (frequency,) in waves of those `headings` (rad), or else of the main one."""
+    assert law.flow is not None
+    if headings is None:
+        return law.flow(frequencies)
+    if "headings" not in inspect.signature(law.flow).parameters:
+        raise InputError(
+            "its flow takes waves of one heading, and this sea has several. Give the sea one "
+            "heading, or the flow a `headings` argument."
+        )
+    return law.flow(frequencies, headings=headings)

@@ -8,6 +8,7 @@ import numpy as np
 from flexbuoy._base.arrays import Array
 from flexbuoy._device.action import Action
 from flexbuoy._device.law import Law
+from flexbuoy._device.spread import usual_gain
 from flexbuoy._device.states import Account, States
 
 _NUDGE = 1e-6  # m, or as much of a state's scale
@@ -49,7 +50,7 @@ class Mechanisms:
         self.within = np.array([law.stroke is None for law in self.laws], bool)  # some States
         self.included = np.array([law.included for law in self.laws])
         # The gains about which a steady state is solved
-        self.base = np.where(self.within, [law.usual_gain for law in self.laws], self.included)
+        self.base = np.where(self.within, [usual_gain(law) for law in self.laws], self.included)
         width, laws_count = 2 * size + self.count, len(self.laws)
         self.response = np.zeros((size + self.count, width))
         self.entry = np.zeros((size + self.count, laws_count))
@@ -65,7 +66,7 @@ class Mechanisms:
     def _linearise(self, part: _Part) -> None:
         rest, laws = np.zeros(self.response.shape[1]), part.states.laws
         steps = np.full(len(rest), _NUDGE)
-        outputs = np.array([abs(law.usual_gain) * law.typical or 1.0 for law in laws])
+        outputs = np.array([abs(usual_gain(law)) * law.typical or 1.0 for law in laws])
         own = _slopes(lambda y: self._evolved(part, 0.0, y, 0 * outputs), steps)
         self._responses[part.action] = own[: self.size]
         self.response += own

@@ -9,7 +9,7 @@ import numpy as np
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.water import Water
 from flexbuoy._device.action import Action, Statics
-from flexbuoy._device.law import Law
+from flexbuoy._device.law import Law, flow_at
 from flexbuoy._device.states import States
 from flexbuoy._geometry.inertia import rigid_motion
 from flexbuoy._sea.waves import Waves
@@ -67,7 +67,7 @@ def placed(action: Action, own: Array, lag: Callable[..., Array]) -> Action:
 
     def law(one: Law) -> Law:
         def flow(frequencies: Array, headings: Array | None = None) -> Array:
-            return one.flow_at(frequencies, headings) * lag(frequencies, headings)
+            return flow_at(one, frequencies, headings) * lag(frequencies, headings)
 
         return attrs.evolve(
             one,

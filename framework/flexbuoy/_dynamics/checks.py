@@ -10,6 +10,7 @@ from flexbuoy._base.arrays import Array
 from flexbuoy._base.blocks import part
 from flexbuoy._base.errors import InputError, warn, warnings_of
 from flexbuoy._base.limits import LIMITS
+from flexbuoy._dynamics.forces import held_stiffness
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.response import in_band
 from flexbuoy._structure.structure import Structure
@@ -26,7 +27,7 @@ _BALLAST = 'Add a force of type "ballast" low down, widen the hull, or lower bod
 def check_statics(model: Model) -> None:
     """Refuse a buoy that cannot stand in the coordinates that it has."""
     structure = model.structure
-    stiffness = structure.stiffness + model.springs
+    stiffness = structure.stiffness + held_stiffness(model)
     if structure.parts:
         return _check_device(model, stiffness)
     if structure.surface is None:  # the files' matrices need not be symmetric

@@ -7,13 +7,14 @@ import numpy as np
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._dynamics.damage import wall_damage
+from flexbuoy._dynamics.freedom import unrestored
 from flexbuoy._dynamics.harvest import force_figures, force_units
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.natural import natural_periods
 from flexbuoy._dynamics.outcome import Outcome, Response
 from flexbuoy._dynamics.peaks import wall_peaks
 from flexbuoy._dynamics.response import respond
-from flexbuoy._dynamics.trajectory import Trajectory
+from flexbuoy._dynamics.trajectory import Trajectory, has_fixed_shape
 
 
 def conclude(model: Model, trajectory: Trajectory) -> Outcome:
@@ -41,8 +42,8 @@ def conclude(model: Model, trajectory: Trajectory) -> Outcome:
         linear=model.linear,
         conservative=model.formulation.conservative,
         dropped=model.dropped,
-        driven=model.driven is not None,
-        drifting=model.drifting,
+        driven=model._driven is not None,
+        drifting=unrestored(model),
         reactions=tuple(model.constraints),
         discretisation=model.discretisation,
         settled_from=_settled_from(model, trajectory),
@@ -97,7 +98,7 @@ def _settles_to_response(model: Model, trajectory: Trajectory) -> bool:
     waves = model.waves
     remembers = trajectory.figures.get("radiation") in ("state-space", "convolution")
     exact = waves.regular or (remembers and model.formulation.conservative and waves.record is None)
-    return exact and model.linear and trajectory.has_fixed_shape
+    return exact and model.linear and has_fixed_shape(trajectory)
 
 
 def _unjolted(

@@ -12,6 +12,7 @@ from flexbuoy._dynamics.entry import EntryForce, entering
 from flexbuoy._dynamics.equation import Equation, State
 from flexbuoy._dynamics.excitation import ChangingExcitation
 from flexbuoy._dynamics.fluid import Fluid
+from flexbuoy._dynamics.forces import mechanisms_of
 from flexbuoy._dynamics.intervals import Fixed, Plan, advance_intervals
 from flexbuoy._dynamics.leeway import leeway_of, within
 from flexbuoy._dynamics.loads import Step
@@ -60,7 +61,7 @@ class Cruise:
             stepper.solver.model,
             stepper.solver.convolution,
         )
-        assert model.structure.surface and isinstance(stepper.excitation, ChangingExcitation)
+        assert isinstance(stepper.excitation, ChangingExcitation)
         self._equation = Equation(
             system=stepper.system,
             forcing=np.zeros_like,
@@ -70,17 +71,15 @@ class Cruise:
         parts: Any = stepper.large_motion, model.integrator
         self._beyond, self._hull, wave, self._rest = parts[0].compiled_form
         self._method = parts[1].compiled_form(self._equation, stepper.spacing)
-        self._histories = model.waterline, stepper.excitation.gathered, wave
+        self._histories = model._waterline, stepper.excitation.gathered, wave
         arrays = model.structure.mass, stepper.damping, stepper.stiffness, stepper.scales
         plain: Any = (
             np.array(one, float, order="C") for one in (*arrays, model.reshaping, model.down_wave)
         )
         sums = convolution.sums if isinstance(convolution, TwoShapeConvolution) else Sums()
-        self._fixed = Fixed._make(
-            [*plain, sums, entry.terms, leeway_of(model, model.structure.surface)]
-        )
+        self._fixed = Fixed._make([*plain, sums, entry.terms, leeway_of(model)])
         self._asked = np.zeros(1 + stepper.state_size)  # a time, and the values of a state
-        inputs = model.structure.size + model.mechanisms.count
+        inputs = model.structure.size + mechanisms_of(model).count
         self._answer = np.zeros(inputs if stepper.nonlinear or self._rest else 0)
         self._linked: dict[Any, Callable[..., int]] = {}
         self._resting = self._last_rest = 0

@@ -7,7 +7,7 @@ from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import warn
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.outcome import Response, WallDamage
-from flexbuoy._dynamics.trajectory import Trajectory
+from flexbuoy._dynamics.trajectory import Trajectory, has_fixed_shape
 from flexbuoy._sea.timing import YEAR
 
 _FEWEST_WAVES = 50  # peak periods; in fewer, the few largest waves decide the count
@@ -37,7 +37,7 @@ def wall_damage(
         return {"method": method, "damage": found["annual_damage"] * duration / YEAR, **found}
 
     spectral = None
-    if response and (model.linear or trajectory.steady) and trajectory.has_fixed_shape:
+    if response and (model.linear or trajectory.steady) and has_fixed_shape(trajectory):
         annual = wall.estimated(
             response.frequencies,
             response.motion,

@@ -9,6 +9,7 @@ from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError
 from flexbuoy._dynamics.headings import component_excitation, minds_heading, require_one_heading
 from flexbuoy._dynamics.model import Model
+from flexbuoy._dynamics.solves import solved_for
 from flexbuoy._fluid.hydrodynamics import interpolation_matrix
 from flexbuoy._sea.timing import ramped
 
@@ -30,7 +31,7 @@ class Excitation:
     def _in_time(self, coefficients: Array) -> Callable[[Array], Array]:
         model, waves = self._model, self._model.waves
         if waves.headings is not None and minds_heading(model):  # the shape is the floating one
-            transfer = component_excitation(model, waves, model.solved_for(self._frequencies))
+            transfer = component_excitation(model, waves, solved_for(model, self._frequencies))
         else:
             # Seen as pairs of reals, the product needs no complex copy of the weights.
             pairs = np.ascontiguousarray(coefficients).view(float)

@@ -14,8 +14,10 @@ import scipy
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError
 from flexbuoy._base.progress import progress
+from flexbuoy._dynamics.forces import mechanisms_of
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.response import NOISE, in_band, respond
+from flexbuoy._dynamics.solves import posing_of
 from flexbuoy._fluid.scattering import Exchange, Scatterer, outgoing
 from flexbuoy._sea.waves import Waves
 
@@ -47,7 +49,7 @@ class Farm:
         self._pairs = np.concatenate([one.frequencies + 1j * one.directions for one in seas])
         self._pairs = np.unique(self._pairs[in_band(lone, self._pairs.real)])
         self._frequencies = np.unique(self._pairs.real)
-        posing = lone.posing(self._frequencies)
+        posing = posing_of(lone, self._frequencies)
         problem = posing.whole()
         found = None if lone.structure.moonpool else lone.solver.scatterer(problem)
         if found is None:
@@ -67,7 +69,7 @@ class Farm:
     @staticmethod
     def suits(lone: Model) -> bool:
         """Whether it is exact for this device: no force depends on how hard that is driven."""
-        plain = all(law.proportional and not law.flow for law in lone.mechanisms.laws)
+        plain = all(law.proportional and not law.flow for law in mechanisms_of(lone).laws)
         return plain and lone.linearisable and lone.solver.interaction is not False
 
     def device(self, index: int) -> Model:

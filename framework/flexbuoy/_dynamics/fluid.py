@@ -13,6 +13,7 @@ from flexbuoy._dynamics.convolution import ArrayConvolution, Convolution, list_m
 from flexbuoy._dynamics.equation import LinearSystem, StateSpace
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.natural import wet_frequencies
+from flexbuoy._dynamics.solves import scattered, solve_on
 from flexbuoy._dynamics.state_space import fit_state_space
 from flexbuoy._dynamics.two_shapes import TwoShapeConvolution
 from flexbuoy._fluid.hydrodynamics import Coefficients, interpolation_matrix
@@ -93,7 +94,7 @@ class FluidSolver:
                     "symmetric damping. Use 'convolution'."
                 )
             # A few states cannot hold the delay of waves that pass between bodies.
-            lasting = memory_duration or model.scattered
+            lasting = memory_duration or scattered(model)
             radiation = "convolution" if lasting and radiation == "auto" else radiation
             self._add_memory(
                 reference, radiation if fixed else "convolution", spacing, memory_duration
@@ -109,7 +110,7 @@ class FluidSolver:
         """The fluid's terms with the coordinates at `shape`, from a real solve."""
         model, surface = self.model, self.model.structure.surface
         moved = surface and surface.displaced(shape)
-        coefficients = model.solve_on(moved, self.frequencies, transient=True)
+        coefficients = solve_on(model, moved, self.frequencies, transient=True)
         if moved and model.formulation.follows_wave:
             change = self._incident_on(moved) - self._incident_force
             coefficients = attrs.evolve(coefficients, excitation=coefficients.excitation - change)
@@ -197,7 +198,7 @@ class FluidSolver:
                 frequencies, damping, spacing, duration, inertia, harmonics
             )
         else:
-            kind = ArrayConvolution if model.scattered else Convolution
+            kind = ArrayConvolution if scattered(model) else Convolution
             self.convolution = kind(frequencies, damping, spacing, duration)
             if _feeds_a_resonance(model, reference, self.convolution):
                 self.convolution = kind(frequencies, damping, spacing, duration, tapered=True)

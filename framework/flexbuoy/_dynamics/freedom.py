@@ -1,13 +1,21 @@
 """What motion a structure's constraints allow, and which of it nothing restores."""
 
-from collections.abc import Mapping, Sequence
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 import scipy
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.blocks import independent_blocks
-from flexbuoy._structure.structure import Structure
+from flexbuoy._dynamics.forces import mechanisms_of
+from flexbuoy._dynamics.memo import per_model
+from flexbuoy._fluid.hydrodynamics import Coefficients
+
+if TYPE_CHECKING:
+    from flexbuoy._dynamics.model import Model
 
 UNRESTORED = 1e-4  # of weight over draft: a smaller stiffness is as good as none
 
@@ -25,23 +33,25 @@ def allowed_motion(constraints: Mapping[str, Array]) -> Array | None:
     return np.hstack(columns)
 
 
-def moving_blocks(
-    matrices: Sequence[Array], free: Array | None
-) -> list[tuple[Array, Array | None]]:
-    """Each set of coordinates that nothing joins to another, and its part of the motion `free`."""
-    if free is None:
+def moving_blocks(model: Model, fluid: Coefficients) -> list[tuple[Array, Array | None]]:
+    """Each set of coordinates that moves by itself, and the motion that is allowed in it."""
+    matrices = [model.structure.mass, model.stiffness, model.damping]
+    matrices += [fluid.added_mass[-1], fluid.damping]
+    if (mechanisms := mechanisms_of(model)).parts:
+        matrices.append(mechanisms.pattern)
+    if (free := model.freedom) is None:
         return [(block, None) for block in independent_blocks(*matrices)]
     blocks = independent_blocks(*matrices, np.abs(free) @ np.abs(free).T)
     return [(block, free[block][:, free[block].any(axis=0)]) for block in blocks]
 
 
-def unrestored(
-    structure: Structure, stiffness: Array, constraints: Mapping[str, Array], gravity: float
-) -> Array:
-    """Which rigid coordinates neither `stiffness` nor a joint holds: (coordinate,), boolean."""
-    scale = np.diag(structure.mass) * gravity / (structure.draft or 1)
+@per_model
+def unrestored(model: Model) -> Array:
+    """Which rigid coordinates neither a stiffness nor a joint holds: (coordinate,), boolean."""
+    structure, constraints = model.structure, model.constraints
+    scale = np.diag(structure.mass) * model.water.gravity / (structure.draft or 1)
     rigid = np.isin(np.arange(structure.size), structure.rigid_coordinates)
-    stiffness = stiffness - structure.static_stiffness.get("neutral", 0)
+    stiffness = model.stiffness - structure.static_stiffness.get("neutral", 0)
     if structure.parts:  # a joint may lend one coordinate the stiffness of another
         rows = np.array(list(constraints.values())).reshape(-1, len(scale)) / scale**0.5
         rows /= np.linalg.norm(rows, axis=1, keepdims=True) + 1e-300

@@ -8,6 +8,7 @@ import numpy as np
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import warn
 from flexbuoy._dynamics.convergence import Figures, Measure
+from flexbuoy._dynamics.forces import mechanisms_of
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.outcome import Response
 from flexbuoy._dynamics.response import in_band, respond
@@ -112,7 +113,8 @@ def _power(model: Model, response: Response) -> Array:
     for index, action in enumerate(model.actions):
         unsteady = action.states and not action.states.steady
         if action.harvests and (unsteady or (action.nonlinear and not action.laws)):
-            strokes = model.mechanisms.sensing[model.mechanisms.owners == index, : 2 * size]
+            mechanisms = mechanisms_of(model)
+            strokes = mechanisms.sensing[mechanisms.owners == index, : 2 * size]
             strokes = strokes.reshape(-1, size)
             given = action.states.like_damper if action.states else None
             guesses = given, action.peak_damping, strokes.T @ strokes, np.diag(np.eye(size)[0])

@@ -6,6 +6,8 @@ import numpy as np
 
 from flexbuoy._base.arrays import Array, mean_between
 from flexbuoy._base.errors import warn
+from flexbuoy._device.action import linear_force
+from flexbuoy._dynamics.forces import mechanisms_of
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.offset import offset_figures
 from flexbuoy._dynamics.response import open_loop, settled
@@ -32,7 +34,7 @@ def force_figures(model: Model, trajectory: Trajectory, start: float) -> tuple[d
         return ()  # a coupler of its own, or a run that an earlier release began
     random = model.waves.repeat_period or model.waves.ensemble
     # One wave's samples are too few for a law with a jump, as at a turbine's stall.
-    lawful = model.waves.regular and model.mechanisms.laws
+    lawful = model.waves.regular and mechanisms_of(model).laws
     expected = _expected(model) if trajectory.steady and (random or lawful) else None
     found, late = [], times >= min(start, times[-2])
     for index, action in enumerate(model.actions):
@@ -52,15 +54,15 @@ def force_figures(model: Model, trajectory: Trajectory, start: float) -> tuple[d
                 states.check_linear(times[late], readings)
         for name, (value, unit) in offset_figures(model, index).items() if action.statics else ():
             figures[name], figures["units"] = value, figures.get("units", {}) | {name: unit}
-        found.append({"type": (*model.force_types[index:], "")[0]} | figures)
-    if trajectory.steady and model.mechanisms.laws and not model.waves.still:
+        found.append({"type": (*model._force_types[index:], "")[0]} | figures)
+    if trajectory.steady and mechanisms_of(model).laws and not model.waves.still:
         _check_laws(model)
     return tuple(found)
 
 
 def _expected(model: Model) -> Array:
     """Absorbed and delivered power: (force, 2)."""
-    mechanisms, waves, found = model.mechanisms, model.waves.expected, settled(model)
+    mechanisms, waves, found = mechanisms_of(model), model.waves.expected, settled(model)
     loop, size = open_loop(model, waves), model.structure.size
     mix, rates = loop.mix(found.gains)[0, ..., None], -1j * waves.frequencies[:, None]
     motion, states, signals = (
@@ -75,7 +77,7 @@ def _expected(model: Model) -> Array:
 
     for index, action in enumerate(model.actions):
         own = mechanisms.owners == index
-        plain = taken(action.linear_force(motion, rates * motion))
+        plain = taken(linear_force(action, motion, rates * motion))
         force = outputs * own @ mechanisms.entry[:size].T + values @ mechanisms.force_of(index).T
         weights = gains * found.efficiencies[0] - mechanisms.included * action.harvests
         delivered = plain * action.harvests + found.deviations[0] ** 2 @ (weights * own)
@@ -87,7 +89,7 @@ def _check_laws(model: Model) -> None:
     waves, regular = model.waves.expected, model.waves.regular
     loop = open_loop(model, waves)
     doubtful = loop.doubtful(waves.variances[None], settled(model), regular=regular)[0]
-    for owner in model.mechanisms.owners[doubtful]:
+    for owner in mechanisms_of(model).owners[doubtful]:
         warn(
             f"forces.{owner} sticks, snatches or passes the range of its linear form in this sea, "
             "so power is in doubt. Use the 'one-way' coupler, which has its full law."

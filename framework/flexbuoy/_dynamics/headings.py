@@ -9,6 +9,7 @@ import scipy
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError, collect_warnings, warn
 from flexbuoy._dynamics.model import Model
+from flexbuoy._dynamics.solves import posing_of
 from flexbuoy._fluid.hydrodynamics import Coefficients, HydroProblem, interpolation_matrix
 from flexbuoy._sea.waves import Waves
 
@@ -39,8 +40,8 @@ def component_excitation(model: Model, waves: Waves, solved: Coefficients) -> Ar
 
     `solved` is the floating shape's at the model's main heading. Beyond it there is no force.
     """
-    if model.driven:
-        return model.driven(waves)
+    if model._driven:
+        return model._driven(waves)
     weights = interpolation_matrix(solved.frequencies, waves.frequencies)
     main = weights @ solved.excitation
     turns = _wrapped(waves.directions - model.waves.heading)
@@ -126,7 +127,7 @@ def solved_turns(model: Model, frequencies: Array) -> Array:
 
 def _solve(model: Model, frequencies: Array, turns: Array) -> list[Coefficients]:
     """All at once if the solver can, and otherwise by asking it again for each."""
-    posing, answers = model.posing(frequencies), {}
+    posing, answers = posing_of(model, frequencies), {}
 
     def answer(index: int, problem: HydroProblem) -> Coefficients:
         if problem.names not in answers:

@@ -6,9 +6,9 @@ import numpy as np
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.compiled import compiled
+from flexbuoy._dynamics.memo import per_model
 from flexbuoy._dynamics.model import Model
 from flexbuoy._geometry.meridian import Meridian
-from flexbuoy._geometry.mesh import PanelMesh
 
 GRAZING = 0.01  # of the hull's height: a thinner sliver in or out of the water cannot be meshed
 _STEEP = 0.2  # the sine of a slope, and so the most strain that cannot level it
@@ -28,9 +28,16 @@ class Leeway(NamedTuple):
     under_keel: float  # m
 
 
-def leeway_of(model: Model, rest: Meridian | PanelMesh) -> Leeway:
-    if "leeway" in model.notes:
-        return model.notes["leeway"]
+@per_model
+def tilts(model: Model) -> Array:
+    """Roll and pitch, of the first body, per unit of each coordinate: (coordinate, 2)."""
+    return model.structure.motion()[:, 3:5]
+
+
+@per_model
+def leeway_of(model: Model) -> Leeway:
+    rest = model.structure.surface
+    assert rest is not None
     flexing = model.reshaping & (np.arange(model.structure.size) > 0)
     lift = np.abs(rest.modes[..., -1]).max(axis=1) * (1 + 2 * GRAZING)  # the margin grows with it
     margin = GRAZING * (rest.draft + rest.freeboard)
@@ -41,11 +48,9 @@ def leeway_of(model: Model, rest: Meridian | PanelMesh) -> Leeway:
         low, high = max(low, bottom), min(high, top)
     if rest.submerged:
         low, high = rest.freeboard + margin, np.inf
-    bounds = np.array([lift * flexing, strain * flexing, np.hypot(*model.tilts.T)])
+    bounds = np.array([lift * flexing, strain * flexing, np.hypot(*tilts(model).T)])
     under_keel = -np.inf if rest.grounded else model.water.depth - rest.draft - margin
-    return model.notes.setdefault(
-        "leeway", Leeway(bounds, *map(float, (most, low, high, under_keel)))
-    )
+    return Leeway(bounds, *map(float, (most, low, high, under_keel)))
 
 
 @compiled

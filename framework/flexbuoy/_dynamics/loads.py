@@ -9,12 +9,12 @@ import numpy as np
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.blocks import independent_blocks, part
-from flexbuoy._device.action import Action
+from flexbuoy._device.action import Action, effect_of
 from flexbuoy._dynamics.equation import StateSpace
 from flexbuoy._dynamics.fluid import FluidSolver
+from flexbuoy._dynamics.forces import add, mechanisms_of
 from flexbuoy._dynamics.inner import Inner
 from flexbuoy._dynamics.ledger import Loads, Work, account
-from flexbuoy._dynamics.model import add
 
 
 class Step(NamedTuple):
@@ -57,7 +57,7 @@ class Reader:
         )
         times = self.times[steps[0].first :][: len(values)]
         displacement, velocity = values[:, :size], values[:, size : 2 * size]
-        last = values.shape[1] - model.mechanisms.count
+        last = values.shape[1] - mechanisms_of(model).count
         memory, states = values[:, 2 * size : last], values[:, last:]
         if radiating := self.solver.state_space:
             radiation -= memory[:, : len(radiating.dynamics)] @ radiating.output.T
@@ -89,7 +89,7 @@ class Reader:
 
 def _forces(step: Step) -> object:
     """Equal for steps that may be read together."""
-    return step.first if step.series else [action.effect for action in step.actions]
+    return step.first if step.series else [effect_of(action) for action in step.actions]
 
 
 def _added_masses(steps: Sequence[Step]) -> Array:

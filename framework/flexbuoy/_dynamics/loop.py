@@ -12,7 +12,8 @@ import numpy as np
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import warn
-from flexbuoy._device.law import Law, Spread
+from flexbuoy._device.law import Law
+from flexbuoy._device.spread import Spread
 from flexbuoy._dynamics.outcome import Response
 
 _SETTLED = 1e-4  # of a signal's deviation
@@ -46,19 +47,19 @@ class Loop:
 
     frequencies: Array
     laws: Sequence[Law]
-    base: Array  # (law,)
-    compliances: Array  # (law,), m/N: static, of the strokes of elastic laws; otherwise zero
+    _base: Array  # (law,)
+    _compliances: Array  # (law,), m/N: static, of the strokes of elastic laws; otherwise zero
     motion: Array  # (frequency, coordinate, cause)
     states: Array  # (frequency, state, cause)
     signals: Array  # (frequency, law, cause)
     radiation: Array  # (frequency, coordinate, cause): the force of the radiated waves
     excitation: Array  # (frequency, coordinate)
-    harvest: Array  # (frequency, cause, cause): the power that harvesting matrices take
+    _harvest: Array  # (frequency, cause, cause): the power that harvesting matrices take
     limit: Array  # (frequency,), W/m2
 
     def mix(self, gains: Array) -> Array:
         """How much of each cause goes with a metre of wave: (sea, frequency, cause)."""
-        changes, count = (gains - self.base)[:, None], len(self.laws)
+        changes, count = (gains - self._base)[:, None], len(self.laws)
         mix = np.zeros((len(gains), len(self.frequencies), 1 + count), complex)
         mix[..., 0] = 1
         if count == 1:
@@ -79,10 +80,10 @@ class Loop:
     def _single(self, change: Array) -> Array:
         return self.signals[:, 0, 0] / (1 - change * self.signals[:, 0, 1])
 
-    def squares(self, gains: Array) -> Array:
+    def _squares(self, gains: Array) -> Array:
         """Of the signals' amplitudes per metre of wave: (sea, frequency, law)."""
         if len(self.laws) == 1:  # in real numbers, since a site's seas are many
-            change, (wave, own) = gains - self.base, self.signals[:, 0].T
+            change, (wave, own) = gains - self._base, self.signals[:, 0].T
             return (np.abs(wave) ** 2 / ((1 - change * own.real) ** 2 + (change * own.imag) ** 2))[
                 ..., None
             ]
@@ -90,14 +91,14 @@ class Loop:
         return signals.real**2 + signals.imag**2
 
     def _deviations(self, gains: Array, variances: Array) -> Array:
-        squares = self.squares(gains)
+        squares = self._squares(gains)
         return np.sqrt(
             variances @ squares[0] if len(squares) == 1 else (variances[:, None] @ squares)[:, 0]
         )
 
     def _spread(self, number: int, deviations: Array, regular: bool) -> Spread:
         spread = Spread.of(deviations[:, number], regular=regular)
-        return self.laws[number].centred(spread, self.compliances[number])
+        return spread.centred(self.laws[number], self._compliances[number])
 
     def settle(self, variances: Array, *, regular: bool, start: Settled | None = None) -> Settled:
         """Gains that suit the signals which they lead to, in seas of `variances` (sea, frequency).
@@ -110,7 +111,7 @@ class Loop:
             return [(law, self._spread(n, deviations, regular)) for n, law in enumerate(self.laws)]
 
         def gains_at(deviations: Array) -> Array:
-            return np.array([law.gain(spread) for law, spread in spreads(deviations)]).T
+            return np.array([spread.gain(law) for law, spread in spreads(deviations)]).T
 
         typical = np.array([[law.typical for law in self.laws]])
         if not self.laws:
@@ -144,7 +145,7 @@ class Loop:
         efficiencies = (
             np.tile([float(law.harvests) for law in self.laws], (seas, 1))
             if plain
-            else np.array([law.efficiency(spread) for law, spread in spreads(deviations)]).T
+            else np.array([spread.efficiency(law) for law, spread in spreads(deviations)]).T
         )
         return Settled(gains, deviations, efficiencies)
 
@@ -156,11 +157,11 @@ class Loop:
             if law.gentle or law.proportional:
                 continue
             gain, own = settled.gains[:, number, None], self.signals[:, number, 1 + number]
-            grips = np.abs(gain * own / (1 - (gain - self.base[number]) * own)) ** 2
-            spectrum = variances * self.squares(settled.gains)[..., number]
+            grips = np.abs(gain * own / (1 - (gain - self._base[number]) * own)) ** 2
+            spectrum = variances * self._squares(settled.gains)[..., number]
             deviations = settled.deviations[:, number]
             grip = np.sqrt(np.vecdot(spectrum, grips)) / np.maximum(deviations, 1e-100)
-            bent = law.distortion(self._spread(number, settled.deviations, regular))
+            bent = self._spread(number, settled.deviations, regular).distortion(law)
             found[:, number] |= (grip > _MOST_GRIP) & (bent > _BENT) | (
                 grip * bent > _MOST_FED_BACK
             )
@@ -168,10 +169,10 @@ class Loop:
 
     def _by_matrices(self, gains: Array) -> Array:
         """The harvest (sea, frequency), in W/m2, of what is neither a law nor part of one."""
-        if not self.harvest.any():
+        if not self._harvest.any():
             return np.zeros((1, len(self.frequencies)))
         mix = self.mix(gains)
-        return np.einsum("sfa,fab,sfb->sf", mix.conj(), self.harvest, mix, optimize=True).real
+        return np.einsum("sfa,fab,sfb->sf", mix.conj(), self._harvest, mix, optimize=True).real
 
     def _weights(self, settled: Settled) -> Array:
         """The delivered power for each unit of a signal's variance: (sea, law)."""
@@ -185,7 +186,7 @@ class Loop:
     def response(self, settled: Settled) -> Response:
         """With the laws as they settled in one sea. Its power is what is delivered."""
         mix = self.mix(settled.gains)[0, ..., None]
-        own = self.squares(settled.gains)[0] @ self._weights(settled)[0] / 2
+        own = self._squares(settled.gains)[0] @ self._weights(settled)[0] / 2
         return Response(
             frequencies=self.frequencies,
             motion=(self.motion @ mix)[..., 0],

@@ -20,6 +20,7 @@ from flexbuoy._dynamics.excitation import (
     ImpulseResponseExcitation,
 )
 from flexbuoy._dynamics.fluid import Fluid, FluidSolver
+from flexbuoy._dynamics.forces import held_states, mechanisms_of
 from flexbuoy._dynamics.headings import require_one_heading
 from flexbuoy._dynamics.intervals import Plan
 from flexbuoy._dynamics.loads import Step
@@ -131,11 +132,12 @@ class March:
         self._now = self._start() if model.previous is None else self._resume(model.previous)
 
     def _start(self) -> _Progress:
+        start, mechanisms = self.model.start, mechanisms_of(self.model)
         values = np.zeros(self._stepper.state_size)
-        values[: len(self.model.start)] = self._displacement[0] = self.model.start
-        if count := self.model.mechanisms.count:  # before a drop, they have settled to its height
-            held = self.model.lasting.states[0, :, : len(self.model.start)].real @ self.model.start
-            values[-count:] = self.model.mechanisms.start + held
+        values[: len(start)] = self._displacement[0] = start
+        if count := mechanisms.count:  # before a drop, they have settled to its height
+            held = held_states(self.model).states[0, :, : len(start)].real @ start
+            values[-count:] = mechanisms.start + held
         return _Progress(0, State(0.0, values), self.model.actions, (), *self._room(np.zeros(0)))
 
     def _room(self, kept: Array) -> tuple[Array, int]:
@@ -273,8 +275,8 @@ class March:
         if self._unread and 2 * (sample - self._unread[0].first) >= self._patience:
             self._read()
         self._report(sample)
-        if self.model.keep:
-            self.model.keep(self.trajectory)
+        if self.model._keep:
+            self.model._keep(self.trajectory)
 
     def _read(self) -> None:
         for first, series in self._stepper.reader.series(self._unread):

@@ -9,6 +9,8 @@ import scipy
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.blocks import independent_blocks, part
 from flexbuoy._base.threads import one_thread
+from flexbuoy._dynamics.forces import mechanisms_of
+from flexbuoy._dynamics.freedom import moving_blocks, unrestored
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.response import settled
 from flexbuoy._fluid.hydrodynamics import Coefficients
@@ -32,7 +34,7 @@ class _Block:
         Air that can escape, or a rotor, counts with the stiffness that it has at `frequency`.
         """
         mass, stiffness, free = self._mass + added_mass, self._stiffness, self.free
-        if (mechanisms := self._model.mechanisms).parts:
+        if (mechanisms := mechanisms_of(self._model)).parts:
             inner = mechanisms.steady(np.array([frequency]), settled(self._model).gains[0])
             stiffness = stiffness + inner.stiffness(slice(None), self.own)[0].real
         squares, shapes = scipy.linalg.eig(free.T @ stiffness @ free, free.T @ mass @ free)
@@ -58,7 +60,7 @@ def _wet(model: Model) -> Iterator[tuple[_Block, Array, Array]]:
     """Each block, its frequencies, and the grid on which they were sought."""
     sweep = model.solve(model.frequencies)
     grid = np.linspace(sweep.frequencies[0], sweep.frequencies[-1], 120)
-    for own, free in model.blocks(sweep):
+    for own, free in moving_blocks(model, sweep):
         block = _Block(model, sweep, own, free)
         if not block.free.size:
             continue
@@ -117,7 +119,7 @@ def _paired(model: Model) -> Iterator[dict[str, Any]]:
                 "dry": None if np.isnan(dry[index]) else float(dry[index]),
                 "wet": float(found[mode]),
                 "share": float(shares[alike, mode].sum()),
-                "restored": bool(found[mode] and not model.drifting[index]),
+                "restored": bool(found[mode] and not unrestored(model)[index]),
             }
 
 
@@ -155,11 +157,11 @@ def natural_periods(model: Model) -> dict[int, float | None]:
     """
     sweep = model.solve(model.frequencies)
     periods: dict[int, float | None] = {}
-    for own, free in model.blocks(sweep):
+    for own, free in moving_blocks(model, sweep):
         block = _Block(model, sweep, own, free)
         for index in np.intersect1d(own, bulk_coordinates(model.structure)):
             periods[int(index)] = None
-            if block.free[own == index].any() and not model.drifting[index]:
+            if block.free[own == index].any() and not unrestored(model)[index]:
                 frequency = _followed(block, int(np.searchsorted(own, index)))
                 periods[int(index)] = frequency and 2 * np.pi / frequency
     return periods

@@ -9,8 +9,10 @@ import numpy as np
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError, collect_warnings, warn
 from flexbuoy._device.placing import delay
+from flexbuoy._dynamics.forces import held_stiffness
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.response import in_band, respond
+from flexbuoy._dynamics.solves import posing_of, solved_for
 from flexbuoy._geometry.inertia import FREEDOMS
 from flexbuoy._structure.part import Part
 from flexbuoy._structure.structure import Structure
@@ -32,7 +34,7 @@ def moored(model: Model, drift: Array | None = None) -> Model:
     settled_by = (structure.statics or {}).get("settled_by", {})
     sunk = np.array([settled_by.get(one.label, 0.0) for one in structure.coordinates])
     steady = 0 * sunk if drift is None else _shifts(structure) @ drift
-    others = structure.stiffness + model.springs
+    others = structure.stiffness + held_stiffness(model)
     for index, own in statics.items():
         steady = steady + own.load(0 * sunk)[1] @ sunk
         if (action := model.actions[index]).reciprocal and action.stiffness is not None:
@@ -62,8 +64,8 @@ def drifted(model: Model) -> Model:
         return model
     waves = attrs.evolve(model.waves.expected, independent=True)
     frequencies, water = waves.frequencies, model.water
-    solved = model.solved_for(np.unique(frequencies[in_band(model, frequencies)])).frequencies
-    problem = attrs.evolve(model.posing(solved), structure=hull.structure).whole()
+    solved = solved_for(model, np.unique(frequencies[in_band(model, frequencies)])).frequencies
+    problem = attrs.evolve(posing_of(model, solved), structure=hull.structure).whole()
     if (law := model.solver.drift(problem)) is None:
         return model
     turn = model.waves.heading - problem.heading  # by which the solver's surface was turned back

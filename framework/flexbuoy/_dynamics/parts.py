@@ -4,7 +4,7 @@ import numpy as np
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError, RunError
-from flexbuoy._dynamics.leeway import GRAZING, leeway_of, within
+from flexbuoy._dynamics.leeway import GRAZING, leeway_of, tilts, within
 from flexbuoy._dynamics.march import March
 from flexbuoy._dynamics.model import Model
 from flexbuoy._geometry.meridian import Meridian
@@ -64,14 +64,14 @@ def wetted_shape(model: Model, shape: Array, time: float, *, follow_heave: bool 
     cut = shape * model.reshaping
     if model.formulation.follows_wave:
         cut[0] -= model.waterline_level(time, shape)
-    if within(leeway_of(model, rest), np.ascontiguousarray(shape, float), -cut[0]):
+    if within(leeway_of(model), np.ascontiguousarray(shape, float), -cut[0]):
         cut[0] *= follow_heave
         return cut
     surface, level = rest.displaced(cut), cut[0]
     draft, freeboard = surface.draft, surface.freeboard
     margin = GRAZING * (draft + freeboard)
     cause = None
-    if np.hypot(*shape @ model.tilts) > np.pi / 2 and structure.metacentric_height:
+    if np.hypot(*shape @ tilts(model)) > np.pi / 2 and structure.metacentric_height:
         cause = "capsized"
     elif surface.folded():
         cause = "folded through itself"

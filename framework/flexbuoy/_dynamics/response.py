@@ -5,11 +5,15 @@ import numpy as np
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.blocks import part
 from flexbuoy._base.errors import located
-from flexbuoy._device.law import Law
+from flexbuoy._device.law import Law, flow_at
+from flexbuoy._dynamics.forces import add, mechanisms_of
+from flexbuoy._dynamics.freedom import moving_blocks
 from flexbuoy._dynamics.headings import component_excitation
 from flexbuoy._dynamics.loop import Loop, Settled
-from flexbuoy._dynamics.model import Model, add
+from flexbuoy._dynamics.memo import per_model
+from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.outcome import Response
+from flexbuoy._dynamics.solves import solved_for
 from flexbuoy._fluid.hydrodynamics import Coefficients
 from flexbuoy._sea.waves import Waves
 
@@ -32,22 +36,20 @@ def respond(model: Model, frequencies: Array | Waves, force: Array | None = None
     return open_loop(model, frequencies, force=force).response(settled(model))
 
 
+@per_model
 def settled(model: Model) -> Settled:
     """The laws of its forces in its own sea. A drop counts as a wave of that height."""
-    if "settled" not in model.notes:
-        waves, laws = model.waves, model.mechanisms.laws
-        frequencies: Array | Waves = waves.expected
-        variances = waves.expected.variances
-        if waves.still:
-            frequencies = np.clip([0.8 * model.heave_frequency], *model.planned[[0, -1]])
-            size = np.abs(model.start).max() or 0.05 * (model.structure.draft or 1)
-            variances = np.array([size**2 / 2])
-        found = Settled(*np.zeros((3, 1, 0)))
-        if laws:
-            regular = waves.regular or waves.still
-            found = open_loop(model, frequencies).settle(variances[None], regular=regular)
-        model.notes["settled"] = found
-    return model.notes["settled"]
+    waves = model.waves
+    if not mechanisms_of(model).laws:
+        return Settled(*np.zeros((3, 1, 0)))
+    frequencies: Array | Waves = waves.expected
+    variances = waves.expected.variances
+    if waves.still:
+        frequencies = np.clip([0.8 * model.heave_frequency], *model.planned[[0, -1]])
+        size = np.abs(model.start).max() or 0.05 * (model.structure.draft or 1)
+        variances = np.array([size**2 / 2])
+    regular = waves.regular or waves.still
+    return open_loop(model, frequencies).settle(variances[None], regular=regular)
 
 
 def _components(model: Model, frequencies: Array | Waves) -> Waves:
@@ -68,7 +70,7 @@ def open_loop(model: Model, frequencies: Array | Waves, *, force: Array | None =
     """
     waves = _components(model, frequencies)
     frequencies = waves.frequencies
-    structure, mechanisms, size = model.structure, model.mechanisms, model.structure.size
+    structure, mechanisms, size = model.structure, mechanisms_of(model), model.structure.size
     every, among = np.unique(frequencies, return_inverse=True)
     inner = mechanisms.steady(every)
     loads = np.concatenate(
@@ -83,14 +85,14 @@ def open_loop(model: Model, frequencies: Array | Waves, *, force: Array | None =
     covered = covered[np.argsort(frequencies[covered], kind="stable")]
     distinct, starts = np.unique(frequencies[covered], return_index=True)
     bounds = np.append(starts, len(covered))
-    solved = model.solved_for(distinct) if len(covered) else None
+    solved = solved_for(model, distinct) if len(covered) else None
     if solved:
         pushes = (
             waves.gathered(component_excitation(model, waves, solved)) if force is None else force
         )
         loads[..., 0] = band[:, None] * pushes
     general = np.zeros(len(frequencies))
-    for own, free in model.blocks(solved) if solved else ():
+    for own, free in moving_blocks(model, solved) if solved else ():
         assert solved is not None
         sweep = solved.select(own)
         if not loads[:, own].any():
@@ -121,7 +123,7 @@ def open_loop(model: Model, frequencies: Array | Waves, *, force: Array | None =
     for number, law in enumerate(mechanisms.laws):
         if law.flow and force is None:
             with located(f"forces.{mechanisms.owners[number]}: "):
-                signals[:, number, 0] -= band * waves.gathered(law.flow_at(frequencies, headings))
+                signals[:, number, 0] -= band * waves.gathered(flow_at(law, frequencies, headings))
     return Loop(
         frequencies=frequencies,
         laws=mechanisms.laws,

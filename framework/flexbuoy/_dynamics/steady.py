@@ -5,6 +5,7 @@ import numpy as np
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError
+from flexbuoy._dynamics.forces import mechanisms_of
 from flexbuoy._dynamics.ledger import Loads, Work, account
 from flexbuoy._dynamics.march import March
 from flexbuoy._dynamics.model import Model
@@ -70,7 +71,7 @@ def steady_state(model: Model) -> Trajectory:
 
 def _works(model: Model, times: Array, values: Array, signals: Array) -> dict[int, Work]:
     """Of the linear forces that stand for states and laws. What is not delivered counts as lost."""
-    mechanisms, found, size = model.mechanisms, settled(model), model.structure.size
+    mechanisms, found, size = mechanisms_of(model), settled(model), model.structure.size
     gains, velocity = found.gains[0], values[:, size : 2 * size]
     parts = {part.action: part for part in mechanisms.parts}
     harvests = signals**2 * gains * found.efficiencies[0]

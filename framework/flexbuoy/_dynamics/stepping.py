@@ -7,13 +7,14 @@ import numpy as np
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.blocks import part
 from flexbuoy._base.errors import InputError, RunError
-from flexbuoy._device.action import Action
+from flexbuoy._device.action import Action, effect_of
 from flexbuoy._dynamics.equation import Equation, LinearSystem, State, StateSpace
 from flexbuoy._dynamics.excitation import Excitation
 from flexbuoy._dynamics.fluid import Fluid, FluidSolver, growth_rate
+from flexbuoy._dynamics.forces import add, mechanisms_of
+from flexbuoy._dynamics.freedom import unrestored
 from flexbuoy._dynamics.inner import Inner
 from flexbuoy._dynamics.loads import Reader, Step
-from flexbuoy._dynamics.model import add
 from flexbuoy._dynamics.response import settled
 from flexbuoy._structure.structure import bulk_coordinates
 
@@ -39,7 +40,8 @@ class Stepper:
         )
         radiating = solver.state_space
         self._memory = radiating.joined(relaxing) if radiating else relaxing
-        self.inner = Inner(model.mechanisms, settled(model)) if model.mechanisms.parts else None
+        mechanisms = mechanisms_of(model)
+        self.inner = Inner(mechanisms, settled(model)) if mechanisms.parts else None
         self.reader = Reader(solver, times, self.inner, relaxing)
         self._kernel = np.zeros_like(structure.mass)
         self._take_forces(model.actions)
@@ -60,13 +62,13 @@ class Stepper:
         length = 100.0 if surface is None else surface.draft + surface.radius
         bounds = 100 * (length + model.waves.height + np.abs(model.start).max()) / reach
         self.scales = np.zeros(self.state_size)
-        self.scales[: structure.size] = np.where(model.drifting, 0, 1 / bounds)
+        self.scales[: structure.size] = np.where(unrestored(model), 0, 1 / bounds)
 
     def _take_forces(self, actions: tuple[Action, ...]) -> None:
         """The part of the equation that the fluid has no share in."""
         model, inner = self._model, self.inner
         parts: Sequence[Action | Inner] = [*actions, inner] if inner else actions
-        self._actions, self._effects = actions, [action.effect for action in actions]
+        self._actions, self._effects = actions, [effect_of(action) for action in actions]
         self.damping = add(model.shell_damping, [one.damping for one in parts])
         self.stiffness = add(model.structure.elastic_stiffness, [one.stiffness for one in parts])
         self._nonlinear = [action.nonlinear for action in actions if action.nonlinear]
@@ -166,7 +168,7 @@ class Stepper:
         """After any jumps in the states of forces."""
         size, own = self.system.size, self.system.inner
         read = np.concatenate([state.values[: 2 * size], state.values[own]])
-        if (inner := self._model.mechanisms.jumped(state.time, read)) is None:
+        if (inner := mechanisms_of(self._model).jumped(state.time, read)) is None:
             return state
         return State(state.time, np.concatenate([state.values[: own.start], inner]))
 
@@ -182,7 +184,7 @@ class Stepper:
 
         `past` is what that remembers. At the start of a run, the step includes the start.
         """
-        if actions is not self._actions and [one.effect for one in actions] != self._effects:
+        if actions is not self._actions and [effect_of(one) for one in actions] != self._effects:
             self._take_forces(actions)
             self._assemble(fluid)
         elif fluid is not self._fluid:

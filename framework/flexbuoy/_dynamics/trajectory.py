@@ -34,7 +34,7 @@ class Trajectory:
     checkpoint: dict[str, Array] = attrs.field(factory=dict)  # the rest of that, flattened
     figures: dict[str, Any] = attrs.field(factory=dict)  # the coupler's, for the summary
 
-    @property
-    def has_fixed_shape(self) -> bool:
-        """Whether the run kept the floating shape's coefficients."""
-        return not {"fluid_solves", "averaging_iterations"} & set(self.figures)
+
+def has_fixed_shape(trajectory: Trajectory) -> bool:
+    """Whether the run kept the floating shape's coefficients."""
+    return not {"fluid_solves", "averaging_iterations"} & set(trajectory.figures)

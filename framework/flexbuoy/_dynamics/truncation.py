@@ -12,8 +12,9 @@ import numpy as np
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import warn
+from flexbuoy._dynamics.forces import add, mechanisms_of
 from flexbuoy._dynamics.gauges import condensed_sea, motion_weights
-from flexbuoy._dynamics.model import Model, add
+from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.response import respond
 from flexbuoy._sea.waves import Waves
 from flexbuoy._structure.omitted import Omitted
@@ -90,8 +91,8 @@ def _gas_spring(model: Model, body: Part, sea: Waves) -> tuple[Array, Array]:
     if (gas := structure.gas) is None:
         return np.zeros(structure.size), spring
     volume, swelling, _ = structure.gas_volume()
-    if gas.vented and model.mechanisms.parts:
-        vent = model.mechanisms.steady(sea.frequencies).stiffness(slice(None), body.coordinates)
+    if gas.vented and mechanisms_of(model).parts:
+        vent = mechanisms_of(model).steady(sea.frequencies).stiffness(slice(None), body.coordinates)
         spring = swelling @ vent @ swelling / ((swelling @ swelling) ** 2 + 1e-300)
     return swelling, spring + gas.exponent * gas.absolute_pressure / volume
 

@@ -12,6 +12,7 @@ from flexbuoy._base.limits import LIMITS
 from flexbuoy._base.units import percent, significant
 from flexbuoy._device.placing import waves_at
 from flexbuoy._dynamics.outcome import Outcome
+from flexbuoy._dynamics.trajectory import has_fixed_shape
 from flexbuoy._geometry.meridian import Meridian
 from flexbuoy._geometry.pool import PoolWall
 from flexbuoy._geometry.surface import Surface
@@ -170,7 +171,7 @@ def check_motion(run: Outcome, figures: dict[str, Any], elevation: Array) -> Non
         power, span = trajectory.series["power"], max(cycles, 0.01) * period
         change = mean_between(times, power, start, start + span)
         change -= mean_between(times, power, times[-1] - span, times[-1])
-        if trajectory.has_fixed_shape and figures.get("expected_power"):
+        if has_fixed_shape(trajectory) and figures.get("expected_power"):
             change = max(abs(change), abs(figures["mean_power"] - figures["expected_power"]))
         if not cycles or abs(change) > 0.02 * abs(figures["mean_power"]):
             warn("The motion has not settled, so mean power is uncertain. Lengthen time.duration.")

@@ -72,7 +72,7 @@ def _farm(case: Case) -> Farm:
     layout = case.simulation.array
     lone = attrs.evolve(case.simulation, array=None).model(case.timing)
     require_steady_state(lone, "a map of the waves")
-    if not all(law.proportional for law in lone.mechanisms.laws):
+    if not all(law.proportional for action in lone.actions for law in action.all_laws):
         warn("Every device has the linearised forces of a lone one, so the map is approximate.")
     if case.simulation.hydro.interaction is False:
         warn("The map has the devices' interaction, though hydro.interaction is false.")

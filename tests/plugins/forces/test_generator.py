@@ -104,7 +104,7 @@ def test_the_force_eases_so_that_power_never_passes_the_rating():
 
 
 def test_the_rated_law_is_continuous_at_any_damping_that_a_study_tries():
-    (law,) = case(generator(rated_power=400, **LOSSY)).model().mechanisms.laws
+    (law,) = case(generator(rated_power=400, **LOSSY)).model().actions[0].all_laws
     speeds, dampings = np.linspace(0, 1, 20001), np.array([[0], [1e3], [2.5e4], [4e4], [1e6]])
     forces = law.setting.function(speeds, dampings)
     assert np.abs(np.diff(forces)).max() < 0.03 * forces.max()

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from flexbuoy import Body, Case, InputError, Law, testing
+from flexbuoy._device.law import flow_at
 from flexbuoy.coupling import respond
 from flexbuoy.support import collect_warnings
 from flexbuoy_plugins import (
@@ -166,9 +167,9 @@ def test_two_way_coupling_takes_a_spread_sea_in_heave():
 
 def test_a_flow_that_knows_no_headings_is_refused():
     law = Law(function=np.negative, typical=1, flow=lambda frequencies: frequencies)
-    assert law.flow_at(np.ones(1), None) == 1
+    assert flow_at(law, np.ones(1), None) == 1
     with pytest.raises(InputError, match="takes waves of one heading"):
-        law.flow_at(np.ones(1), np.ones(1))
+        flow_at(law, np.ones(1), np.ones(1))
 
 
 def test_changing_shapes_refuse_several_headings():

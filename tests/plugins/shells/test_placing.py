@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from flexbuoy import Body, Case, InputError, Result, Water
+from flexbuoy._dynamics.freedom import unrestored
 from flexbuoy.coupling import respond
 from flexbuoy.testing import check_shell
 from flexbuoy_plugins import (
@@ -164,7 +165,7 @@ def test_a_mesh_stands_on_the_bed_with_or_without_its_floor(tmp_path, top, floor
 
 def test_a_submerged_box_is_neutral_in_heave(tmp_path):
     model = simulation(shell=box_hull(tmp_path, [4, 2, 2], 4, panel_size=1)).model(refine=False)
-    assert model.drifting[0] and model.heave_frequency == pytest.approx(np.sqrt(9.81 / 4))
+    assert unrestored(model)[0] and model.heave_frequency == pytest.approx(np.sqrt(9.81 / 4))
     fluid, frequency = model.coefficients(model.waves.frequencies), 2 * np.pi / 3
     impedance = -(frequency**2) * (16400 + fluid.added_mass) - 1j * frequency * (
         8000 + fluid.damping

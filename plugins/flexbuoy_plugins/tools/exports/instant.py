@@ -97,7 +97,7 @@ class Instant:
             fittings = force.fittings(self.model.water)
             if not own and not any(one.chambers for one in fittings):
                 warn(
-                    f"forces.{index} ({self.model.force_types[index]}) has no one place and "
+                    f"forces.{index} ({force.type_name}) has no one place and "
                     "direction, so its load is left out, and its resultant is spread as inertia "
                     "is. Add it to the deck if it matters."
                 )

@@ -51,7 +51,7 @@ def wave_pressure(model: Model, motion: Motion, points: Array, times: Array) -> 
     """
     waves, solver = model.waves, model.solver
     single = waves.regular and solver.costly and model.linear and not model.dropped
-    posing = model.posing(waves.frequencies if single else model.frequencies)
+    parts = model.problem_parts(waves.frequencies if single else model.frequencies)
     # From here on the waves travel along +x, as they do for panel pressures.
     points = turned(np.column_stack([points[:, :2], np.minimum(points[:, 2], 0)]), -waves.heading)
     envelope = np.ones(len(times)) if motion.steady else model.timing.envelope(times)
@@ -62,7 +62,7 @@ def wave_pressure(model: Model, motion: Motion, points: Array, times: Array) -> 
         incident = _incident(model.water, waves.frequencies[block], points)
         pressure += (phasors[:, block] @ incident).real
 
-    radiations, scatterings, lacks = _transfers(model, posing.parts())
+    radiations, scatterings, lacks = _transfers(model, parts)
     for scattering in () if waves.still else scatterings:
         nodes = scattering.frequencies
         covered = np.abs(np.clip(waves.frequencies, *nodes[[0, -1]]) / waves.frequencies - 1) < 1e-5
