@@ -28,6 +28,7 @@ def as_made():
     """The examples' nonlinear static states, against the linear build of the same sphere afloat."""
     from flexbuoy import Case, Water
     from flexbuoy_plugins.shells.made.launching import launched
+    from flexbuoy_plugins.shells.ritz import drawing_of, recipe_of
     from helpers import sphere
 
     with threadpool_limits(1):
@@ -35,7 +36,7 @@ def as_made():
         for name in ("rubber-sphere", "air-bag", "submerged-membrane"):
             case = Case.load(EXAMPLES / f"{name}.toml").simulation
             shell, around = case.shell, (case.water or Water(), case.fittings)
-            state = seconds(lambda s=shell, a=around: launched(s.recipe, s.drawing(*a), *a))
+            state = seconds(lambda s=shell, a=around: launched(recipe_of(s), drawing_of(s, *a), *a))
             whole = seconds(lambda s=shell, a=around: s.build(*a))
             print(
                 f"{name}: equilibrium {state:.3f} s ({state / peer:.0f} times the peer); with its "

@@ -24,6 +24,7 @@ from flexbuoy_plugins import (
 )
 from flexbuoy_plugins.shells.made.hull import AIR_ENERGY
 from flexbuoy_plugins.shells.made.launching import launched
+from flexbuoy_plugins.shells.ritz import drawing_of, recipe_of
 from helpers import (
     SHEAR_MODULUS,
     air_bag,
@@ -48,7 +49,7 @@ def calculix(name):
 
 def settled(shell, water=WEIGHTLESS, fittings=FIXED):
     with collect_warnings():
-        return launched(shell.recipe, shell.drawing(water, fittings), water, fittings)[:2]
+        return launched(recipe_of(shell), drawing_of(shell, water, fittings), water, fittings)[:2]
 
 
 def with_volume(hull, state, volume):

@@ -42,13 +42,13 @@ def can_cruise(stepper: Stepper) -> bool:
         and not any(action.switch for action in model.actions)
         # A subclass may have changed what it does, so each class speaks for itself.
         and all(
-            "compiled_form" in vars(type(one)) for one in (stepper.large_motion, model.integrator)
+            "_compiled_form" in vars(type(one)) for one in (stepper.large_motion, model.integrator)
         )
     )
 
 
 class Cruise:
-    """For a large-motion force and an integrator that each offer a `compiled_form`.
+    """For a large-motion force and an integrator that each offer a `_compiled_form`.
 
     The force's is (function, data, history, rest): it is function(data, the history's values,
     displacement), plus rest(displacement) unless that is None. The integrator's, given an equation
@@ -69,8 +69,8 @@ class Cruise:
             longest_step=stepper.longest_step,
         )
         parts: Any = stepper.large_motion, model.integrator
-        self._beyond, self._hull, wave, self._rest = parts[0].compiled_form
-        self._method = parts[1].compiled_form(self._equation, stepper.spacing)
+        self._beyond, self._hull, wave, self._rest = parts[0]._compiled_form
+        self._method = parts[1]._compiled_form(self._equation, stepper.spacing)
         self._histories = model._waterline, stepper.excitation.gathered, wave
         arrays = model.structure.mass, stepper.damping, stepper.stiffness, stepper.scales
         plain: Any = (

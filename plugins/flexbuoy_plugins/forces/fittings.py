@@ -30,6 +30,9 @@ class Constraint(PlacedForce):
     type_name = "constraint"
 
     at: str = fields.choice("What it holds", "top", "keel", "ring")
+    point: tuple[float, ...] | None = attrs.field(
+        init=False, default=None, metadata={"description": "It holds only a pole or a ring"}
+    )
 
     def action(self, structure: Structure, ambient: Ambient) -> Action:
         radial, vertical = structure.motion_at(self._angle).T.copy()

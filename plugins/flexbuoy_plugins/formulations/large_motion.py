@@ -91,7 +91,7 @@ class LargeMotionForce:
         return excess if self._wall is None else excess + self._wall(displacement)
 
     @property
-    def compiled_form(self) -> tuple[Any, ...]:
+    def _compiled_form(self) -> tuple[Any, ...]:
         """For `March.cruise`: the parts of a call, of which the last is not compiled."""
         return self._excess, self._terms, self._wave, self._wall
 

@@ -121,9 +121,9 @@ class AutomaticIntegrator(Integrator):
         method = _IMPLICIT if equation.system.transient else _EXACT
         return method.advance(equation, state, interval, count)
 
-    def compiled_form(self, equation: Equation, interval: float) -> tuple[Any, ...]:
+    def _compiled_form(self, equation: Equation, interval: float) -> tuple[Any, ...]:
         """That of generalized-alpha, for `March.cruise`."""
-        return _IMPLICIT.compiled_form(equation, interval)
+        return _IMPLICIT._compiled_form(equation, interval)
 
 
 _EXACT, _IMPLICIT = Exponential(), GeneralizedAlpha()

@@ -60,7 +60,7 @@ class GeneralizedAlpha(FixedStep):
             values, carry = found[size : 2 * size], found[2 * size :]
             yield values, carry
 
-    def compiled_form(self, equation: Equation, interval: float) -> tuple[Any, ...]:
+    def _compiled_form(self, equation: Equation, interval: float) -> tuple[Any, ...]:
         """For `March.cruise`: `prepare`, `attempt`, their Method, and the pace of `_steps`.
 
         That is the steps in an `interval` (s), the share of each at which forces are taken, and

@@ -46,12 +46,6 @@ class RandomSea(Sea):
                     '"cos-n".'
                 )
 
-    def spread(self) -> tuple[Array, Array]:
-        """Angles (rad) from the heading, and their shares of the variance; each is (angle,)."""
-        if self.spreading is None:
-            return np.zeros(1), np.ones(1)
-        return headings_and_shares(self.spreading, self.spreading_exponent, self.directions or 15)
-
     def _realised(self, frequencies: Array, variances: Array) -> Waves:
         phases = np.random.default_rng(self.seed).uniform(0, 2 * np.pi, len(frequencies))
         waves = Waves(
@@ -59,7 +53,14 @@ class RandomSea(Sea):
             amplitudes=np.sqrt(2 * variances) * np.exp(1j * phases),
             repeat_period=float(2 * np.pi / (frequencies[1] - frequencies[0])),
         )
-        return spread(waves, *self.spread(), self.seed) if self.spreading else waves
+        return spread(waves, *spread_of(self), self.seed) if self.spreading else waves
+
+
+def spread_of(sea: RandomSea) -> tuple[Array, Array]:
+    """Angles (rad) from the heading, and their shares of the variance; each is (angle,)."""
+    if sea.spreading is None:
+        return np.zeros(1), np.ones(1)
+    return headings_and_shares(sea.spreading, sea.spreading_exponent, sea.directions or 15)
 
 
 @attrs.frozen(kw_only=True)

@@ -10,7 +10,7 @@ from flexbuoy import Fitting, InputError, Meridian, Water
 from flexbuoy.support import collect_warnings
 from flexbuoy_plugins.shells.faces import outer_face
 from flexbuoy_plugins.shells.flotation import float_hull, heaving_meridian, is_held
-from flexbuoy_plugins.shells.sections import Section
+from flexbuoy_plugins.shells.sections import Section, inertia_of
 from flexbuoy_plugins.shells.splines import outline, whole_wall
 
 
@@ -35,7 +35,7 @@ class Drawing(NamedTuple):
         sections, whole = self.sections, self.mass
         if not (unknown := [section for section in sections if section.density is None]):
             return self
-        known = sum(section.inertia().mass for section in sections if section.density is not None)
+        known = sum(inertia_of(one).mass for one in sections if one.density is not None)
         if whole is None:
             with collect_warnings():  # it is floated again later
                 whole = float_hull(self.hull(), None, water, fittings)[0]
@@ -47,6 +47,7 @@ class Drawing(NamedTuple):
                 f"density: the parts that have one weigh {known:.6g} kg, more than the buoy's "
                 f"{whole:.6g} kg. Lower it, or deepen the draft."
             )
-        density = max(whole - known, 1e-9 * whole) / sum(one.inertia(1.0).mass for one in unknown)
+        volume = sum(inertia_of(one, 1.0).mass for one in unknown)
+        density = max(whole - known, 1e-9 * whole) / volume
         filled = [attrs.evolve(s, density=density) if s.density is None else s for s in sections]
         return self._replace(sections=filled, mass=mass)

@@ -7,7 +7,7 @@ import scipy
 
 from flexbuoy.support import Array
 from flexbuoy_plugins.shells.energies import Deformation, Midsurface
-from flexbuoy_plugins.shells.sections import Section
+from flexbuoy_plugins.shells.sections import Section, as_drawn, wall_of
 
 DEGREE = 4  # high enough that a thin, curved shell can bend without stretching
 _GAUSS = np.polynomial.legendre.leggauss(DEGREE + 1)
@@ -25,7 +25,7 @@ class Patch:
     ) -> None:
         self.section, self.length = section, span[1] - span[0]
         even = np.linspace(0, 1, elements + 1)
-        on_axis = section.drawn.curve(span).real < 1e-6 * section.r.max()
+        on_axis = as_drawn(section).curve(span).real < 1e-6 * section.r.max()
         angles = np.linspace(np.pi / 2 * on_axis[0], np.pi - np.pi / 2 * on_axis[1], elements + 1)
         packed = (
             even if on_axis.all() else (np.cos(angles[0]) - np.cos(angles)) / np.ptp(np.cos(angles))
@@ -110,7 +110,7 @@ class Patch:
     def sample(
         self, parameter: Array, weights: Array | float, amounts: Array, harmonic: int
     ) -> tuple[Midsurface, Deformation]:
-        wall = self.section.wall(parameter)
+        wall = wall_of(self.section, parameter)
         wall = wall._replace(area=(1 if harmonic else 2) * np.pi * wall.area * weights)
         return wall, Deformation.of(wall, *self.jets(parameter, amounts, harmonic), harmonic)
 

@@ -19,7 +19,7 @@ from flexbuoy_plugins.shells.flotation import (
 )
 from flexbuoy_plugins.shells.reduction import reduce_basis
 from flexbuoy_plugins.shells.ritz import RitzShell
-from flexbuoy_plugins.shells.sections import PROPERTIES, Section, check_chain
+from flexbuoy_plugins.shells.sections import PROPERTIES, Section, check_chain, inertia_of
 from flexbuoy_plugins.shells.splines import outline, whole_wall
 
 
@@ -41,7 +41,7 @@ class RevolutionShell(RitzShell):
     def resolution(self, factor: float = 1.0) -> dict[str, Any]:
         return {key: round(factor * getattr(self, key)) for key in ("elements", "modes")}
 
-    def drawing(self, water: Water, fittings: Sequence[Fitting]) -> Drawing:
+    def _drawing(self, water: Water, fittings: Sequence[Fitting]) -> Drawing:
         sections = bedded(self._completed(self.sections()), water, fittings)
         if heaving_meridian(outline(sections, self.elements)).folded():
             raise InputError(
@@ -54,17 +54,17 @@ class RevolutionShell(RitzShell):
                 raise InputError(
                     f"mass = {mass:g}: density sets the mass already. Keep one of them."
                 )
-            mass = sum(section.inertia().mass for section in sections)
+            mass = sum(inertia_of(section).mass for section in sections)
         drawing = Drawing(sections, self.elements, mass, self.real_faces)
         check_draft(drawing.hull(), self.draft, mass, fittings)
         return drawing
 
     def build(self, water: Water, fittings: Sequence[Fitting] = ()) -> Structure:
         self._check_keys()
-        drawing = self.drawing(water, fittings)
+        drawing = self._drawing(water, fittings)
         if not (flexible := [section for section in drawing.sections if not section.rigid]):
             drawing = drawing.weighed(water, fittings)
-            inertia = reduce(Inertia.joined, (section.inertia() for section in drawing.sections))
+            inertia = reduce(Inertia.joined, map(inertia_of, drawing.sections))
             return rigid_structure(drawing.hull(), drawing.mass, water, fittings, inertia)
         wall = whole_wall(flexible, self.elements)
         radius = max(section.r.max() for section in flexible)

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 import scipy
 
-from flexbuoy import Fitting, Inertia, InputError, Meridian, StressField, Structure, Water
+from flexbuoy import Fitting, Inertia, InputError, Material, Meridian, StressField, Structure, Water
 from flexbuoy.support import LIMITS, Array
 from flexbuoy_plugins.shells.basis import RitzBasis
 from flexbuoy_plugins.shells.doubts import check_afloat
@@ -50,15 +50,8 @@ class _Family(NamedTuple):
 class RitzShell(WalledShell):
     """What the sphere and the general shell of revolution share."""
 
-    def drawing(self, water: Water, fittings: Sequence[Fitting]) -> Drawing:
-        """Its meridian and its mass, as they are given."""
+    def _drawing(self, water: Water, fittings: Sequence[Fitting]) -> Drawing:
         raise InputError("type: this shell holds no gas. Choose a closed one.")
-
-    @property
-    def recipe(self) -> Recipe:
-        """The keys that decide the static state of its wall as that is made."""
-        keys = {key: getattr(self, key) for key in Recipe._fields if key != "bending"}
-        return Recipe(**keys, bending=self._bends)
 
     def _loading(self, water: Water, fittings: Sequence[Fitting]) -> Loading:
         def of_material(wall: Midsurface) -> Tangent:
@@ -72,7 +65,7 @@ class RitzShell(WalledShell):
     ) -> Structure:
         shell, loading = self, self._loading(water, fittings)
         if self.geometry == "as-made":
-            hull, state, drawing = launched(self.recipe, drawing, water, fittings)
+            hull, state, drawing = launched(recipe_of(self), drawing, water, fittings)
             check_margin(hull, state)
             loading = hull.loading(state)
             shell = attrs.evolve(self, gauge_pressure=loading.gauge_pressure, gas_mass=None)
@@ -134,7 +127,7 @@ class RitzShell(WalledShell):
             point_loads=tuple(name for name, end in poles if radii[end] < 1e-3 * radii.max()),
             waviness=surface.waviness,
             wrinkles=loading.wrinkles,
-            trusted_strain=self.trusted_strain if loading.stretched else LIMITS.strain,
+            trusted_strain=trusted_strain(self.material) if loading.stretched else LIMITS.strain,
         )
         gas = self._gas
         if loading.real_faces:
@@ -165,13 +158,6 @@ class RitzShell(WalledShell):
             ),
             stability=stability,
         )
-
-    @property
-    def trusted_strain(self) -> float:
-        """How far the law of a wall as it is made is known to hold."""
-        if self.material is None:
-            return LIMITS.strain
-        return (self.material.tested_stretch or np.inf) - 1
 
     def _families(self, loaded: LoadedWall, choose: ChooseModes, force: Array) -> list[_Family]:
         """Heave and the axisymmetric modes, or another harmonic's modes as cosines and as sines."""
@@ -228,3 +214,19 @@ def _stress_field(
         strain=strains,
         buckling=None if critical is None else force / critical,
     )
+
+
+def drawing_of(shell: RitzShell, water: Water, fittings: Sequence[Fitting]) -> Drawing:
+    """Its meridian and its mass, as they are given."""
+    return shell._drawing(water, fittings)
+
+
+def recipe_of(shell: RitzShell) -> Recipe:
+    """The keys that decide the static state of its wall as that is made."""
+    keys = {key: getattr(shell, key) for key in Recipe._fields if key != "bending"}
+    return Recipe(**keys, bending=shell._bends)
+
+
+def trusted_strain(material: Material | None) -> float:
+    """How far the law of a wall as it is made is known to hold."""
+    return LIMITS.strain if material is None else (material.tested_stretch or np.inf) - 1

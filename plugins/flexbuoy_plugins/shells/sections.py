@@ -52,8 +52,7 @@ class Section:
         return self._spline(parameter, order)
 
     @property
-    def drawn(self) -> Section:
-        """As the user gave it, before any load."""
+    def _drawn(self) -> Section:
         return self
 
     @cached_property
@@ -79,8 +78,7 @@ class Section:
         values = np.broadcast_to(np.nan if values is None else values, self.chords.shape)
         return np.interp(parameter, self.chords, values)
 
-    def wall(self, parameter: Array) -> Midsurface:
-        """At some values of the parameter, with areas for each unit of it and each radian."""
+    def _wall(self, parameter: Array) -> Midsurface:
         position, rate, second = (self.curve(parameter, order) for order in range(3))
         speed, thickness = np.abs(rate), self.along("thickness", parameter)
         return Midsurface.unstressed(
@@ -94,14 +92,26 @@ class Section:
             surface_density=thickness * self.along("density", parameter),
         )
 
-    def inertia(self, density: float | None = None) -> Inertia:
-        """Of the wall, with its own density or the one given (kg/m3)."""
-        parameter = np.linspace(0, self.chords[-1], 401)
-        position, lengths = self.curve(parameter), np.abs(self.curve(parameter, 1)) * parameter[1]
-        lengths[[0, -1]] /= 2
-        masses = 2 * np.pi * position.real * lengths * self.along("thickness", parameter)
-        masses *= self.along("density", parameter) if density is None else density
-        return Inertia.of_rings(masses, position.real, position.imag)
+
+def as_drawn(section: Section) -> Section:
+    """As the user gave it, before any load."""
+    return section._drawn
+
+
+def wall_of(section: Section, parameter: Array) -> Midsurface:
+    """At some values of its parameter, with areas for each unit of that and each radian."""
+    return section._wall(parameter)
+
+
+def inertia_of(section: Section, density: float | None = None) -> Inertia:
+    """Of its wall, with its own density or the one given (kg/m3)."""
+    parameter = np.linspace(0, section.chords[-1], 401)
+    position = section.curve(parameter)
+    lengths = np.abs(section.curve(parameter, 1)) * parameter[1]
+    lengths[[0, -1]] /= 2
+    masses = 2 * np.pi * position.real * lengths * section.along("thickness", parameter)
+    masses *= section.along("density", parameter) if density is None else density
+    return Inertia.of_rings(masses, position.real, position.imag)
 
 
 def is_loop(sections: Sequence[Section]) -> bool:

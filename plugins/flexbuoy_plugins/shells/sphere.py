@@ -70,7 +70,7 @@ class LegendreSphere(RitzShell):
         halved = {} if self.branches == "both" else {"branches": self.branches}
         return {"max_degree": round(factor * self.max_degree), **halved}
 
-    def drawing(self, water: Water, fittings: Sequence[Fitting]) -> Drawing:
+    def _drawing(self, water: Water, fittings: Sequence[Fitting]) -> Drawing:
         mass = self.mass
         if self.density is not None and self.thickness is not None:
             mass = 4 * np.pi * (self.radius / self.prestretch) ** 2 * self.thickness * self.density
@@ -88,7 +88,7 @@ class LegendreSphere(RitzShell):
         return outline
 
     def build(self, water: Water, fittings: Sequence[Fitting] = ()) -> Structure:
-        drawing = self.drawing(water, fittings)
+        drawing = self._drawing(water, fittings)
         if self.rigid:
             hull = (
                 drawing.hull() if self.real_faces else heaving_meridian(drawing.sections[0].points)

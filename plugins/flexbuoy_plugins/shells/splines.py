@@ -12,7 +12,7 @@ from flexbuoy_plugins.shells.basis import RitzBasis, cells_between, rigid_count
 from flexbuoy_plugins.shells.energies import Deformation, Midsurface
 from flexbuoy_plugins.shells.flotation import heaving_meridian, is_held
 from flexbuoy_plugins.shells.patch import Patch
-from flexbuoy_plugins.shells.sections import Section, is_loop
+from flexbuoy_plugins.shells.sections import Section, as_drawn, is_loop, wall_of
 
 _OUTLINE_SEGMENTS = 360
 _FINEST = 30  # over the number of elements: the size, in thicknesses, of those beside a load
@@ -49,7 +49,7 @@ def _places(sections: Sequence[Section], elements: int, angles: Sequence[float])
     """How far along the chain of parameters the ring at each angle lies, ascending."""
     if not angles:
         return np.zeros(0)
-    patches = _patches([section.drawn for section in sections], elements)
+    patches = _patches(list(map(as_drawn, sections)), elements)
     starts = np.cumsum([0, *(patch.length for patch in patches)])
     along = np.concatenate(list(map(np.add, _outline_parameters(patches), starts)))
     hull = heaving_meridian(_outline(patches))
@@ -76,7 +76,7 @@ def whole_wall(sections: Sequence[Section], elements: int) -> Midsurface:
     walls = []
     for patch in _patches(sections, elements):
         parameter, weights = patch.gauss()
-        wall = patch.section.wall(parameter)
+        wall = wall_of(patch.section, parameter)
         walls.append(wall._replace(area=wall.area * weights))
     return Midsurface(*map(np.concatenate, zip(*walls, strict=True)))
 

@@ -11,7 +11,7 @@ from flexbuoy.coupling import Model, minds_heading, respond
 from flexbuoy.support import LIMITS, Array, warn
 from flexbuoy_plugins.formats.sites.site import Site
 from flexbuoy_plugins.seas.simple import StillWater
-from flexbuoy_plugins.seas.spectra import Bretschneider, ParametricSea, RandomSea
+from flexbuoy_plugins.seas.spectra import Bretschneider, ParametricSea, RandomSea, spread_of
 from flexbuoy_plugins.tools.linear import RANDOM_PEAK, REGULAR_PEAK, LinearBuoy, out_of_range
 
 _BLOCK = 2048  # sea states at a time, which bounds the memory
@@ -107,7 +107,7 @@ class SeaStates(NamedTuple):
         """With the shape's spreading about the model's heading or the site's, if they matter."""
         if self.shape is None or not minds_heading(model):
             return self
-        angles, shares = self.shape.spread()
+        angles, shares = spread_of(self.shape)
         if site and site.headings is not None:
             return self._replace(directions=_in_sectors(site, angles, shares))
         if site and site.directional:

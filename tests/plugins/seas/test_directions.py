@@ -21,6 +21,7 @@ from flexbuoy_plugins import (
     TwoWay,
     WaveSystems,
 )
+from flexbuoy_plugins.seas.spectra import spread_of
 from helpers import cylinder, outside_data, relative_error, simulation, sphere
 
 SEA = Bretschneider(significant_height=0.3, peak_period=5, components=96)
@@ -48,7 +49,7 @@ def table(folder, text, **keys):
 def test_spreading_has_the_moments_of_its_function(exponent):
     def moment(function, order):
         sea = attrs.evolve(SEA, spreading=function, spreading_exponent=exponent)
-        angles, shares = sea.spread()
+        angles, shares = spread_of(sea)
         return shares @ np.exp(1j * order * angles)
 
     s = n = exponent

@@ -13,7 +13,10 @@ from flexbuoy_plugins.forces.air.bulge import bulge_of
 from flexbuoy_plugins.forces.air.passage import LINEAR_SHARE, Air, Link, Partition
 from flexbuoy_plugins.forces.dielectric.cycle import Cycle
 from flexbuoy_plugins.forces.dielectric.figures import FIGURE_UNITS, UNITS, cycle_figures
-from flexbuoy_plugins.forces.dielectric.keys import Dielectric
+from flexbuoy_plugins.forces.dielectric.keys import (
+    Dielectric,
+    charging,
+)
 from flexbuoy_plugins.forces.dielectric.limits import Stations
 
 _LINEAR = 0.1  # how far its secant stiffness may change, for a steady state to hold
@@ -92,7 +95,7 @@ class _Sheet(Partition):
             self._cycle = cycle = Cycle(self._electrical, self._rubber, form, air.ambient)
             self.rest, self.scales = self.rest + cycle.rest, self.scales + cycle.scales
             self.units, self.jump = self.units | UNITS, self._sampled
-            setting = self._electrical.setting
+            setting = charging(self._electrical)
             self.setting = setting._replace(key=f"dielectric.{setting.key}")
         volumes = self._unit * bulge.volumes
         drops, slopes = np.transpose([self.resists(one, np.array(self.rest)) for one in volumes])

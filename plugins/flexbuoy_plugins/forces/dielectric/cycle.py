@@ -13,7 +13,12 @@ import numpy as np
 from flexbuoy import Account, Ambient
 from flexbuoy.support import Array
 from flexbuoy_plugins.forces.dielectric.figures import TOTALS
-from flexbuoy_plugins.forces.dielectric.keys import CYCLES, Dielectric
+from flexbuoy_plugins.forces.dielectric.keys import (
+    CYCLES,
+    Dielectric,
+    permittivity,
+    worthwhile_swing,
+)
 from flexbuoy_plugins.forces.dielectric.limits import UNLOADED, Stations, loading
 
 _RIPPLE = 1 / 3  # of the last stroke: a smaller one is passed over, until that memory fades
@@ -54,8 +59,8 @@ class Cycle:
 
     def __init__(self, keys: Dielectric, volume: float, form: float, ambient: Ambient) -> None:
         self._keys, self._volume, self.exponent = keys, volume, CYCLES[keys.cycle]
-        self._farads = keys.permittivity * keys.layers**2  # for each m of form
-        self._leak_rate = keys.conductivity / keys.permittivity  # whatever the stretch
+        self._farads = permittivity(keys) * keys.layers**2  # for each m of form
+        self._leak_rate = keys.conductivity / permittivity(keys)  # whatever the stretch
         self._floating = keys.cycle == "constant-charge"
         waves, pendulum = ambient.waves, ambient.water.gravity / volume ** (1 / 3)
         self.period = math.tau / (pendulum**0.5 if waves.still else waves.frequency_below(0.5))
@@ -132,7 +137,7 @@ class Cycle:
         now = self._booked(form, states)
         # Looking a sample ahead switches at the one nearest to the turn, and not always late.
         rising = 2 * now.growth > _Memory(*states).growth
-        stroke, least = math.log(form / now.anchor), max(self._keys.worthwhile_swing, _NOISE)
+        stroke, least = math.log(form / now.anchor), max(worthwhile_swing(self._keys), _NOISE)
         # A wall rings after each switch, but those turns lie on the wrong side of the mean.
         turns = rising == self.charged(states) == (form < now.mean)
         switched = now._replace(anchor=form, ripple=_RIPPLE * abs(stroke), waited=0.0)

@@ -6,7 +6,11 @@ from typing import Any
 import numpy as np
 
 from flexbuoy.support import Array, warn
-from flexbuoy_plugins.forces.dielectric.keys import Dielectric
+from flexbuoy_plugins.forces.dielectric.keys import (
+    Dielectric,
+    charging,
+    worthwhile_swing,
+)
 from flexbuoy_plugins.forces.dielectric.limits import checked_peaks
 
 TOTALS = {
@@ -56,12 +60,12 @@ def _explain_idleness(keys: Dielectric, swing: float, *, stuck: bool) -> None:
     if stuck:
         cause = (
             "the waves do not pull it back to where it was primed. Lower its "
-            f"{keys.level}, or lengthen time.duration"
+            f"{charging(keys).key}, or lengthen time.duration"
         )
-    elif swing < keys.worthwhile_swing:
+    elif swing < worthwhile_swing(keys):
         cause = (
             f"ln(capacitance) swings by {swing:.2g}, and priming waits for "
-            f"{keys.worthwhile_swing:.2g}. Soften the rubber, raise converter_efficiency, or "
+            f"{worthwhile_swing(keys):.2g}. Soften the rubber, raise converter_efficiency, or "
             "lower least_swing"
         )
     else:
@@ -72,7 +76,7 @@ def _explain_idleness(keys: Dielectric, swing: float, *, stuck: bool) -> None:
 def _explain_loss(keys: Dielectric, figures: Mapping[str, float]) -> None:
     converter, leakage = figures["converter_loss_per_cycle"], figures["leakage_loss_per_cycle"]
     if figures["energy_per_cycle"] + converter + leakage < 0:
-        remedy = f"It is too strong for these waves: lower its {keys.level}"
+        remedy = f"It is too strong for these waves: lower its {charging(keys).key}"
     elif leakage > converter:
         remedy = "It leaks too much: check its conductivity"
     else:

@@ -9,7 +9,10 @@ from flexbuoy import Account, Action, Ambient, States, StressField, Structure, W
 from flexbuoy.support import Array, warn
 from flexbuoy_plugins.forces.dielectric.cycle import Cycle
 from flexbuoy_plugins.forces.dielectric.figures import FIGURE_UNITS, UNITS, cycle_figures
-from flexbuoy_plugins.forces.dielectric.keys import Dielectric
+from flexbuoy_plugins.forces.dielectric.keys import (
+    Dielectric,
+    charging,
+)
 from flexbuoy_plugins.forces.dielectric.limits import Stations
 from flexbuoy_plugins.forces.patch import PatchForce
 
@@ -40,7 +43,7 @@ class DielectricGenerator(PatchForce, Dielectric):
             return Action(harvests=True)
         assert structure.stress is not None
         electrodes = _Electrodes(self, wall, shares, structure.stress, ambient)
-        return Action(harvests=True, setting=self.setting, states=electrodes.states())
+        return Action(harvests=True, setting=charging(self), states=electrodes.states())
 
 
 class _Electrodes:

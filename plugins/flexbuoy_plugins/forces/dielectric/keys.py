@@ -66,21 +66,19 @@ class Dielectric:
         if self.voltage is not None and self.field is not None:
             raise InputError(f"field = {self.field:g}: voltage is given too. Keep one.")
 
-    @property
-    def level(self) -> str:
-        """The key that says how hard it is charged."""
-        return "voltage" if self.voltage else "field"
 
-    @property
-    def setting(self) -> Setting:
-        return Setting(self.level, "V" if self.voltage else "V/m", getattr(self, self.level))
+def charging(keys: Dielectric) -> Setting:
+    """The key that says how hard it is charged."""
+    if keys.voltage:
+        return Setting("voltage", "V", keys.voltage)
+    return Setting("field", "V/m", keys.field or 0.0)
 
-    @property
-    def permittivity(self) -> float:
-        """F/m."""
-        return 8.8541878188e-12 * self.relative_permittivity
 
-    @property
-    def worthwhile_swing(self) -> float:
-        """By default, the one at which a constant field repays the converter."""
-        return self.converter_efficiency**-2 - 1 if self.least_swing is None else self.least_swing
+def permittivity(keys: Dielectric) -> float:
+    """In F/m."""
+    return 8.8541878188e-12 * keys.relative_permittivity
+
+
+def worthwhile_swing(keys: Dielectric) -> float:
+    """By default, the one at which a constant field repays the converter."""
+    return keys.converter_efficiency**-2 - 1 if keys.least_swing is None else keys.least_swing

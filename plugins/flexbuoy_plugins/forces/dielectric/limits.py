@@ -6,7 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from flexbuoy.support import Array, warn
-from flexbuoy_plugins.forces.dielectric.keys import Dielectric
+from flexbuoy_plugins.forces.dielectric.keys import (
+    Dielectric,
+    charging,
+    permittivity,
+)
 
 UNLOADED = {"field": 0.0, "breakdown_ratio": 0.0, "tension_ratio": 0.0}
 _SLACK = 100.0  # the tension ratio of a rubber that has none to lose
@@ -24,7 +28,7 @@ def loading(keys: Dielectric, voltage: float, stations: Stations) -> dict[str, f
     """The greatest field (V/m), and its worst shares of the two limits."""
     field = keys.layers * voltage * stations.area / stations.thickness
     strength = keys.breakdown_field * stations.area ** (keys.breakdown_exponent / 2)
-    maxwell = keys.permittivity * field**2
+    maxwell = permittivity(keys) * field**2
     return {
         "field": float(field.max()),
         "breakdown_ratio": float((field / strength).max()),
@@ -38,12 +42,13 @@ def checked_peaks(keys: Dielectric, readings: Mapping[str, Array]) -> dict[str, 
     if breakdown > 1:
         warn(
             f"Breakdown: the dielectric's field reaches {field / 1e6:.3g} MV/m, {breakdown:.3g} "
-            f"times what it can bear. Lower its {keys.level}."
+            f"times what it can bear. Lower its {charging(keys).key}."
         )
     if tension > 1:
         size = f"{tension:.3g} times" if tension < 0.99 * _SLACK else "far above"
         warn(
             f"Loss of tension: the dielectric's Maxwell stress is {size} the tension in its "
-            f"rubber, which would wrinkle. Lower its {keys.level}, or stretch it more at rest."
+            f"rubber, which would wrinkle. Lower its {charging(keys).key}, or stretch it more at "
+            "rest."
         )
     return {"peak_field": field, "breakdown_ratio": breakdown, "tension_ratio": tension}

@@ -14,7 +14,7 @@ import scipy
 from flexbuoy.support import Array
 from flexbuoy_plugins.shells.energies import Midsurface
 from flexbuoy_plugins.shells.patch import DEGREE
-from flexbuoy_plugins.shells.sections import Section
+from flexbuoy_plugins.shells.sections import Section, wall_of
 from flexbuoy_plugins.shells.splines import Splines
 
 
@@ -30,15 +30,15 @@ class Displaced(Section):
         return cls(**attrs.asdict(section, recurse=False) | changes)
 
     @property
-    def drawn(self) -> Section:
+    def _drawn(self) -> Section:
         return attrs.evolve(self, shift=None)
 
     def curve(self, parameter: Array, order: int = 0) -> Array:
         made = Section.curve(self, parameter, order)
         return made if self.shift is None else made + self.shift(parameter, order)
 
-    def wall(self, parameter: Array) -> Midsurface:
-        wall = Section.wall(self, parameter)
+    def _wall(self, parameter: Array) -> Midsurface:
+        wall = Section._wall(self, parameter)
         if self.rigid:
             return wall
         position, rate, second = (Section.curve(self, parameter, order) for order in range(3))
@@ -61,7 +61,7 @@ def kinematics(splines: Splines) -> Array:
     for patch, amounts in zip(splines.patches, splines.amounts, strict=True):
         parameter = patch.gauss()[0]
         wall, (value, slope, second) = (
-            patch.section.wall(parameter),
+            wall_of(patch.section, parameter),
             patch.jets(parameter, amounts)[0],
         )
         growth = slope * wall.tangent.conj()

@@ -12,7 +12,7 @@ from flexbuoy_plugins.shells.made.filling import explained
 from flexbuoy_plugins.shells.made.hull import AIR_ENERGY, MadeHull
 from flexbuoy_plugins.shells.made.launching import launched, made_hull
 from flexbuoy_plugins.shells.made.settling import Equilibrium
-from flexbuoy_plugins.shells.ritz import RitzShell
+from flexbuoy_plugins.shells.ritz import RitzShell, drawing_of, recipe_of, trusted_strain
 
 _REACH = 5.0  # of the hull's typical pressure: how far the curve goes by default
 
@@ -41,7 +41,7 @@ def inflate(simulation: Simulation, up_to: float | None = None) -> dict[str, Any
     if up_to is not None and not 0 < up_to <= 1e8:
         raise InputError(f"up_to = {up_to:g}: give a gauge pressure above 0, in Pa, up to 1e8.")
     with one_thread(), collect_warnings() as warnings, located("shell: "):
-        drawing = shell.drawing(water, simulation.fittings)
+        drawing = drawing_of(shell, water, simulation.fittings)
         if all(section.rigid for section in drawing.sections):
             raise InputError("every part of the meridian is rigid. Make one flexible.")
         if shell.geometry != "as-made":
@@ -49,17 +49,18 @@ def inflate(simulation: Simulation, up_to: float | None = None) -> dict[str, Any
                 'The sizes are taken here as the made ones; a run needs shell.geometry = "as-made".'
             )
             shell = attrs.evolve(shell, geometry="as-made")
+        recipe = recipe_of(shell)
         try:
-            hull, state, _ = launched(shell.recipe, drawing, water, simulation.fittings)
+            hull, state, _ = launched(recipe, drawing, water, simulation.fittings)
             given = _row(hull, state)
         except InputError as error:
-            hull, given = made_hull(shell.recipe, drawing, water, simulation.fittings), None
+            hull, given = made_hull(recipe, drawing, water, simulation.fittings), None
             warn(f"As it is given, it cannot stand. {str(error).partition(' `flexbuoy')[0]}")
         scale = max(hull.typical, given["gauge_pressure"] if given else 0)
         with explained(hull):
             curve = inflation_curve(hull, up_to or _REACH * scale)
         states = [_row(hull, state) for state in curve.states]
-        tested = shell.trusted_strain + 1
+        tested = trusted_strain(shell.material) + 1
         if beyond := [row for row in states if row["greatest_stretch"] > tested]:
             warn(
                 f"The material is known only to a stretch of {tested:.3g}, which {len(beyond)} of "
