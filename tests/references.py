@@ -36,6 +36,9 @@ HULME = np.array(
     ]
 ).T  # fmt: skip
 
+# The example sphere from CalculiX's matrices and stock Capytaine: period, height and power
+CALCULIX_POWERS = ((2.5, 0.194, 82.3), (3, 0.278, 454.0), (4, 0.464, 607.6))
+
 # Shabara and Abdelkhalik, arXiv 2210.17297, tables 2 and 3: period, height, duration, and the
 # rigid buoy's peak-to-peak heave and energy
 TABLE_3_RIGID = {

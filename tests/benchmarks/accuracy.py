@@ -42,11 +42,10 @@ def rigid():
 
 @section
 def flexible():
-    for period, height in ((2.5, 0.194), (3, 0.278), (4, 0.464), (8, 1.158), (None, 0.464)):
-        sea = parts.Bretschneider(significant_height=height, peak_period=4)
-        sea = parts.RegularWave(height=height, period=period) if period else sea
-        summary = helpers.simulation(sea=sea, coupler=parts.FrequencyDomain()).run(30).summary
-        print(period, f"{summary['rigid']['mean_power']:.1f} {summary['mean_power']:.1f} W")
+    for period, height, reference in references.CALCULIX_POWERS:
+        sea = parts.RegularWave(height=height, period=period)
+        power = helpers.expected_power(helpers.simulation(sea=sea).model())
+        print(f"{period} s: {power:.1f} W against {reference} W, {power / reference - 1:+.2%}")
     print(
         "gain at 10 GPa:", helpers.simulation(shell=helpers.sphere(youngs_modulus=1e10)).run().gain
     )

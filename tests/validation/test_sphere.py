@@ -6,6 +6,7 @@ import pytest
 from flexbuoy import InputError, Water
 from flexbuoy_plugins import Bretschneider, FrequencyDomain, RegularWave
 from helpers import RIGID, expected_power, simulation, sphere
+from references import CALCULIX_POWERS
 
 pytestmark = pytest.mark.usefixtures("shared_work")
 
@@ -101,6 +102,12 @@ def test_powers_match_a_separate_prototype(sea, rigid, flexible):
     summary = simulation(sea=sea, coupler=FrequencyDomain()).run(60).summary
     assert summary["mean_power"] == pytest.approx(flexible, rel=0.01)
     assert summary["rigid"]["mean_power"] == pytest.approx(rigid, rel=0.01)
+
+
+@pytest.mark.parametrize(("period", "height", "power"), CALCULIX_POWERS)
+def test_powers_match_calculix_with_stock_capytaine(period, height, power):
+    model = simulation(sea=RegularWave(period=period, height=height)).model()
+    assert expected_power(model) == pytest.approx(power, rel=0.01)
 
 
 def test_a_stiff_shell_is_the_rigid_buoy():
