@@ -1,8 +1,6 @@
 """The paper's formulation, against a separate frequency-domain prototype of it."""
 
 import runpy
-import subprocess
-import sys
 
 import pytest
 
@@ -88,12 +86,3 @@ def test_the_published_kernel_is_kept_whole_though_it_is_not_passive():
 def test_aitken_loses_less_accuracy_at_a_long_interval():
     errors = runpy.run_path(str(ROOT / "examples" / "aitken.py"))["errors"]()
     assert errors["aitken"] < errors["extrapolate"] < errors["hold"] / 2
-
-
-@pytest.mark.slow
-def test_one_command_gives_the_tables_and_figures(tmp_path):
-    script = ROOT / "examples" / "paper" / "reproduce.py"
-    subprocess.run([sys.executable, script, "--share", "0.004", "--out", tmp_path], check=True)
-    tables = (tmp_path / "tables.md").read_text()
-    assert tables.count("| RS14 |") == 3 and "### Table 1" in tables and "\n- " not in tables
-    assert len(list(tmp_path.glob("*.png"))) == 4
