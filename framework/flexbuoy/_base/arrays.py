@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
+"""A NumPy array of any type. Each docstring gives its shape and its unit."""
 
 
 def mean_between(times: Array, values: Array, start: float, end: float) -> float:

@@ -6,7 +6,15 @@ from flexbuoy._base.arrays import Array
 
 
 def independent_blocks(*matrices: Array) -> list[Array]:
-    """Groups of indices that no entry of the (..., n, n) `matrices` joins, each ascending."""
+    """Find the groups of coordinates that no matrix couples, so that each can be solved alone.
+
+    Args:
+        *matrices: Square matrices or stacks of them, `(..., n, n)`. Any entry but zero couples its
+            row to its column.
+
+    Returns:
+        The ascending indices `(member,)` of each group. Every index is in exactly one.
+    """
     size = matrices[0].shape[-1]
     linked = np.zeros((size, size), bool)
     for matrix in matrices:

@@ -15,14 +15,25 @@ from flexbuoy._base.files import atomic_path
 
 
 def cache_folder() -> Path:
-    """FLEXBUOY_CACHE_DIR if that is set, and otherwise the user's cache folder."""
+    """Give the folder of the disk cache: `FLEXBUOY_CACHE_DIR` if set, or else the user's own."""
     import platformdirs
 
     return Path(os.environ.get("FLEXBUOY_CACHE_DIR") or platformdirs.user_cache_dir("flexbuoy"))
 
 
 def cached_array(key: Iterable[object], compute: Callable[[], Array]) -> Array:
-    """`compute()`, or its stored result. `key` holds every array, number and word it depends on."""
+    """Compute an array, or read it from the disk cache if it was computed before.
+
+    A cache that is damaged or cannot be written costs time, and raises nothing.
+
+    Args:
+        key: Every array, number and word on which the result depends, with a name for the
+            computation. Each is known by its content, so other objects will not do.
+        compute: Takes nothing, and returns an array of numbers of any shape.
+
+    Returns:
+        The array, with the shape and type that `compute` gave it.
+    """
     digest = hashlib.sha256()
     for part in key:
         array = np.asarray(part)

@@ -21,10 +21,16 @@ _OPTIONS = {
 
 
 def compiled(function: Callable[_Arguments, _Returned]) -> Callable[_Arguments, _Returned]:
-    """Decorate a function of numbers, arrays and tuples of them, so that it runs as machine code.
+    """Decorate a function so that it runs as machine code, by Numba.
 
-    It is compiled at its first call, and kept on disk for later runs. It takes positional
-    arguments only, checks no index, and may call other functions that have this decorator.
+    It is compiled at its first call, and kept on disk for later runs. It checks no index, and may
+    call other functions that have this decorator.
+
+    Args:
+        function: A function of numbers, arrays and tuples of them, in Numba's subset of Python.
+
+    Returns:
+        The same function, which now takes positional arguments only.
     """
     return cast(Any, _Compiled(function))
 

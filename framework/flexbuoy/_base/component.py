@@ -15,10 +15,16 @@ class Discretised(Component):
     """A component whose answer may depend on a resolution."""
 
     def resolution(self, factor: float = 1.0) -> dict[str, Any]:
-        """The fields that set its resolution, with their values when it is `factor` times finer.
+        """Name the fields that set its resolution, so that a run can estimate its error.
 
-        A run doubles or halves them to estimate its error. While they all have their defaults,
-        it also refines them. A solver is asked after `plan`. With no such fields, return {}.
+        A run doubles or halves them. While they all have their defaults, it also refines them. A
+        solver is asked after `plan`.
+
+        Args:
+            factor: How many times finer the resolution is to be. It may be less than 1.
+
+        Returns:
+            The value of each such field at that resolution, by name. By default there are none.
         """
         return {}
 

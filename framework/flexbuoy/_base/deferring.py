@@ -8,19 +8,31 @@ from typing import Any, NamedTuple
 
 
 class Deferred(NamedTuple):
-    """A component that is imported only when it is used, for `flexbuoy_components` to return."""
+    """A component that is imported only when it is used, for `flexbuoy_components` to return.
 
-    table: str  # such as "shell" or "forces"
+    Attributes:
+        table: The table of the case file that it belongs in, such as "shell" or "forces".
+        type_name: Its `type` in that table.
+        target: Where its class is, as "package.module:Class".
+    """
+
+    table: str
     type_name: str
-    target: str  # "module:Class"
+    target: str
 
 
 def defer_imports(name: str) -> bool:
-    """Make the module `name` import each name of an `if` block when that is first asked for.
+    """Make a module import each name of an `if` block only when that name is first used.
 
     Write `if not defer_imports(__name__):` over its `from ... import ...` lines. Type checkers,
-    linters and editors read them as usual. It returns False where the module's source is missing,
-    as in a frozen application, so that the lines then simply run.
+    linters and editors read them as usual.
+
+    Args:
+        name: The module's `__name__`.
+
+    Returns:
+        True, unless the module's source is missing, as in a frozen application. The lines then
+            simply run.
     """
     module: Any = sys.modules[name]
     source = getattr(module.__loader__, "get_source", lambda _: None)(name)

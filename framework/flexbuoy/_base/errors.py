@@ -10,13 +10,17 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """Bad input or an impossible design. The command line exits with status 2."""
+    """The error for bad input or an impossible design. The command line exits with status 2.
+
+    Its message is shown with no traceback, so it should name the key, the value and the remedy.
+    """
 
 
 class UnknownKeyError(InputError):
-    """A key that names nothing in the case, and so fails whatever its value.
+    """The InputError for a key that names nothing in the case, and so fails whatever its value.
 
-    With `is_type`, it is a table's type that is unknown, which leaves its other keys in doubt.
+    Attributes:
+        is_type: Whether it is a table's `type` that is unknown, which leaves its keys in doubt.
     """
 
     is_type = False
@@ -27,9 +31,10 @@ class UnknownTypeError(UnknownKeyError):
 
 
 class RunError(RuntimeError):
-    """A run that could not finish. The command line exits with status 1.
+    """The error for a run that could not finish. The command line exits with status 1.
 
-    `partial` is the Result up to the time of failure, where there is one.
+    Attributes:
+        partial: The `Result` up to the time of failure, or None if there is none.
     """
 
     partial: Any = None
@@ -41,7 +46,12 @@ _collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
 
 
 def warn(message: str) -> None:
-    """Attach a warning to the run under way; outside a run, issue a Python warning."""
+    """Attach a warning to the result of the run under way, or outside a run issue a Python warning.
+
+    Args:
+        message: Whole sentences that give the value, its limit and the remedy. A run keeps each
+            message once.
+    """
     collected = _collected.get()
     if collected is None:
         warnings.warn(message, stacklevel=2)
@@ -51,7 +61,10 @@ def warn(message: str) -> None:
 
 @contextmanager
 def collect_warnings() -> Iterator[list[str]]:
-    """Gather what `warn` is given inside the block."""
+    """Gather what `warn` is given inside a `with` block, as a list of messages.
+
+    They go no further, unless you give them to `warn` again after the block.
+    """
     collected: list[str] = []
     token = _collected.set(collected)
     try:
@@ -62,7 +75,14 @@ def collect_warnings() -> Iterator[list[str]]:
 
 @contextmanager
 def located(prefix: str) -> Iterator[None]:
-    """Put `prefix` (a file or a table) before the message of any InputError in the block."""
+    """Say where any InputError that is raised inside a `with` block comes from.
+
+    Args:
+        prefix: What to put before its message, with the separator: "hull.stl: " or "links.0.".
+
+    Yields:
+        Nothing.
+    """
     try:
         yield
     except InputError as error:
@@ -99,7 +119,15 @@ def warnings_of(name: str) -> Iterator[None]:
 
 
 def suggest(word: object, known: Iterable[str]) -> str:
-    """The remedy for an unknown name: the nearest known one, or else all of them."""
+    """Word the remedy for an unknown name, to end an error message with.
+
+    Args:
+        word: The name that the user gave.
+        known: The names that are allowed.
+
+    Returns:
+        "Did you mean ...?" with the nearest name, or if none is near, "Choose from: ..." with all.
+    """
     names = sorted(known)
     nearest = difflib.get_close_matches(str(word).lower(), names, n=1)
     return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(names)}."

@@ -22,11 +22,22 @@ def custom(
     unit: str = "",
     **metadata: Any,
 ) -> Any:
-    """A field whose `convert` returns the clean value, or raises ValueError with the remedy.
+    """Make a field whose value a function of your own checks and converts.
 
-    With `default=None` the field is optional. For editors and `flexbuoy plugins`, `schema=` gives
-    the JSON Schema of its value, or `holds=` the class with the keys of its table, or such classes
-    by their type; `listed=True` makes that a list of them.
+    Args:
+        description: What the key means, for help text, editors and the reference.
+        convert: Takes the value as it is given, and returns the one to keep. For a bad value it
+            raises ValueError with the remedy, which becomes an InputError that names the key and
+            the value. It also gets the default, and must accept what it has itself returned.
+        default: Its value when the key is left out. With None it is optional, and with no default
+            it is required.
+        unit: Its SI unit, such as "N s/m".
+        **metadata: What editors and `flexbuoy plugins` are told. `schema=` is the JSON Schema of
+            the value. For a table, `holds=` is the class with its keys, or such classes by their
+            type, and `listed=True` makes it a list of such tables.
+
+    Returns:
+        The field, to assign to an attribute of an attrs class.
     """
 
     def converter(value: Any, field: Any) -> Any:
@@ -55,7 +66,20 @@ def number(
     default: Any = attrs.NOTHING,
     hint: str = "",
 ) -> Any:
-    """A real number in [least, most]. `hint` follows the error for a value out of range."""
+    """Make a field that holds a real number within bounds, as a float.
+
+    Args:
+        description: What the key means, for help text, editors and the reference.
+        unit: Its SI unit, such as "N s/m".
+        least: The smallest value allowed.
+        most: The largest value allowed, which may be `math.inf`.
+        default: Its value when the key is left out. With None it is optional, and with no default
+            it is required.
+        hint: A sentence to add to the error for a value out of range, such as "Is it in metres?".
+
+    Returns:
+        The field, to assign to an attribute of an attrs class.
+    """
 
     def convert(value: Any) -> float:
         if isinstance(value, bool) or not isinstance(value, Real):
@@ -73,7 +97,19 @@ def number(
 
 
 def numbers(value: Any, wanted: str, *shapes: tuple[int, ...]) -> Array:
-    """Finite numbers in one of the `shapes`, or a ValueError that asks for what is `wanted`."""
+    """Check that a value is an array of finite numbers, within the `convert` of a `custom` field.
+
+    Args:
+        value: A number, nested lists or an array, as the user gave it.
+        wanted: What the error asks for after the word "give", such as "two numbers, as `[x, y]`".
+        *shapes: The shapes allowed, such as `(3,)` and `(3, 3)`.
+
+    Returns:
+        The value as floats, in one of those shapes.
+
+    Raises:
+        ValueError: It has another shape, or holds something other than finite numbers.
+    """
     try:
         array = np.asarray(value)
     except ValueError:  # rows of unequal length
@@ -84,7 +120,15 @@ def numbers(value: Any, wanted: str, *shapes: tuple[int, ...]) -> Array:
 
 
 def vector(description: str, unit: str = "") -> Any:
-    """An optional [x, y, z], which is kept as a tuple."""
+    """Make an optional field that holds `[x, y, z]`, as a tuple of floats. Its default is None.
+
+    Args:
+        description: What the key means, for help text, editors and the reference.
+        unit: The SI unit of its three numbers.
+
+    Returns:
+        The field, to assign to an attribute of an attrs class.
+    """
 
     def convert(value: Any) -> tuple[float, ...]:
         return tuple(numbers(value, "three numbers, as [x, y, z]", (3,)).tolist())
@@ -94,7 +138,18 @@ def vector(description: str, unit: str = "") -> Any:
 
 
 def integer(description: str, *, least: int, most: int, default: Any = attrs.NOTHING) -> Any:
-    """A whole number in [least, most]."""
+    """Make a field that holds a whole number within bounds.
+
+    Args:
+        description: What the key means, for help text, editors and the reference.
+        least: The smallest value allowed.
+        most: The largest value allowed.
+        default: Its value when the key is left out. With None it is optional, and with no default
+            it is required.
+
+    Returns:
+        The field, to assign to an attribute of an attrs class.
+    """
 
     def convert(value: Any) -> int:
         whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
@@ -107,7 +162,15 @@ def integer(description: str, *, least: int, most: int, default: Any = attrs.NOT
 
 
 def flag(description: str, *, default: bool | None) -> Any:
-    """True or false. With `default=None` it is optional."""
+    """Make a field that holds true or false.
+
+    Args:
+        description: What the key means, for help text, editors and the reference.
+        default: Its value when the key is left out. With None it is optional.
+
+    Returns:
+        The field, to assign to an attribute of an attrs class.
+    """
 
     def convert(value: Any) -> bool:
         if not isinstance(value, bool):
@@ -118,7 +181,17 @@ def flag(description: str, *, default: bool | None) -> Any:
 
 
 def choice(description: str, *options: str, default: Any = attrs.NOTHING) -> Any:
-    """One of a few words, in any letter case."""
+    """Make a field that holds one of a few words, which the user may give in any letter case.
+
+    Args:
+        description: What the key means. The options are listed after it.
+        *options: The words, in lower case.
+        default: Its value when the key is left out. With None it is optional, and with no default
+            it is required.
+
+    Returns:
+        The field, to assign to an attribute of an attrs class.
+    """
 
     def convert(value: Any) -> str:
         if not isinstance(value, str) or value.strip().lower() not in options:
@@ -130,7 +203,16 @@ def choice(description: str, *options: str, default: Any = attrs.NOTHING) -> Any
 
 
 def text(description: str, *, default: Any = attrs.NOTHING) -> Any:
-    """Free text, such as a name."""
+    """Make a field that holds free text, such as a name.
+
+    Args:
+        description: What the key means, for help text, editors and the reference.
+        default: Its value when the key is left out. With None it is optional, and with no default
+            it is required.
+
+    Returns:
+        The field, to assign to an attribute of an attrs class.
+    """
 
     def convert(value: Any) -> str:
         if not isinstance(value, str):
@@ -141,7 +223,18 @@ def text(description: str, *, default: Any = attrs.NOTHING) -> Any:
 
 
 def path(description: str, *, default: Any = attrs.NOTHING) -> Any:
-    """A file or folder. In a case file it is relative to that file."""
+    """Make a field that holds a file or a folder, as an absolute `Path`. It need not exist.
+
+    A relative path starts at the case file, or in Python at the working directory.
+
+    Args:
+        description: What the key means, for help text, editors and the reference.
+        default: Its value when the key is left out. With None it is optional, and with no default
+            it is required.
+
+    Returns:
+        The field, to assign to an attribute of an attrs class.
+    """
 
     def convert(value: Any) -> Path:
         if not isinstance(value, str | os.PathLike) or "\0" in str(value):

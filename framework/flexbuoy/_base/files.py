@@ -20,7 +20,18 @@ _MARKS = (
 
 
 def read_text(path: Path, *, megabytes: float = 200) -> str:
-    """The text of a file in any common encoding, with every line end as a line feed."""
+    """Read a text file that a user saved in UTF-8, UTF-16, UTF-32 or Windows-1252.
+
+    Args:
+        path: The file.
+        megabytes: The largest size to accept, MB.
+
+    Returns:
+        Its text, with every line end as a line feed and every no-break space as a plain one.
+
+    Raises:
+        InputError: It cannot be read, is too large, or is not text. The message names it.
+    """
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: this is not a file. Give the path of a file.")
@@ -57,7 +68,18 @@ def _decode(data: bytes) -> str:
 
 @contextmanager
 def atomic_path(path: Path) -> Iterator[Path]:
-    """A scratch path that replaces `path` only when the block ends well."""
+    """Write a file whole or not at all, inside a `with` block.
+
+    Args:
+        path: The file to make or to replace. Missing folders are made.
+
+    Yields:
+        A scratch path to write to. It replaces `path` if the block ends well, and is deleted if
+            not.
+
+    Raises:
+        InputError: The system refuses to write there.
+    """
     with writing(path), scratch_path(path) as scratch:
         yield scratch
         os.replace(scratch, path)

@@ -13,7 +13,17 @@ _busy: ContextVar[bool] = ContextVar("progress", default=False)
 
 @contextmanager
 def progress(description: str, total: float) -> Iterator[Callable[[float], None]]:
-    """Yield a function that takes the work done so far. Only the outermost bar is shown."""
+    """Show a progress bar on standard error, if a `with` block lasts more than a second.
+
+    Only the outermost bar is shown. Where there is no terminal, one line stands for it.
+
+    Args:
+        description: What is being done, such as "Solving the fluid".
+        total: The amount of work, in any unit.
+
+    Yields:
+        A function to call with the amount that is done so far.
+    """
     if _busy.get():
         yield lambda done: None
         return

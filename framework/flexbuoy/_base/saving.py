@@ -29,13 +29,17 @@ _ABANDONED = 3600.0  # s, after which a scratch file is that of a killed process
 
 
 def write_files(files: Mapping[Path, Content], *, keep: Iterable[Path] = ()) -> None:
-    """Write all of `files`, or raise InputError and change nothing.
+    """Write several files, all of them or none.
 
-    Each path maps to its text, to a dataset for NetCDF, or to a function that writes the file at
-    a path that it is given.
+    Args:
+        files: The content of each, by its path: text, an xarray dataset for NetCDF, or a function
+            that writes the file at a path that it is given. Missing folders are made.
+        keep: Files that must not be lost. Those that exist are first moved together to a new
+            folder `earlier-N`, which one line on standard error names, unless they are only being
+            written again as they are.
 
-    Those of the files in `keep` that exist are first moved together to a new folder `earlier-N`,
-    which one line on standard error names, unless they are only being written again as they are.
+    Raises:
+        InputError: One of them cannot be written. Nothing is then changed.
     """
     with ExitStack() as stack:
         staged = {}

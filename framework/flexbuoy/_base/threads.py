@@ -13,5 +13,8 @@ def _thread_pools() -> Any:
 
 
 def one_thread() -> Any:
-    """The matrices are small: on a busy machine, threads make them many times slower."""
+    """Hold linear algebra to one thread inside a `with` block.
+
+    On a busy machine, threads make work on small matrices many times slower.
+    """
     return _thread_pools().limit(limits=1, user_api="blas")

@@ -18,10 +18,14 @@ _ROUND_OFF = 1e-12  # a smaller share is zero but for the arithmetic
 
 
 def prefixed(largest: float, unit: str) -> tuple[float, str]:
-    """The factor and the unit in which values up to `largest`, in the SI `unit`, read best.
+    """Choose the unit prefix with which some values read best, as for a column or an axis.
 
-    `prefixed(2e4, "N s/m")` is `(0.001, "kN s/m")`. A unit that takes no prefix, such as "s" or
-    "m3", comes back as it is, with the factor 1.
+    Args:
+        largest: The largest of the values, in `unit`.
+        unit: Their SI unit. One that takes no prefix, such as "s" or "m3", is kept.
+
+    Returns:
+        The factor on the values, and their new unit: `(0.001, "kN s/m")` for 2e4 N s/m.
     """
     symbol = unit.partition(" ")[0].partition("/")[0]
     for least, size, name in _SCALES.get(symbol, ()) if math.isfinite(largest) else ():
@@ -31,27 +35,58 @@ def prefixed(largest: float, unit: str) -> tuple[float, str]:
 
 
 def significant(value: float, digits: int = 4) -> str:
-    """`value` to some significant `digits`, or whole where that saves an exponent."""
+    """Write a number to some significant digits, or whole where that saves an exponent.
+
+    Args:
+        value: The number.
+        digits: How many significant digits to keep.
+
+    Returns:
+        Text such as "0.1235", or "12346" in place of "1.235e+04".
+    """
     return f"{value:.0f}" if 10**digits - 0.5 <= abs(value) < 1e6 else f"{value:z.{digits}g}"
 
 
 def quantity(value: float, unit: str, digits: int = 4) -> str:
-    """A `value` in the SI `unit` as text, to some significant `digits`: 1500 W is "1.5 kW"."""
+    """Write a value with its unit, and the prefix that suits it.
+
+    Args:
+        value: The value, in `unit`.
+        unit: Its SI unit, or "" if it has none.
+        digits: How many significant digits to keep.
+
+    Returns:
+        Text such as "1.5 kW", for 1500 W.
+    """
     factor, unit = prefixed(value, unit)
     return f"{significant(value * factor, digits)} {unit}".rstrip()
 
 
 def location(position: Sequence[float]) -> str:
-    """A `position` (axis,) in m as text, such as "(20, 0, -35) mm", without its round-off."""
+    """Write a position in the unit that suits it, without its round-off.
+
+    Args:
+        position: Its components, `(axis,)`, m.
+
+    Returns:
+        Text such as "(20, 0, -35) mm".
+    """
     factor, unit = prefixed(size := max(map(abs, position)), "m")
     places = (value * factor * (abs(value) > max(1e-3 * size, 1e-9)) for value in position)
     return f"({', '.join(significant(value, 3) for value in places)}) {unit}"
 
 
 def percent(share: float, decimals: int = 1, sign: str = "") -> str:
-    """A `share` of one as text, such as "12.5%", with more `decimals` if it would read as zero.
+    """Write a share as a percentage, which reads as zero only if it is zero.
 
-    With `sign="+"`, a positive one has its sign too.
+    Args:
+        share: The share, of which 1 is the whole.
+        decimals: How many decimals to give. A share that they would round to zero gets two
+            significant digits instead.
+        sign: "+" to give a positive share its sign too.
+
+    Returns:
+        Text such as "12.5%".
     """
     if abs(share) > _ROUND_OFF and not round(100 * share, decimals):
         return f"{100 * share:{sign}.2g}%"

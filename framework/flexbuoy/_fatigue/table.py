@@ -142,13 +142,17 @@ class Fatigue:
 
     @property
     def quantity(self) -> str:
-        """What the curve is of: "stress" or "strain"."""
+        """What the curve is a function of: "stress" or "strain"."""
         return "stress" if self.strain_points is None else "strain"
 
     def cycles(self, ranges: ArrayLike) -> Array:
-        """Cycles to failure at `ranges` (Pa, or strains) of any shape, on the bare curve.
+        """Read the cycles to failure off the curve, with no concentration or mean correction.
 
-        No concentration factor or mean correction is applied. A range of zero gives inf.
+        Args:
+            ranges: Twice the amplitudes, of any shape: Pa on a curve of stress, or else strains.
+
+        Returns:
+            The cycles, in the same shape. A range of zero gives inf.
         """
         with np.errstate(divide="ignore", over="ignore"):
             return 1 / self._curve.damage(np.abs(np.asarray(ranges, float)))[..., 0]

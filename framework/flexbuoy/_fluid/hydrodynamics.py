@@ -15,21 +15,38 @@ from flexbuoy._geometry.mesh import PanelMesh
 
 @attrs.frozen(kw_only=True, eq=False)
 class HydroProblem:
-    """Radiation by each mode of a surface, and diffraction of waves that travel along +x."""
+    """What a `HydroSolver` is asked: radiation by each mode of a hull, and diffraction by it.
 
-    names: tuple[str, ...]  # of the coordinates
-    surface: Meridian | PanelMesh | None  # closed; `.wetted()` is the part in the water
+    The framework sets every attribute. A solver with no `capabilities` needs only the first four,
+    and its waves always travel along +x.
+
+    Attributes:
+        names: The names of the n coordinates. The first is heave.
+        surface: The closed hull with its n modes, whose `wetted()` is the part in the water. A hull
+            that is `submerged` has no waterline, and one that is `grounded` has no floor. It is
+            None for a body with no shell, and beside `parts` for a solver that takes "bodies".
+        water: The water.
+        frequencies: Those to solve at, positive and ascending, `(frequency,)`, rad/s.
+        transient: Whether it is one of many passing shapes, and not worth caching or checking.
+        heading: The way that the waves travel, from +x towards +y, rad. A solver without "headings"
+            gets 0, and a surface that is turned to suit, unless there is no surface.
+        centre: The centre of mass, about which the body turns, `(3,)`, m, or None if unknown.
+        parts: Of several bodies, the problem of each alone, in its own axes. The coordinates are
+            theirs, in order. A solver without "bodies" also gets one mesh of all as `surface`.
+        position: In one of the `parts`, the origin of its own axes, `(2,)`, m.
+        number: In one of the `parts`, which body of stored results it is, from 1, if it is one.
+    """
+
+    names: tuple[str, ...]
+    surface: Meridian | PanelMesh | None
     water: Water
-    frequencies: Array  # rad/s, ascending
-    transient: bool = False  # one of many passing shapes: not worth caching or checking
-    # These are for a solver of stored results. Any other gets its surface turned to face the waves.
-    heading: float = 0.0  # rad, the way that the waves travel
-    centre: Array | None = None  # (3,), m: the centre of mass, about which the body turns
-    # Of several bodies, the problem of each alone; the coordinates are theirs, in order. A solver
-    # with the capability "bodies" gets no `surface` beside them, and any other one mesh of all.
+    frequencies: Array
+    transient: bool = False
+    heading: float = 0.0
+    centre: Array | None = None
     parts: tuple["HydroProblem", ...] = ()
-    position: Array | None = None  # (2,), m: of such a body's own axes
-    number: int | None = None  # which body of stored results it is, from 1
+    position: Array | None = None
+    number: int | None = None
 
 
 def interpolation_matrix(nodes: Array, targets: Array) -> Array:
@@ -53,18 +70,47 @@ def _covering_weights(nodes: Array, targets: Array) -> Array:
 
 @attrs.frozen(kw_only=True, eq=False)
 class Coefficients:
-    """Matrices are indexed (frequency, force on, motion of)."""
+    """Added mass, radiation damping and wave force, which are what `HydroSolver.solve` returns.
 
-    frequencies: Array  # rad/s, ascending
+    A motion q at one frequency meets the force `-added_mass @ q'' - damping @ q'`, so matrices are
+    indexed (force on, motion of). A wave whose elevation at the origin is `Re(a exp(-i w t))`
+    exerts `Re(a excitation exp(-i w t))`. Conjugate the results of a code that uses `exp(+i w t)`.
+    Units are given for coordinates in m; a rotation has rad and N m for m and N.
+
+    A solver must give the first four attributes, in SI units and with no hydrostatic part.
+
+    Attributes:
+        frequencies: Ascending, `(frequency,)`, rad/s.
+        added_mass: `(frequency, n, n)`, kg.
+        damping: `(frequency, n, n)`, N s/m.
+        excitation: The force of the incident and the scattered wave, per metre of amplitude,
+            complex, `(frequency, n)`, N/m. In long waves, that in heave tends to the waterplane's
+            stiffness, with a negative imaginary part.
+        infinite_added_mass: The limit at high frequency, `(n, n)`, kg, if known. It serves for
+            natural frequencies above the sweep. Runs in time derive their own.
+        asymmetry: Set by a formulation: what making the matrices symmetric took from
+            `added_mass + 1j * damping`, `(frequency, n, n)`, if a steady state is to keep it.
+    """
+
+    frequencies: Array
     added_mass: Array
     damping: Array
-    excitation: Array  # (frequency, coordinate), complex, per metre of wave amplitude
+    excitation: Array
     infinite_added_mass: Array | None = None
-    # What making them symmetric took from added mass + i damping, if a steady state is to keep it
     asymmetry: Array | None = None
 
     def at(self, frequencies: Array) -> "Coefficients":
-        """Interpolated to other frequencies, which must lie within these."""
+        """Interpolate to other frequencies, by cubic splines.
+
+        Args:
+            frequencies: Those wanted, `(frequency,)`, rad/s.
+
+        Returns:
+            The coefficients there.
+
+        Raises:
+            InputError: One of them lies outside its own frequencies.
+        """
         if np.array_equal(frequencies, self.frequencies):
             return self
         weights = _covering_weights(self.frequencies, frequencies)
@@ -78,7 +124,14 @@ class Coefficients:
         )
 
     def select(self, coordinates: Sequence[int] | Array) -> "Coefficients":
-        """The coefficients of some coordinates, with the rest held still."""
+        """Keep only some coordinates, with the rest held still.
+
+        Args:
+            coordinates: Their indices in the order wanted, `(chosen,)`.
+
+        Returns:
+            The coefficients of those coordinates.
+        """
         coordinates = np.asarray(coordinates)
         if np.array_equal(coordinates, np.arange(self.excitation.shape[1])):
             return self
@@ -96,16 +149,38 @@ class Coefficients:
 
 @attrs.frozen(kw_only=True, eq=False)
 class PanelPressures:
-    """Complex pressures (frequency, panel). One panel may stand for a whole ring."""
+    """The pressures on a wetted hull, which are what `HydroSolver.pressures` returns.
 
-    frequencies: Array  # rad/s, ascending
-    centres: Array  # (panel, 3)
-    area_vectors: Array  # (panel, 3): area times the normal into the water
-    heave: Array  # Pa per m/s of heave velocity
-    excitation: Array  # Pa per metre of wave amplitude, incident plus scattered
+    They are complex, for the time factor `exp(-i w t)`, and have no hydrostatic part. The force on
+    a panel is minus its pressure times its area vector. One panel may stand for a whole ring.
+
+    Attributes:
+        frequencies: Ascending, `(frequency,)`, rad/s.
+        centres: The panels' centres as (x, y, z), `(panel, 3)`, m.
+        area_vectors: Each area times the normal into the water, `(panel, 3)`, m2.
+        heave: The radiated pressure per unit of upward velocity, `(frequency, panel)`, Pa s/m.
+        excitation: The incident and scattered pressure per metre of wave amplitude,
+            `(frequency, panel)`, Pa/m.
+    """
+
+    frequencies: Array
+    centres: Array
+    area_vectors: Array
+    heave: Array
+    excitation: Array
 
     def at(self, frequencies: Array) -> "PanelPressures":
-        """Interpolated to other frequencies, which must lie within these."""
+        """Interpolate to other frequencies, by cubic splines.
+
+        Args:
+            frequencies: Those wanted, `(frequency,)`, rad/s.
+
+        Returns:
+            The pressures there.
+
+        Raises:
+            InputError: One of them lies outside its own frequencies.
+        """
         weights = _covering_weights(self.frequencies, frequencies)
         return attrs.evolve(
             self,

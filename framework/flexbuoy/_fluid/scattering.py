@@ -25,34 +25,66 @@ _DEEP = 2.0  # draft over radius; a deeper hull pushes water further, and needs 
 
 @attrs.frozen(kw_only=True, eq=False)
 class Scatterer:
-    """How one round device answers the partial waves m = -M ... M, for the exp(-i w t) factor."""
+    """How one round device answers partial waves, from which an array of copies is joined.
+
+    The method is Kagemoto and Yue's, without evanescent waves. Round the device's axis, the
+    elevation is the sum over the orders m from -M to M of
+    `(a_m J_m(k r) + b_m H_m(k r)) exp(i m theta)`, for the time factor `exp(-i w t)`. The waves
+    `a_m` come in and the waves `b_m` go out, with H the Hankel function of the first kind.
+
+    Attributes:
+        water: The water.
+        radius: That of the circle that holds its wetted hull, m.
+        draft: The depth of its lowest point, m.
+        axis: Where its axis lies in the device's own axes, `(2,)`, m.
+        alone: Its coefficients with no other device near. They set the frequencies.
+        transfer: `b_m / a_m` with the device held still, complex, `(frequency, order)`.
+        forces: The force on it per metre of `a_m`, complex, `(frequency, n, order)`, N/m.
+    """
 
     water: Water
-    radius: float  # m, of the circle that holds its wetted hull
-    draft: float  # m
-    axis: Array  # (2,), m, in the device's own axes
-    alone: Coefficients  # with no other device near
-    transfer: Array  # (frequency, m): b_m over a_m, with the device held still
-    forces: Array  # (frequency, coordinate, m): per metre of a_m
+    radius: float
+    draft: float
+    axis: Array
+    alone: Coefficients
+    transfer: Array
+    forces: Array
 
     @cached_property
     def orders(self) -> Array:
+        """The orders m from -M to M, `(order,)`."""
         return np.arange(self.transfer.shape[1]) - self.transfer.shape[1] // 2
 
     @cached_property
     def radiated(self) -> Array:
-        """b_m (frequency, m, coordinate) per unit displacement, by Haskind's relation."""
+        """The `b_m` per unit displacement, by Haskind's relation, `(frequency, order, n)`, m/m."""
         frequencies = self.alone.frequencies
         factor = 1j * frequencies * self.water.haskind_factor(frequencies)
         return factor[:, None, None] * (self.forces[..., ::-1] * (-1.0) ** self.orders).mT
 
     @staticmethod
     def apart(radius: float, draft: float, positions: Array) -> bool:
-        """Whether hulls of this size at `positions` (device, 2), all in m, can be joined."""
+        """Tell whether copies of a hull stand far enough apart to be joined.
+
+        Args:
+            radius: That of the circle that holds the wetted hull, m.
+            draft: The depth of its lowest point, m.
+            positions: Their axes as (x, y), `(device, 2)`, m.
+
+        Returns:
+            Whether the nearest two are far enough apart for evanescent waves to be left out.
+        """
         return _nearest(positions)[0] >= _least_radii(radius, draft) * radius * (1 - 1e-6)
 
     def require_apart(self, positions: Array) -> None:
-        """Refuse copies at `positions` (device, 2) that are too close; warn of any nearly so."""
+        """Refuse copies that are too close to be joined, and warn of any that are nearly so.
+
+        Args:
+            positions: Their axes as (x, y), `(device, 2)`, m.
+
+        Raises:
+            InputError: They are not `apart`.
+        """
         spacing, first, second = _nearest(positions)
         near = f"devices {first + 1} and {second + 1} are {spacing:.3g} m apart"
         if not self.apart(self.radius, self.draft, positions):
@@ -69,13 +101,29 @@ class Scatterer:
             )
 
     def turned(self, angle: float) -> "Scatterer":
-        """With the device turned anticlockwise about its axis by `angle` (rad)."""
+        """Turn the device about its own axis.
+
+        Args:
+            angle: The turn, anticlockwise seen from above, rad.
+
+        Returns:
+            A scatterer with its `forces` turned. `alone` is left as it is.
+        """
         return attrs.evolve(self, forces=self.forces * np.exp(1j * self.orders * angle))
 
     def joined(self, positions: Array, headings: Array) -> list[Coefficients]:
-        """Of copies with their axes at `positions` (device, 2), in m, one after another.
+        """Solve the multiple scattering between copies of the device.
 
-        There is one for each of the `headings` (rad) of the waves. Phases are at the origin.
+        Args:
+            positions: Their axes as (x, y), `(device, 2)`, m.
+            headings: The ways that the waves travel, from +x towards +y, `(heading,)`, rad.
+
+        Returns:
+            The array's coefficients for each heading, with the coordinates of one copy after
+                another, and phases at the origin.
+
+        Raises:
+            InputError: They are not `apart`.
         """
         self.require_apart(positions)
         frequencies, count = self.alone.frequencies, len(positions)

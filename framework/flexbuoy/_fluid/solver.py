@@ -21,22 +21,42 @@ from flexbuoy._geometry.mesh import PanelMesh
 from flexbuoy._structure.body import Body
 from flexbuoy._structure.structure import Fitting, Structure
 
-# For some wave components: their frequencies (rad/s) and headings (rad), the body's motion
-# (component, coordinate) and the power that it takes (W), each per metre of amplitude -> the mean
-# horizontal force (component, 2) in N per m2 of amplitude, or None if that is not known for them
 Drift = Callable[[Array, Array, Array, Array], Array | None]
+"""The mean drift force on a body, as the function that `HydroSolver.drift` returns.
+
+It is called as `drift(frequencies, headings, motion, absorbed)`, for some wave components:
+
+- `frequencies`: `(component,)`, rad/s.
+- `headings`: the way that each travels, in the problem's axes, `(component,)`, rad.
+- `motion`: the body's complex displacement per metre of amplitude, `(component, n)`, m/m.
+- `absorbed`: the mean power that the body takes from a wave of amplitude 1 m, `(component,)`, W/m2.
+
+It returns the mean force along x and y in a wave of amplitude 1 m, `(component, 2)`, N/m2, or None
+if that is not known for these components.
+"""
 
 
 @attrs.frozen(kw_only=True)
 class HydroSolver(Discretised, ABC):
-    """From a surface and its modes to coefficients. It knows nothing of materials or time."""
+    """The interface of a hydrodynamic solver, which turns a hull and its modes into coefficients.
+
+    A subclass is a frozen attrs class that sets `type_name`, and implements `solve`. Every other
+    method is optional. It knows nothing of materials or time.
+    `flexbuoy.testing.check_hydro_solver` checks one.
+
+    Attributes:
+        capabilities: A class variable with any of these words. By default it has none.
+
+            - "new-shapes": it solves any surface at any frequency, as two-way coupling needs.
+            - "harmonics": it takes a `Meridian` whose modes are not axisymmetric. Others get a
+              `PanelMesh` in its place.
+            - "headings": it reads `problem.heading`. Others get the surface turned.
+            - "several-headings": it has `solve_headings`. Others are asked again for each heading.
+            - "bodies": it takes `problem.parts`, and gives phases at the device's origin. Others
+              get one mesh of them all.
+    """
 
     table = "hydro"
-    # "new-shapes": it solves any surface that it is given, as two-way coupling needs
-    # "harmonics": it takes a Meridian whose modes are not axisymmetric; others get a PanelMesh
-    # "headings": it reads `problem.heading`; others get the surface turned
-    # "several-headings": it has `solve_headings`; others are asked again for each heading
-    # "bodies": it takes `problem.parts`, with phases at the origin; others get one mesh of them all
     capabilities: ClassVar[frozenset[str]] = frozenset()
 
     interaction: bool | None = fields.flag(
@@ -45,38 +65,95 @@ class HydroSolver(Discretised, ABC):
 
     @abstractmethod
     def solve(self, problem: HydroProblem) -> Coefficients:
-        """One radiation problem for each coordinate, and the excitation."""
+        """Solve the radiation of each coordinate, and the force of the waves on the still hull.
+
+        Args:
+            problem: The hull, the water and the frequencies. Every solver must take both a
+                `PanelMesh` and an axisymmetric `Meridian`, whose `as_panels()` gives a mesh.
+
+        Returns:
+            The coefficients at exactly `problem.frequencies`, in the order of `problem.names`.
+
+        Raises:
+            InputError: It cannot solve this problem.
+        """
 
     def solve_headings(self, problem: HydroProblem, headings: Array) -> list[Coefficients]:
-        """What `solve` gives, for waves of each of some `headings` (rad) in the problem's axes."""
+        """Solve for waves of several headings at once, with the capability "several-headings".
+
+        Args:
+            problem: As `solve` takes it.
+            headings: The ways that the waves travel, in the problem's axes, `(heading,)`, rad. They
+                replace `problem.heading`.
+
+        Returns:
+            What `solve` would give for each heading, in order.
+        """
         raise InputError(
             f"hydro: '{self.type_name}' has the capability 'several-headings', but no "
             "solve_headings. Add the method, or take out the capability."
         )
 
     def known_headings(self) -> Array | None:
-        """The headings (rad) of stored results; None if it can solve any."""
+        """Give the headings of stored results, `(heading,)`, rad, or None if it can solve any.
+
+        The framework interpolates among them.
+        """
         return None
 
     def pressures(self, problem: HydroProblem) -> PanelPressures:
-        """Panel pressures of heave radiation and of excitation."""
+        """Solve for the pressure on each panel, which the "published" formulation needs.
+
+        Args:
+            problem: As `solve` takes it.
+
+        Returns:
+            The pressures of radiation in heave, and of the waves, at `problem.frequencies`.
+
+        Raises:
+            InputError: By default, since the solver gives none.
+        """
         raise InputError(
             f"hydro: '{self.type_name}' gives no panel pressures. Choose a solver that does, "
             "or the 'consistent' formulation."
         )
 
     def drift(self, problem: HydroProblem) -> Drift | None:
-        """The mean drift force on a lone body, if it can give that. It sets a mooring's offset."""
+        """Prepare the mean drift force on a lone body, which sets the offset of its moorings.
+
+        Args:
+            problem: As `solve` takes it, at frequencies that span the sea.
+
+        Returns:
+            The force as a function, which `support.Drift` describes. By default it is None:
+                unknown.
+        """
         return None
 
     def scatterer(self, problem: HydroProblem) -> Scatterer | None:
-        """The answer to partial waves, from which an array is joined; None if it has none."""
+        """Solve how a round device scatters waves, so that an array can be joined from one solve.
+
+        Args:
+            problem: That of one device, as `solve` takes it.
+
+        Returns:
+            Its answer to partial waves. By default it is None, and an array is solved as a whole.
+        """
         return None
 
     def plan(self, problem: HydroProblem) -> tuple[HydroSolver, Array]:
-        """The solver with its resolution fixed, and the frequencies of a sweep.
+        """Fix the solver's resolution for a run, and choose the frequencies of its sweep.
 
-        `problem.frequencies` is the band that the sea needs; in still water it is empty.
+        It is called before any solve. By default the sweep runs from near zero to where radiation
+        has died away. A solver of stored results returns their own frequencies.
+
+        Args:
+            problem: That of the floating shape. Its `frequencies` are only the ends of the band
+                that the sea needs: one for a regular wave, and none in still water.
+
+        Returns:
+            The solver that the run is to use, such as a copy with its mesh fixed, and the sweep:
+                positive and ascending, `(frequency,)`, rad/s.
         """
         hulls = [one.surface for one in problem.parts or [problem] if one.surface]
         if not hulls:
@@ -102,24 +179,51 @@ class HydroSolver(Discretised, ABC):
 
     @property
     def costly(self) -> bool:
-        """Whether a sweep is slow enough to avoid where one frequency will do."""
+        """Whether a sweep is so slow that runs should avoid it where one frequency will do.
+
+        By default it is not.
+        """
         return False
 
     def water(self) -> Water | None:
-        """The water of stored results, for a case that names none."""
+        """Give the `Water` of stored results, for a case that names none. By default it is None."""
         return None
 
     def free_structure(self, water: Water, fittings: Sequence[Fitting], body: Body) -> Structure:
-        """The body of stored results, with heave first and then the other freedoms of `body`."""
+        """Describe the body of stored results, for a case with no shell that has a `Body`.
+
+        Args:
+            water: The water of the case.
+            fittings: What forces fix to the body, as `Shell.build` takes them.
+            body: Its freedoms, and its centre of mass and inertia if the user gives them.
+
+        Returns:
+            Its structure. With no `surface`, the framework adds no freedoms: it must have heave and
+                then the others of `body`, named as in `support.FREEDOMS`, and set `freedoms` and
+                `inertia`.
+
+        Raises:
+            InputError: By default, since the solver describes no body.
+        """
         raise InputError(
             f"body: hydro '{self.type_name}' cannot free a body by itself. Add a [shell] table, or "
             "leave out [body]."
         )
 
     def body_structure(self, water: Water, fittings: Sequence[Fitting], body: Body) -> Structure:
-        """The body of stored results that has `body.number`, in a device of several.
+        """Describe one body of stored results, in a device of several.
 
-        It need not float by itself if one of its `fittings` holds it. Its `surplus` then says so.
+        Args:
+            water: The water of the case.
+            fittings: What forces and joints fix to the body. If one `holds` it, it need not float
+                by itself, and its `surplus` then says what is left over.
+            body: The body, whose `number` says which of the stored ones it is.
+
+        Returns:
+            Its structure in its own axes, as `free_structure` gives it.
+
+        Raises:
+            InputError: By default, since the solver describes no body.
         """
         raise InputError(
             f"shell: the key is missing, and hydro '{self.type_name}' does not describe a body by "
@@ -127,11 +231,30 @@ class HydroSolver(Discretised, ABC):
         )
 
     def body_position(self, number: int, surface: Meridian | PanelMesh | None) -> Array:
-        """Where stored results have their body `number`: the origin (2,) of its own axes, in m."""
+        """Say where stored results have one of their bodies, if the case gives it no `position`.
+
+        Args:
+            number: Which body it is, from 1.
+            surface: Its hull in its own axes, or None if it has no shell.
+
+        Returns:
+            The origin of its own axes as (x, y), `(2,)`, m. By default it is zero.
+        """
         return np.zeros(2)
 
     def structure(self, water: Water, fittings: Sequence[Fitting] = ()) -> Structure:
-        """The body of stored results, for a case with no shell."""
+        """Describe the body of stored results, for a case with no shell and no freedom but heave.
+
+        Args:
+            water: The water of the case.
+            fittings: What forces fix to the body, as `Shell.build` takes them.
+
+        Returns:
+            Its structure, with heave first. The `surface` may be None.
+
+        Raises:
+            InputError: By default, since the solver describes no body.
+        """
         raise InputError(
             f"shell: the table is missing, and hydro '{self.type_name}' does not describe a "
             "body by itself. Add a [shell] table."

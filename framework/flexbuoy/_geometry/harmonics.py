@@ -12,8 +12,15 @@ from flexbuoy._base.arrays import Array
 
 @attrs.frozen(eq=False)
 class Harmonics:
-    """Each coordinate varies as cos(m theta - phase) in the meridian's plane, and as the sine of
-    that round the axis. `orders` holds m, and `phases` are in rad; both are (coordinate,).
+    """How each coordinate of a body of revolution varies with the azimuth theta.
+
+    Radial and vertical displacement vary as `cos(m theta - phase)`, and displacement round the axis
+    as `sin(m theta - phase)`. Theta runs from +x towards +y. Indexing, as in `harmonics[1:]`,
+    selects coordinates, and `+` joins two sets of them.
+
+    Attributes:
+        orders: The whole number m of each coordinate, `(n,)`. Zero is axisymmetric.
+        phases: The phase of each, `(n,)`, rad: 0 for a cosine, and `pi / 2` for a sine.
     """
 
     orders: Array
@@ -21,7 +28,14 @@ class Harmonics:
 
     @classmethod
     def none(cls, size: int) -> "Harmonics":
-        """Of `size` axisymmetric coordinates."""
+        """Make the harmonics of coordinates that are all axisymmetric.
+
+        Args:
+            size: The number of coordinates.
+
+        Returns:
+            Harmonics whose orders and phases are zero.
+        """
         return cls(np.zeros(size, int), np.zeros(size))
 
     def __getitem__(self, chosen: Array | slice) -> "Harmonics":
@@ -31,28 +45,52 @@ class Harmonics:
         return Harmonics(np.append(self.orders, other.orders), np.append(self.phases, other.phases))
 
     def turned(self, angle: float) -> "Harmonics":
-        """With the body turned anticlockwise by `angle` (rad)."""
+        """Turn the body about its axis.
+
+        Args:
+            angle: The turn, anticlockwise seen from above, rad.
+
+        Returns:
+            The same orders with new phases.
+        """
         return Harmonics(self.orders, self.phases + self.orders * angle)
 
     def factors(self, azimuth: Array) -> tuple[Array, Array]:
-        """The cosine and the sine at some azimuths (rad), each (coordinate, azimuth)."""
+        """Evaluate how each coordinate varies, at some azimuths.
+
+        Args:
+            azimuth: The angles theta, `(azimuth,)`, rad.
+
+        Returns:
+            The cosine and the sine of `m theta - phase`, each `(n, azimuth)`.
+        """
         angles = np.outer(self.orders, azimuth) - self.phases[:, None]
         return _exact(np.cos(angles)), _exact(np.sin(angles))
 
     def overlaps(self) -> Array:
-        """The mean round the body of the product of two coordinates: (coordinate, coordinate)."""
+        """Give the mean round the axis of the product of two coordinates' cosines, `(n, n)`."""
         same = (self.orders[:, None] == self.orders) * np.where(self.orders, 0.5, 1)
         return same * _exact(np.cos(self.phases[:, None] - self.phases))
 
     def in_waves(self) -> Array:
-        """The mean of each cosine times exp(i k x), over J_m(k r): (coordinate,), complex."""
+        """Give the mean round the axis of each cosine times `exp(i k x)`, over `J_m(k r)`.
+
+        It is `(n,)` and complex: the share of a wave along +x that each coordinate feels.
+        """
         return np.array([1, 1j, -1, -1j])[self.orders % 4] * _exact(np.cos(self.phases))
 
     @staticmethod
     def bessels(highest: int, argument: Array) -> Array:
-        """J_m of positive `argument` for m from 0 to `highest`, along a new first axis.
+        """Evaluate the Bessel functions `J_m` of every order up to one, by their recurrence.
 
-        The recurrence is many times quicker than SciPy's function of any order.
+        That is many times quicker than SciPy's function of any order.
+
+        Args:
+            highest: The highest order m.
+            argument: Positive values, of any shape.
+
+        Returns:
+            The functions from order 0 on, `(highest + 1, *argument.shape)`.
         """
         values = np.empty((highest + 1, *argument.shape))
         scipy.special.j0(argument, out=values[0])
@@ -68,7 +106,7 @@ class Harmonics:
         return values
 
     def families(self) -> Iterator[Array]:
-        """The indices of each set of coordinates that have one order and phase."""
+        """Yield the indices `(member,)` of each set of coordinates with one order and one phase."""
         labels = np.unique(self.orders + 1j * self.phases.round(9), return_inverse=True)[1]
         return (np.flatnonzero(labels == label) for label in range(labels.max() + 1))
 

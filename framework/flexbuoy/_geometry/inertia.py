@@ -7,10 +7,17 @@ import numpy as np
 from flexbuoy._base.arrays import Array
 
 FREEDOMS = ("surge", "sway", "heave", "roll", "pitch", "yaw")
+"""The six rigid freedoms in order: along x, y and z, and then right-handed about x, y and z."""
 
 
 class Inertia(NamedTuple):
-    """A `mass` (kg), its `centre` (3,) in m, and its `tensor` (3, 3) about that in kg m2."""
+    """The mass of a body, its centre of mass, and its tensor of inertia about that centre.
+
+    Attributes:
+        mass: Its mass, kg.
+        centre: Its centre of mass as (x, y, z), `(3,)`, m.
+        tensor: Its tensor of inertia about that centre, `(3, 3)`, kg m2.
+    """
 
     mass: float
     centre: Array
@@ -18,24 +25,55 @@ class Inertia(NamedTuple):
 
     @classmethod
     def of_points(cls, masses: Array, points: Array) -> "Inertia":
-        """From masses (point,) at places (point, 3)."""
+        """Sum the inertia of point masses.
+
+        Args:
+            masses: The mass of each, `(point,)`, kg.
+            points: Where they lie, `(point, 3)`, m.
+
+        Returns:
+            The inertia of them all.
+        """
         centre = masses @ points / masses.sum()
         moments = (points - centre).T * masses @ (points - centre)
         return cls(float(masses.sum()), centre, np.trace(moments) * np.eye(3) - moments)
 
     @classmethod
     def of_rings(cls, masses: Array, radii: Array, heights: Array) -> "Inertia":
-        """From rings round the vertical axis; every argument is (ring,)."""
+        """Sum the inertia of thin rings round the vertical axis.
+
+        Args:
+            masses: The mass of each, `(ring,)`, kg.
+            radii: Their radii, `(ring,)`, m.
+            heights: Their heights above still water, `(ring,)`, m.
+
+        Returns:
+            The inertia of them all.
+        """
         height, spin = masses @ heights / masses.sum(), masses @ radii**2
         tilt = spin / 2 + masses @ (heights - height) ** 2
         return cls(float(masses.sum()), np.array([0, 0, height]), np.diag([tilt, tilt, spin]))
 
     def scaled(self, mass: float) -> "Inertia":
-        """The same distribution of another mass (kg)."""
+        """Spread another mass in the same way.
+
+        Args:
+            mass: The new mass, kg.
+
+        Returns:
+            An inertia with the same centre, and a tensor in proportion.
+        """
         return Inertia(mass, self.centre, self.tensor * mass / self.mass)
 
     def joined(self, other: "Inertia") -> "Inertia":
-        """Of both together."""
+        """Fix another body to this one.
+
+        Args:
+            other: Its inertia, in the same axes.
+
+        Returns:
+            The inertia of both together, about their common centre of mass.
+        """
         whole = self.of_points(
             np.array([self.mass, other.mass]), np.array([self.centre, other.centre])
         )

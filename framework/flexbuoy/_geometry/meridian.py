@@ -20,17 +20,32 @@ _PANEL_RINGS = 24  # on the wetted part, when a solver takes only panels
 
 @attrs.frozen(kw_only=True, eq=False)
 class Meridian(Surface):
-    """A fine polyline of (r, z) from the keel to the top, or anticlockwise round a torus.
+    """A surface of revolution about the z axis, as a fine polyline, with its mode shapes.
 
-    `modes` are radial and vertical. If they are not all axisymmetric, `waviness` says how each
-    varies with azimuth, and `around` (coordinate, point) holds the displacement round the axis.
+    A shell gives `points` and `modes`, and for modes that are not all axisymmetric, both `around`
+    and `waviness`.
+
+    Attributes:
+        points: Radius and height above still water, `(point, 2)`, m. They run from the keel on the
+            axis to the top on the axis, or anticlockwise round a torus and back to the first.
+        modes: Outward radial and upward displacement per unit coordinate, `(n, point, 2)`, m.
+            Heave is `[0, 1]` at every point. With `waviness`, they are amplitudes of the cosine.
+        around: The amplitude of the sine in displacement round the axis, anticlockwise seen from
+            above, `(n, point)`, m.
+        waviness: How each mode varies round the axis, or None if all are axisymmetric.
+        drawn: The points before any load deformed them, `(point, 2)`, m, on which an angle names
+            its ring. None means `points`.
+        grounded: Set by the framework: it stands on the sea bed, and its face there is dry.
+        lid_waves: Set by the framework: the half-waves that its modes make on a flat lid across a
+            moonpool, which a solver must resolve. It is 0 with no lid.
+        is_round: True, since it is a body of revolution.
     """
 
     is_round = True
     around: Array | None = None
     waviness: Harmonics | None = None
-    drawn: Array | None = None  # the points before any load, on which an angle names its ring
-    lid_waves: int = 0  # half-waves that its modes make on a flat lid across a moonpool, if any
+    drawn: Array | None = None
+    lid_waves: int = 0
 
     @property
     def harmonics(self) -> Harmonics:
@@ -73,7 +88,14 @@ class Meridian(Surface):
         return self._with(self.points, vectors, self.harmonics + other.harmonics)
 
     def thinned(self, kept: Array) -> "Meridian":
-        """With only the points whose indices are `kept`. A fraction lies between two."""
+        """Keep only some of its points, or add points between them.
+
+        Args:
+            kept: The indices of the new points, `(kept,)`. A fraction lies between two old ones.
+
+        Returns:
+            The meridian through those points, with its modes interpolated linearly.
+        """
         points, vectors = self._at(self.points, kept), self._at(self._vectors(), kept)
         return self._with(points, vectors, self.waviness)
 
@@ -93,7 +115,6 @@ class Meridian(Surface):
         return self.harmonics.orders == 0
 
     def displaced(self, displacement: Array) -> "Meridian":
-        """By the axisymmetric part of `displacement`, which alone leaves it a meridian."""
         return super().displaced(displacement * self.reshaping if self.waviness else displacement)
 
     def quadrature(self) -> Quadrature:
@@ -224,7 +245,6 @@ class Meridian(Surface):
         return float(self._nearest(point[None])[2][0])
 
     def modes_at(self, points: Array) -> Array:
-        """Displacements (coordinate, point, 3) at the places nearest to some (x, y, z)."""
         (nearest, share, _), vectors = self._nearest(points), self._vectors(True)
         vectors = (1 - share) * vectors[:, nearest] + share * vectors[:, nearest + 1]
         return self._spun(vectors, np.arctan2(points[:, 1], points[:, 0]))
@@ -235,7 +255,17 @@ class Meridian(Surface):
         return np.stack([flat.real, flat.imag, vectors[..., 1] * cosine], -1)
 
     def position_at(self, angle: float) -> float:
-        """The fractional index of the ring `angle` rad from the top, seen from mid-height."""
+        """Find where along `points` the ring lies that an angle names.
+
+        Args:
+            angle: The ring, as `ring_at` takes it, rad.
+
+        Returns:
+            Its index, with a fraction if it lies between two points.
+
+        Raises:
+            InputError: An angle does not name one place on a meridian of this shape.
+        """
         radii, heights = (self.points if self.drawn is None else self.drawn).T
         angles = np.arctan2(np.abs(radii), heights - (heights.min() + heights.max()) / 2)
         if np.any(np.diff(angles) > 1e-12):
@@ -254,11 +284,17 @@ class Meridian(Surface):
         return float(radius), float(height)
 
     def amplitudes_at(self, angle: float) -> Array:
-        """That ring's radial, vertical and circumferential amplitudes, as (coordinate, 3)."""
+        """Give the amplitudes of the modes on a ring, before they vary round it.
+
+        Args:
+            angle: The ring, as `ring_at` takes it, rad.
+
+        Returns:
+            Those of radial, vertical and circumferential displacement, `(n, 3)`, m.
+        """
         return self._at(self._vectors(True), self.position_at(angle))
 
     def motion_at(self, angle: float) -> Array:
-        """Its mean radial and vertical displacement, as (coordinate, 2)."""
         return self.amplitudes_at(angle)[:, :2] * self.reshaping[:, None]
 
     def ring_motion(self, angle: float) -> Array:
@@ -277,7 +313,14 @@ class Meridian(Surface):
         )
 
     def revolved(self, sectors: int) -> PanelMesh:
-        """A panel mesh: `sectors` panels for each segment, and points ring by ring."""
+        """Sweep the meridian and its modes round the axis into flat panels.
+
+        Args:
+            sectors: The number of panels that each segment makes.
+
+        Returns:
+            A mesh whose points and panels run ring by ring, in the order of `points`.
+        """
         rings = len(self.points)
         azimuth = np.tile(2 * np.pi * (np.arange(sectors) - 0.5) / sectors, rings)
         here = np.arange((rings - 1) * sectors)
@@ -302,7 +345,6 @@ class Meridian(Surface):
         return attrs.evolve(coarse, points=coarse.points * widen).revolved(sectors)
 
     def folded(self) -> bool:
-        """Whether the meridian crosses the axis or itself."""
         radius, last = self.points[:, 0].max(), len(self.points) - 1
         if self.points[:, 0].min() < -1e-9 * radius:
             return True

@@ -15,14 +15,34 @@ from flexbuoy._geometry.surface import LEVEL, Quadrature, Surface
 
 @attrs.frozen(kw_only=True, eq=False)
 class PanelMesh(Surface):
-    """Points (x, y, z) and panels, anticlockwise seen from the water."""
+    """A surface of any shape, as flat panels, with its mode shapes.
+
+    A shell gives `points`, `faces` and `modes`, for the whole closed hull as it floats.
+
+    Attributes:
+        points: The corners as (x, y, z), with z up from still water, `(point, 3)`, m.
+        faces: The indices of each panel's corners, anticlockwise seen from outside, `(panel, 4)`.
+            A triangle repeats a corner.
+        modes: Displacement along x, y and z per unit coordinate, `(n, point, 3)`, m. Heave is
+            `[0, 0, 1]` at every point.
+        grounded: Set by the framework: it stands on the sea bed, and its face there is dry.
+        is_round: False, since it is not taken to be a body of revolution.
+    """
 
     is_round = False
-    faces: Array  # (panel, 4) point indices; a triangle repeats a corner
+    faces: Array
 
     @classmethod
     def of_all(cls, surfaces: Sequence[Surface], positions: Sequence[Array]) -> "PanelMesh":
-        """Several surfaces, each moved to its position (2,), with all their modes in order."""
+        """Make one mesh of several bodies, in which each mode moves only its own body.
+
+        Args:
+            surfaces: The `Meridian` or `PanelMesh` of each, in its own axes.
+            positions: The origin of each one's axes as (x, y), `(2,)`, m.
+
+        Returns:
+            The mesh, with the modes of one body after another.
+        """
         meshes = [surface.as_panels() for surface in surfaces]
         starts = np.cumsum([0, *(len(mesh.points) for mesh in meshes)])
         modes = [
@@ -41,16 +61,26 @@ class PanelMesh(Surface):
 
     @property
     def triangles(self) -> Array:
-        """Two for each panel: all the first halves, then all the second."""
+        """The corners' indices of two triangles for each panel, `(2 * panel, 3)`.
+
+        All the first halves come before all the second.
+        """
         return np.concatenate([self.faces[:, [0, 1, 2]], self.faces[:, [0, 2, 3]]])
 
     def area_vectors(self) -> Array:
-        """Each panel's area times its outward normal."""
+        """Give each panel's area times its outward normal, `(panel, 3)`, m2."""
         corners = self.points[self.faces]
         return np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1]) / 2
 
     def panel_means(self, values: Array) -> Array:
-        """The mean over each panel of `values` (..., point, component)."""
+        """Average over each panel some values that are given at the points.
+
+        Args:
+            values: Such as `points` or `modes`, `(..., point, component)`.
+
+        Returns:
+            Their means by area, `(..., panel, component)`.
+        """
         halves = _area_vectors(self.points[self.triangles])
         first, second = np.sqrt(np.vecdot(halves, halves)).reshape(2, -1, 1)
         share = first / np.maximum(first + second, 1e-300)
@@ -115,7 +145,6 @@ class PanelMesh(Surface):
         return -water.density * water.gravity * pressure @ flux.T
 
     def modes_at(self, points: Array) -> Array:
-        """Displacements (coordinate, point, 3) of the panels nearest to some (x, y, z)."""
         from scipy.spatial import KDTree
 
         nearest = KDTree(self.panel_means(self.points)).query(points)[1]
@@ -170,7 +199,6 @@ class PanelMesh(Surface):
         return np.hstack([modes.mean(axis=1), turns[0].T])
 
     def motion_at(self, angle: float) -> Array:
-        """Mean radial and vertical displacement, (coordinate, 2), `angle` rad from the top."""
         near = self._near(angle)
         radii = np.hypot(self.points[near, 0], self.points[near, 1])
         outward = self.points[near, :2] / np.maximum(radii, 1e-9 * self.radius)[:, None]
@@ -178,7 +206,6 @@ class PanelMesh(Surface):
         return np.column_stack([radial.mean(axis=1), self.modes[:, near, 2].mean(axis=1)])
 
     def folded(self) -> bool:
-        """Whether the surface has turned inside out. Local self-contact is not looked for."""
         return self.volume() <= 0
 
 

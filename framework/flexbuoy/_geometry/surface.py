@@ -35,55 +35,164 @@ class Quadrature(NamedTuple):
 
 @attrs.frozen(kw_only=True, eq=False)
 class Surface(ABC):
-    """Points whose last component is height above still water, and their mode shapes."""
+    """What a Meridian and a PanelMesh share. Each describes these attributes for itself.
 
-    is_round: ClassVar[bool]  # a body of revolution, which is the same from every side
+    The last component of a point is its height above still water.
+    """
+
+    is_round: ClassVar[bool]
     points: Array  # (point, dimension)
     modes: Array  # (coordinate, point, dimension): displacement per unit coordinate
-    grounded: bool = False  # it stands on the sea bed, and its face there is dry
+    grounded: bool = False
 
     @abstractmethod
-    def quadrature(self) -> Quadrature: ...
+    def quadrature(self) -> Quadrature:
+        """Give a rule for integrals over the surface, exact for its volume and that one's moment.
+
+        Returns:
+            A named tuple, whose `axis` has two or three components, with the vertical one last.
+
+                - `heights`: those of the rule's own points, `(point,)`, m.
+                - `modes`: their displacement per unit coordinate, `(n, point, axis)`.
+                - `area_vectors`: each weight times the outward normal, `(point, axis)`, m2.
+                - `area_rates`: their derivatives in each coordinate, `(n, point, axis)`, m.
+                - `fluxes()`: the dot products of modes and area vectors, `(n, point)`, m2.
+                - `means`, `overlaps`: the factors `(n,)` and `(n, n)` on a sum over one mode or
+                  over a pair, which average it round a meridian's axis. Each may be the number 1.
+        """
 
     @abstractmethod
     def facets(self) -> Facets:
-        """Its panels, or the rings between its points."""
+        """Give the surface in pieces: its panels, or the rings between a meridian's points.
+
+        Returns:
+            A named tuple. A ring is given where it crosses y = 0 at positive x.
+
+                - `cells`: the corners of each, or a ring's two edges, `(facet, corner, 3)`, m.
+                - `points`: their middles, `(facet, 3)`, m.
+                - `area_vectors`: each whole area times the outward normal, `(facet, 3)`, m2.
+                - `modes`: the displacement of the middles per unit coordinate, `(n, facet, 3)`.
+        """
 
     @abstractmethod
     def wetted(self) -> Self:
-        """The part that water touches: below z = 0, and not on the sea bed."""
+        """Give the part that water touches, with its modes: below z = 0, and off the sea bed.
+
+        Raises:
+            InputError: None of it is wet, or a meridian is wet in more than one stretch.
+        """
 
     @abstractmethod
     def incident_force(self, water: Water, frequencies: Array) -> Array:
-        """The Froude-Krylov force per metre of wave amplitude, as (frequency, coordinate)."""
+        """Integrate the pressure of an undisturbed wave along +x: the Froude-Krylov force.
+
+        Args:
+            water: The water.
+            frequencies: The wave's frequencies, `(frequency,)`, rad/s.
+
+        Returns:
+            The force per metre of amplitude, with phases as in `Coefficients.excitation`,
+                `(frequency, n)`, N/m. It is real on a meridian with no `waviness`.
+        """
 
     @abstractmethod
     def as_panels(self) -> "PanelMesh":
-        """The surface and all its modes as flat panels."""
+        """Give the surface and its modes as a `PanelMesh`. A meridian is coarsened and revolved."""
 
     @abstractmethod
     def turned(self, angle: float) -> Self:
-        """Turned anticlockwise about the vertical axis by `angle` (rad), modes and all."""
+        """Turn the surface and its modes about the vertical axis.
+
+        Args:
+            angle: The turn, anticlockwise seen from above, rad.
+
+        Returns:
+            The turned surface.
+        """
 
     @abstractmethod
     def rigid_motions(self, centre: Array) -> Self:
-        """With the modes surge, sway, heave, roll, pitch and yaw, about `centre` (3,)."""
+        """Replace its modes with the six motions of a rigid body.
+
+        Args:
+            centre: The point about which it turns, `(3,)`, m. A meridian takes only its height.
+
+        Returns:
+            The surface with the modes surge, sway, heave (per m), roll, pitch and yaw (per rad).
+        """
 
     @abstractmethod
     def even_inertia(self) -> Inertia:
-        """Of 1 kg/m2 spread over the surface."""
+        """Give the `Inertia` of 1 kg/m2 spread over the surface, whose mass is then its area."""
 
     @abstractmethod
     def ring_at(self, angle: float) -> tuple[float, float]:
-        """Radius and height (m) of the ring `angle` rad from the top, seen from mid-height."""
+        """Find the ring, or the pole, that an angle names.
+
+        On a mesh, a ring is the points that lie within a degree of the nearest to that angle.
+
+        Args:
+            angle: From the top (0) to the keel (pi), as seen from the axis at mid-height, rad.
+
+        Returns:
+            The ring's radius and its height above still water, m.
+
+        Raises:
+            InputError: An angle does not name one place on a meridian of this shape.
+        """
 
     @abstractmethod
     def ring_motion(self, angle: float) -> Array:
-        """That ring's mean translation and rotation per unit coordinate: (coordinate, 6)."""
+        """Give the mean translation and rotation of a ring, per unit of each coordinate.
+
+        Args:
+            angle: The ring, as `ring_at` takes it, rad.
+
+        Returns:
+            Its motion along x, y and z in m, and then about them in rad, `(n, 6)`.
+        """
+
+    @abstractmethod
+    def motion_at(self, angle: float) -> Array:
+        """Give the mean radial and vertical displacement of a ring, per unit of each coordinate.
+
+        Args:
+            angle: The ring, as `ring_at` takes it, rad.
+
+        Returns:
+            Its displacement outwards and upwards, `(n, 2)`, m.
+        """
+
+    @abstractmethod
+    def modes_at(self, points: Array) -> Array:
+        """Evaluate the modes at the places on the surface that are nearest to some points.
+
+        On a mesh, each is the mean over the panel whose middle is nearest.
+
+        Args:
+            points: The points as (x, y, z), `(point, 3)`, m.
+
+        Returns:
+            Their displacement along x, y and z per unit coordinate, `(n, point, 3)`, m.
+        """
+
+    @abstractmethod
+    def folded(self) -> bool:
+        """Tell whether a meridian crosses the axis or itself, or a mesh has turned inside out.
+
+        A mesh is not searched for local self-contact.
+        """
 
     @abstractmethod
     def distance_to(self, point: Array) -> float:
-        """From a point (3,) to the surface, in m."""
+        """Measure how far a point is from the surface. On a mesh that is an estimate.
+
+        Args:
+            point: The point as (x, y, z), `(3,)`, m.
+
+        Returns:
+            The distance, m, which is never negative.
+        """
 
     @abstractmethod
     def _splits_its_waterline(self, rise: float) -> bool:
@@ -102,21 +211,35 @@ class Surface(ABC):
         return arrays
 
     def selected(self, chosen: Array | slice) -> Self:
-        """With only some of its coordinates, in the order of the indices `chosen`."""
+        """Keep only some of its coordinates.
+
+        Args:
+            chosen: Their indices in the order wanted, `(chosen,)`, or a slice.
+
+        Returns:
+            The same surface with those modes.
+        """
         return attrs.evolve(self, modes=self.modes[chosen])
 
     def joined(self, other: Self) -> Self:
-        """With the modes of the same surface `other` after its own."""
+        """Add more coordinates after its own.
+
+        Args:
+            other: A surface of the same kind, with the same points.
+
+        Returns:
+            The surface with its own modes and then those of `other`.
+        """
         return attrs.evolve(self, modes=np.concatenate([self.modes, other.modes]))
 
     @property
     def harmonics(self) -> Harmonics | None:
-        """How the modes vary round a body of revolution; None for any other."""
+        """How the modes vary round a meridian's axis, even with no `waviness`; None on a mesh."""
         return None
 
     @property
     def reach(self) -> Array:
-        """The largest component of each mode, (coordinate,), in m per unit.
+        """The largest component of each mode, `(n,)`, m per unit coordinate.
 
         An internal coordinate leaves the surface still, and is itself in metres, so it has 1.
         """
@@ -129,7 +252,7 @@ class Surface(ABC):
 
     @property
     def reshaping(self) -> Array:
-        """Which coordinates `displaced` can follow: (coordinate,), boolean."""
+        """Which coordinates `displaced` follows, `(n,)`, boolean: on a meridian, those of m = 0."""
         return np.ones(len(self.modes), bool)
 
     def _mode_products(self) -> Array:
@@ -139,11 +262,12 @@ class Surface(ABC):
 
     @property
     def draft(self) -> float:
+        """The depth of its lowest point below still water, m."""
         return float(-self.points[:, -1].min())
 
     @property
     def freeboard(self) -> float:
-        """The height of the top, which is negative if that is under water."""
+        """The height of its top above still water, m. It is negative if that is under water."""
         return float(self.points[:, -1].max())
 
     @property
@@ -154,55 +278,91 @@ class Surface(ABC):
 
     @property
     def immersed_height(self) -> float:
-        """From the keel to the waterline, or to a submerged top."""
+        """The height from its keel to the waterline, or to its top if that is submerged, m."""
         return self.draft + min(self.freeboard, 0.0)
 
     @property
     def clearance(self) -> float:
-        """How far it can move against the surface before its keel or its top passes through."""
+        """How far it can heave before its keel or its top passes through still water, m."""
         return min(self.draft, abs(self.freeboard))
 
     def on_bed(self, heights: Array) -> Array:
-        """Which of some heights (m) on it lie on the sea bed."""
+        """Tell which of some places on the surface lie on the sea bed.
+
+        Args:
+            heights: Their heights above still water, of any shape, m.
+
+        Returns:
+            Booleans in the same shape, which are all false unless it is `grounded`.
+        """
         if not self.grounded:
             return np.zeros(np.shape(heights), bool)
         return heights + self.draft < LEVEL * (self.draft + self.freeboard)
 
     @property
     def radius(self) -> float:
-        """The greatest distance from the vertical axis."""
+        """Its greatest distance from the vertical axis, m."""
         return float(np.linalg.norm(self.points[:, :-1], axis=1).max())
 
     def displaced(self, displacement: Array) -> Self:
+        """Move the points by the modes, which stay as they are.
+
+        A meridian follows only the axisymmetric coordinates, which alone leave it a meridian.
+
+        Args:
+            displacement: The amount of each coordinate, `(n,)`, m or rad.
+
+        Returns:
+            The surface with its points moved linearly.
+        """
         moved = displacement @ self.modes.reshape(len(self.modes), -1)
         return attrs.evolve(self, points=self.points + moved.reshape(self.points.shape))
 
     def rigid(self) -> Self:
-        """With heave alone."""
+        """Give the surface with its first mode alone, which is heave."""
         return self.selected(slice(1))
 
     def volume(self) -> float:
-        """The volume inside a closed surface, or between a wetted one and z = 0."""
+        """Give the volume inside a closed surface, or between a wetted one and z = 0, m3."""
         rule = self.rigid().quadrature()
         return float(rule.heights @ rule.area_vectors[:, -1])
 
     def immersed_volume(self) -> float:
-        """The volume of a closed surface below z = 0, whether or not water gets under it."""
+        """Give the volume of a closed surface below z = 0, even if it stands on the sea bed, m3."""
         return attrs.evolve(self.rigid(), grounded=False).wetted().volume()
 
     def volume_derivatives(self) -> tuple[Array, Array]:
-        """Gradient and Hessian of a closed surface's volume."""
+        """Give the gradient `(n,)`, m2, and the Hessian `(n, n)`, m, of the volume inside it."""
         rule = self.quadrature()
         hessian = np.tensordot(rule.modes, rule.area_rates, ((1, 2), (1, 2)))
         return rule.fluxes().sum(axis=1) * rule.means, hessian * rule.overlaps
 
     def lift_stiffness(self, specific_weight: float) -> Array:
-        """The force on each coordinate lost as each lifts the hull into lower pressure."""
+        """Give the part of hydrostatic stiffness that comes from the wetted surface changing depth.
+
+        Unlike `water_stiffness`, it leaves out the turning and stretching of that surface.
+
+        Args:
+            specific_weight: The water's density times gravity, N/m3.
+
+        Returns:
+            The stiffness as (force on, motion of), `(n, n)`, N/m. It need not be symmetric.
+        """
         rule = self.wetted().quadrature()
         return -specific_weight * rule.overlaps * (rule.fluxes() @ rule.modes[..., -1].T)
 
     def water_stiffness(self, specific_weight: float) -> Array:
-        """The Hessian of -rho g (integral of z over the immersed volume)."""
+        """Give the hydrostatic stiffness, which is a shell's `static_stiffness["water"]`.
+
+        It is the Hessian of the water's energy: `-rho g` times the integral of z over the immersed
+        volume.
+
+        Args:
+            specific_weight: The water's density times gravity, N/m3.
+
+        Returns:
+            The symmetric stiffness, `(n, n)`, N/m.
+        """
         rule = self.wetted().quadrature()
         deeper = rule.fluxes() @ rule.modes[..., -1].T
         turned = np.tensordot(rule.modes * rule.heights[:, None], rule.area_rates, ((1, 2), (1, 2)))

@@ -11,7 +11,11 @@ from flexbuoy._sea.waves import Waves
 
 @attrs.frozen(kw_only=True)
 class Sea(Component, ABC):
-    """Wave components. It knows nothing of bodies."""
+    """The interface of a sea, which gives the waves as a sum of sinusoids.
+
+    A subclass is a frozen attrs class that sets `type_name`, and implements `waves`. It knows
+    nothing of bodies, or of the water's depth. `flexbuoy.testing.check_sea` checks one.
+    """
 
     table = "sea"
 
@@ -21,4 +25,11 @@ class Sea(Component, ABC):
 
     @abstractmethod
     def waves(self) -> Waves:
-        """The components. The framework then turns them by the heading."""
+        """Give the sea's components as `Waves`, the same ones at every call.
+
+        Leave out `heading_degrees`, since the framework then turns them by it, and leave out the
+        ramp. A random sea takes its seed from a field.
+
+        Raises:
+            InputError: Its fields or its file describe no sea.
+        """

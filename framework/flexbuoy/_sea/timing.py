@@ -7,12 +7,13 @@ from flexbuoy._base import fields
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError
 
-YEAR = 365.25 * 24 * 3600  # s
+YEAR = 365.25 * 24 * 3600
+"""The length of a year of 365.25 days, s."""
 
 
 @attrs.frozen(kw_only=True)
 class Timing:
-    """How long a run lasts, and how it starts."""
+    """How long a run lasts, how it starts, and how often it is sampled."""
 
     duration: float = fields.number("Simulated time", "s", least=1e-3, most=1e9, default=300.0)
     ramp: float = fields.number(
@@ -39,7 +40,14 @@ class Timing:
                 )
 
     def envelope(self, times: Array) -> Array:
-        """The factor on the waves: half a cosine from 0 to 1 over the ramp."""
+        """Give the factor on the waves, which rises as half a cosine from 0 to 1 over the ramp.
+
+        Args:
+            times: Times since the start, `(time,)`, s.
+
+        Returns:
+            The factor, `(time,)`. With no ramp it is 1 throughout.
+        """
         if not self.ramp:
             return np.ones(len(times))
         return (1 - np.cos(np.pi * np.clip(times / self.ramp, 0, 1))) / 2

@@ -63,13 +63,12 @@ def _shell(value: Any) -> Shell:
 
 @attrs.frozen(kw_only=True)
 class Body:
-    """How the buoy may move as a whole, and how its mass lies if its shell does not say.
+    """How a body may move as a whole, and how its mass lies if its shell does not say.
 
-    Pass it as in `Simulation(body=Body(freedoms=["surge", "heave", "pitch"]), ...)`.
-    `centre_of_mass` is (3,) in m, and `inertia` (3,) or (3, 3) in kg m2 about that centre.
-
-    Each of `Simulation(bodies=[...])` also has a `name`, and a `shell`, a `number` in the files, or
-    is `dry`. Its points are in its own axes, which are the device's moved to its `position`.
+    A lone buoy takes one, as in `Simulation(body=Body(freedoms=["surge", "heave", "pitch"]), ...)`.
+    Each of `Simulation(bodies=[...])` also has a `name`, and either has a `shell`, has a `number`
+    in the files, or is `dry`. Its points are in its own axes, which are the device's moved to its
+    `position`.
     """
 
     freedoms: tuple[str, ...] = fields.custom(

@@ -20,10 +20,16 @@ _SHEAR = 1e-4
 
 @attrs.frozen(eq=False)
 class Stretches:
-    """How far a wall is stretched in its own plane. All are arrays of one shape, maybe complex.
+    """How far a wall is stretched in its own plane, as `Material.energy` is given it.
 
-    `meridional` and `hoop` are the lengths of two fibres that were square and of unit length when
-    the material was free of stress. `shear` is their dot product.
+    Two fibres, along the meridian and along the hoop, were square to each other and of unit length
+    when the material was free of stress. All arrays have one shape, may be complex, and have no
+    unit.
+
+    Attributes:
+        meridional: The length of the first fibre, of any shape.
+        hoop: The length of the second, in the same shape.
+        shear: The dot product of the two fibres, in the same shape, or None if they stay square.
     """
 
     meridional: Array
@@ -32,13 +38,13 @@ class Stretches:
 
     @cached_property
     def area(self) -> Array:
-        """Over the unstressed area."""
+        """The area over the unstressed area, in the shape of the stretches."""
         product = self.meridional * self.hoop
         return product if self.shear is None else np.sqrt(product**2 - self.shear**2)
 
     @property
     def principal(self) -> tuple[Array, Array]:
-        """The two principal stretches in the plane, in no order."""
+        """The principal stretches in the plane, in no order, each in the stretches' shape."""
         if self.shear is None:
             return self.meridional, self.hoop
         first, second = self.meridional**2 / 2, self.hoop**2 / 2
@@ -47,16 +53,23 @@ class Stretches:
 
     @property
     def first_invariant(self) -> Array:
-        """I1 of a wall that keeps its volume; 3 when it is unstretched."""
+        """I1 of a wall that keeps its volume, in the stretches' shape. Unstretched, it is 3."""
         return self.meridional**2 + self.hoop**2 + 1 / self.area**2
 
     @property
     def second_invariant(self) -> Array:
-        """I2, likewise."""
+        """I2 of a wall that keeps its volume, in the stretches' shape. Unstretched, it is 3."""
         return self.area**2 + (self.meridional**2 + self.hoop**2) / self.area**2
 
     def along(self, angle: float) -> Array:
-        """The stretch of a fibre that was laid at `angle` (rad) to the meridian."""
+        """Give the stretch of a fibre that was laid at an angle.
+
+        Args:
+            angle: From the meridian towards the hoop, in the unstressed material, rad.
+
+        Returns:
+            Its length over its unstressed length, in the shape of the stretches.
+        """
         cosine, sine = np.cos(angle), np.sin(angle)
         square = (cosine * self.meridional) ** 2 + (sine * self.hoop) ** 2
         return np.sqrt(square if self.shear is None else square + 2 * cosine * sine * self.shear)
@@ -72,9 +85,13 @@ def _prony(value: Any) -> tuple[tuple[float, ...], ...]:
 
 @attrs.frozen(kw_only=True)
 class Material(Component, ABC):
-    """What a wall is made of. A subclass gives `energy`, from which all else is derived.
+    """The interface of a material, which is the strain energy of a wall in plane stress.
 
-    That is the material's long-term law. With `loss_factor` or `prony` it also relaxes.
+    A subclass is a frozen attrs class that sets `type_name`, and implements `energy`, from which
+    stress and stiffness are derived. It overrides `thinning` if it does not keep its volume.
+    `flexbuoy.testing.check_material` checks one.
+
+    The energy is the material's long-term law. With `loss_factor` or `prony` it also relaxes.
     """
 
     table = "material"
@@ -105,25 +122,53 @@ class Material(Component, ABC):
 
     @abstractmethod
     def energy(self, stretches: Stretches) -> Array:
-        """The strain energy in plane stress, in J per unstressed m3, shaped like the stretches.
+        """Give the strain energy in plane stress, for each unit of unstressed volume.
 
-        It is differentiated by complex steps, so write it with NumPy's analytic functions, and
-        without `abs`, `maximum` or `float`.
+        It must be free of stress when unstretched, resist every small stretch and shear there, and
+        be even in the shear. It is differentiated by complex steps, so write it with NumPy's
+        analytic functions, and without `abs`, `maximum` or `float`.
+
+        Args:
+            stretches: The states at which it is wanted.
+
+        Returns:
+            The energy, in the shape of the stretches, J/m3.
         """
 
     def thinning(self, stretches: Stretches) -> Array:
-        """The thickness over the unstressed one. By default the volume is kept."""
+        """Give the thickness over the unstressed thickness. By default the volume is kept.
+
+        Args:
+            stretches: The states at which it is wanted.
+
+        Returns:
+            The ratio, in the shape of the stretches. Unstretched, it is 1.
+        """
         return 1 / stretches.area
 
     def stress(self, stretch: Array) -> Array:
-        """Force per unstressed area (Pa), from meridional and hoop stretch; both are (..., 2)."""
+        """Give the nominal stress with no shear, which is the energy's gradient in the stretches.
+
+        Args:
+            stretch: The meridional and the hoop stretch, `(..., 2)`.
+
+        Returns:
+            The force per unstressed area along each, `(..., 2)`, Pa. Tension is positive.
+        """
         steps = 1j * _IMAGINARY * np.eye(2).reshape(2, *[1] * (stretch.ndim - 1), 2)
         nudged = stretch + steps
         energy = self.energy(Stretches(nudged[..., 0], nudged[..., 1]))
         return np.stack([energy[0].imag, energy[1].imag], axis=-1) / _IMAGINARY
 
     def moduli(self, stretch: Array) -> Array:
-        """The energy's Hessian (..., 3, 3) in Pa, in the two stretches (..., 2) and the shear."""
+        """Give the tangent stiffness with no shear, which is the energy's Hessian.
+
+        Args:
+            stretch: The meridional and the hoop stretch, `(..., 2)`.
+
+        Returns:
+            The Hessian in those two and in `Stretches.shear`, `(..., 3, 3)`, Pa.
+        """
         steps = _STEP * stretch * np.eye(2).reshape(2, *[1] * (stretch.ndim - 1), 2)
         above, below = self.stress(stretch + np.stack([steps, -steps]))
         slopes = np.moveaxis(above - below, 0, -1) / (2 * _STEP * stretch[..., None, :])
@@ -137,7 +182,11 @@ class Material(Component, ABC):
 
     @property
     def relaxation(self) -> Relaxation | None:
-        """Its viscoelasticity, if it has any."""
+        """Its viscoelasticity, for `Structure.relaxation`, or None if it has none.
+
+        It is a Prony series. Each term adds one of its `shares`, `(term,)`, of the long-term
+        stiffness, which fades in one of its `times`, `(term,)`, s.
+        """
         if self.prony:
             shares, times = np.transpose(self.prony)
             return Relaxation(shares / (1 - shares.sum()), times)

@@ -12,9 +12,14 @@ from flexbuoy._geometry.harmonics import Harmonics
 
 
 class Buckling(NamedTuple):
-    """The load at which a wall buckles, and the m of the shape in which it does."""
+    """The load at which a wall buckles, and the shape in which it does.
 
-    load_factor: float  # on weight and all pressures; inf if no load would do it
+    Attributes:
+        load_factor: The factor on weight and all pressures at which it buckles, or inf if none.
+        harmonic: The m of that shape, which varies round the axis as `cos(m theta)`.
+    """
+
+    load_factor: float
     harmonic: int
 
 
@@ -30,24 +35,46 @@ class Stability(Protocol):
 
 @attrs.frozen(kw_only=True, eq=False)
 class StressField:
-    """Linear maps to strain and stress. Row 0 is the static state; row 1 + i is coordinate i.
+    """The stress in a wall at some stations, as a linear function of the coordinates.
 
-    The last axis holds two principal values, those and a shear, or (xx, yy, zz, xy, yz, xz).
-    With `waviness`, stations lie on one meridian and each coordinate varies round it.
+    Row 0 of each array is the static state, and row `1 + i` is what a unit of coordinate i adds.
+    Tension is positive. The faces are the depths at which stress is known, such as the outer and
+    the inner one. There are two components (the principal ones), three (two normal ones and their
+    shear), or six (xx, yy, zz, xy, yz, xz). A shell must give `points` and `stress`.
+
+    Attributes:
+        points: The stations as (x, y, z), `(station, 3)`, m.
+        stress: `(1 + n, station, face, component)`, Pa.
+        strain: In the same shape, or None if unknown. Its shear is the tensor's: half the angle.
+        buckling: The two membrane forces over the classical buckling force, `(1 + n, station, 2)`,
+            so that the wall buckles at -1. With None, that is not checked.
+        point_loads: The places, in words, at which a point load leaves stress with no finite value.
+        waviness: How each coordinate varies round a body of revolution, if it does. The stations
+            then lie at y = 0 and positive x. Normal components vary as the cosine, and the shear
+            as the sine.
+        trusted_strain: The strain up to which the law of a `stretched` wall is known to hold.
+        wrinkles: Whether the wall takes no compression, so that a run warns where it goes slack.
     """
 
-    points: Array  # (station, 3)
-    stress: Array  # (1 + coordinate, station, face, component), Pa
-    strain: Array | None = None  # the same shape
-    # Membrane force over the classical buckling force, (1 + coordinate, station, 2)
+    points: Array
+    stress: Array
+    strain: Array | None = None
     buckling: Array | None = None
-    point_loads: tuple[str, ...] = ()  # places, in words, at which the stress has no finite value
+    point_loads: tuple[str, ...] = ()
     waviness: Harmonics | None = None
-    trusted_strain: float = LIMITS.strain  # how far the law of its material is known to hold
-    wrinkles: bool = False  # the wall takes no compression, which a linear run cannot know
+    trusted_strain: float = LIMITS.strain
+    wrinkles: bool = False
 
     def spun(self, start: float = 0.0) -> "StressField":
-        """The field at stations all round the wall, from the azimuth `start` (rad) on."""
+        """Repeat the stations of a field with `waviness` at even steps all round the axis.
+
+        Args:
+            start: The first azimuth, from +x towards +y, rad.
+
+        Returns:
+            A field with no `waviness`, whose stations run meridian by meridian. A field that had
+                none comes back as it is.
+        """
         if self.waviness is None:
             return self
         count = max(16, 4 * int(self.waviness.orders.max()) + 4)
@@ -71,21 +98,40 @@ class StressField:
         )
 
     def slack_share(self, lowest: Array) -> Array:
-        """The share of stations that are taut at rest and not with more stress, `lowest` (Pa),
-        which is (..., station, face, component).
+        """Find the share of the stations that are taut at rest, and go slack in motion.
+
+        Args:
+            lowest: The least stress that motion adds, `(..., station, face, component)`, Pa.
+
+        Returns:
+            The share from 0 to 1, in the shape of the leading axes.
         """
         static = self.stress[0, ..., :2]
         return np.any((static > 0) & (static + lowest[..., :2] < 0), axis=(-2, -1)).mean(axis=-1)
 
     def von_mises(self, displacement: Array) -> Array:
-        """Static plus dynamic stress on the worse face, as (time, station)."""
+        """Give the von Mises stress of the static state and a motion together.
+
+        Args:
+            displacement: The history of the coordinates, `(time, n)`, m or rad.
+
+        Returns:
+            The stress on the worse face, `(time, station)`, Pa. With `waviness`, it is the greatest
+                round each station's ring.
+        """
         stress = self.spun().stress
         values = self.equivalent(stress[0] + np.tensordot(displacement, stress[1:], 1))
         return values.reshape(*values.shape[:-1], -1, len(self.points)).max(axis=-2)
 
     def at_extremes(self, swing: Array) -> Array:
-        """Von Mises stress with each component at its own extreme, from amplitudes (Pa) that have
-        the shape (..., station, face, component). It is (..., station).
+        """Estimate the peak von Mises stress, with every component at its own extreme at once.
+
+        Args:
+            swing: The amplitude of each about the static state, `(..., station, face, component)`,
+                Pa.
+
+        Returns:
+            The stress on the worse face, `(..., station)`, Pa.
         """
         static = self.stress[0]
         # With no static stress to speak of, as in a plate, opposite signs are the worst.
@@ -95,7 +141,14 @@ class StressField:
 
     @staticmethod
     def equivalent(stress: Array) -> Array:
-        """The von Mises stress on the worse face, from (..., face, component)."""
+        """Reduce components of stress to the von Mises stress on the worse face.
+
+        Args:
+            stress: With two, three or six components, `(..., face, component)`, Pa.
+
+        Returns:
+            The stress, in the shape of the leading axes, Pa.
+        """
         if stress.shape[-1] <= 3:
             first, second = stress[..., 0], stress[..., 1]
             squared = first * (first - second) + second**2

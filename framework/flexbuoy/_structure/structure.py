@@ -24,79 +24,165 @@ from flexbuoy._structure.wall import Wall
 
 @attrs.frozen(kw_only=True)
 class Fitting:
-    """What a Force fixes to the buoy, which the Shell needs in order to float it."""
+    """What a force fixes to the buoy, which the shell must know of in order to float it.
 
-    angle: float | None = None  # rad from the top pole; None is the centre of mass
-    mass: float = 0.0  # kg
-    pull: float = 0.0  # N, steady and downwards
-    point: tuple[float, ...] | None = None  # m, as the buoy floats, in place of the centre of mass
-    holds: bool = False  # it is the support of a fixed body, which stays where it is drawn
-    chambers: tuple[str, ...] = ()  # whose air it takes charge of: "hull", "moonpool", or both
+    It lies at the centre of mass, unless it has an `angle` or a `point`.
+
+    Attributes:
+        angle: The ring that it lies on, from the top (0) to the keel (pi), rad. A shell may add
+            modes that follow a load there.
+        mass: Its mass, kg.
+        pull: The steady force that it exerts downwards, besides its weight, N.
+        point: Where it lies as the buoy floats, as (x, y, z), m.
+        holds: Whether it is the support of a fixed body, which stays where it is drawn.
+        chambers: Those whose air its force takes charge of: "hull", "moonpool", or both. The
+            framework sees to these, and a shell need not.
+    """
+
+    angle: float | None = None
+    mass: float = 0.0
+    pull: float = 0.0
+    point: tuple[float, ...] | None = None
+    holds: bool = False
+    chambers: tuple[str, ...] = ()
 
 
 @attrs.frozen(kw_only=True)
 class Gas:
-    """The gas trapped in a hull, as it is when the buoy floats at rest."""
+    """The gas trapped in a hull, as it is when the buoy floats at rest.
 
-    gauge_pressure: float  # Pa
+    Attributes:
+        gauge_pressure: Its pressure above the atmosphere's, Pa.
+        exponent: The polytropic exponent: 1.4 for adiabatic air, and 1 for isothermal.
+        volume: Its volume, m3, or None if it fills all that the surface encloses.
+        swelling: That volume's growth per unit coordinate, m3/m, by the coordinate's name. Any that
+            is left out has none. With None, it is that of the surface.
+        vented: Set by the framework: a force lets the gas in and out, and follows its law beyond
+            the linear one.
+    """
+
+    gauge_pressure: float
     exponent: float
-    volume: float | None = None  # m3, if it is not all that the surface encloses
-    swelling: Mapping[str, float] | None = None  # m3/m: that volume's gradient, by coordinate
-    vented: bool = False  # a force lets it in and out, and follows its law beyond the linear one
+    volume: float | None = None
+    swelling: Mapping[str, float] | None = None
+    vented: bool = False
 
     @property
     def absolute_pressure(self) -> float:
+        """Its pressure at rest with the atmosphere's 101325 Pa, Pa."""
         return self.gauge_pressure + 101325.0
 
     def pressure_at(self, volume_ratio: float) -> float:
-        """The gauge pressure once the volume has grown by this factor."""
+        """Give its pressure at another volume, by the polytropic law.
+
+        Args:
+            volume_ratio: That volume over the one at rest.
+
+        Returns:
+            The gauge pressure, Pa.
+        """
         return self.gauge_pressure + self.absolute_pressure * (volume_ratio**-self.exponent - 1)
 
 
 @attrs.frozen(kw_only=True, eq=False)
 class Structure:
-    """A floating buoy in generalized coordinates. The first is heave of the centre of mass.
+    """A floating buoy in n generalized coordinates, which is what `Shell.build` returns.
 
-    A shell gives heave and its elastic modes. The framework adds the other `freedoms` that the
-    case asks for, which come directly after heave, and last those of a `moonpool` whose air a
-    force takes charge of. Matrices are (coordinate, coordinate).
+    For a displacement q from rest, it obeys `mass @ q'' + damping @ q' + stiffness @ q = force`,
+    where the force is that of waves, radiation and take-offs. Matrices are indexed (force on,
+    motion of). Units are given for coordinates in m; a rotation has rad and N m for m and N.
 
-    A device of several bodies has no surface of its own. Its coordinates are those of its `parts`.
+    **A shell must give** the attributes from `names` to `surface`. Its first coordinate is heave of
+    the centre of mass, upwards. The others are elastic modes that carry no momentum, each scaled to
+    a largest displacement of 1 m. Its matrices are symmetric, and the first three do not couple
+    heave to a mode. **It may give** those from `stress` to `stability`.
+
+    **The framework sets** the rest. It puts the other rigid freedoms of the case directly after
+    heave, and those of a moonpool last. A device of several bodies has no surface of its own, and
+    its coordinates are those of its `parts`, in order.
+
+    Attributes:
+        names: A different name for each coordinate. The first is "heave".
+        mass: Positive definite, `(n, n)`, kg, with no added mass. `mass[0, 0]` is the whole mass,
+            with that of the fittings.
+        damping: The wall's own, `(n, n)`, N s/m. It is zero in heave.
+        elastic_stiffness: That of the wall's strain energy, `(n, n)`, N/m. It is zero in heave.
+        static_stiffness: The other terms of the stiffness by name, each `(n, n)`, N/m. Give
+            "water", from `surface.water_stiffness`; "gas", if there is `gas`; and "prestress", that
+            of the static membrane forces, if there are any or if it is `stretched`.
+        surface: The closed hull as it floats, with a mode for each coordinate. It is None only for
+            a body with no shell, and for a device of several.
+        stress: The stress in its wall. With None, results have no stress or fatigue.
+        wall: Its flexible part, for distributed forces. By default it is `Wall.of_surface`.
+        gas: The gas inside it, for large motions and air circuits. Its linear stiffness must be in
+            `static_stiffness` too.
+        stated_draft: The draft of a body with no surface, m.
+        nonlinear_force: For two-way runs, the wall's force on the coordinates beyond its linear
+            part. It takes q, `(n,)`, m, and returns what to add to `-stiffness @ q`, `(n,)`, N.
+        loss_factor: Hysteretic loss, besides `damping`. It multiplies the elastic stiffness by
+            `1 - 1j * loss_factor`.
+        relaxation: More elastic stiffness, which fades with time, from `Material.relaxation`.
+        damping_assumed: Whether `damping` is a default that the user did not choose. A run then
+            warns if its gain depends on it.
+        stretched: Whether its static state is the nonlinear one, of the wall as it was made.
+        inertia: From a shell, that of its wall as it floats, without fittings; by default the mass
+            lies evenly on the surface. The framework replaces it with that of the whole body.
+        stability: What it knows of shapes beyond its coordinates, as an object with two methods.
+            `buckling(added=None)` gives a `Buckling`, with more membrane force `(station, 2)` in
+            the units of `stress.buckling`. `softening()` gives the stiffness in pitch that is lost
+            because the wall bends, N m/rad.
+        freedoms: The rigid freedoms in which it may move. Heave keeps its coordinate even if held.
+        metacentric_height: The least one, m, or None if unknown.
+        moonpool: The free surface inside it, if a force takes the air above that. It has the `area`
+            of that surface, m2; the index `piston` of the coordinate that is its mean elevation;
+            and `swelling`, `(n,)`, m3/m, the growth of the chamber per unit coordinate.
+        surplus: For a body that does not float by itself, the static force, N, and moment about the
+            centre of mass, N m, that others must carry, `(6,)`.
+        parts: The bodies of a device. Each has a `name`, its own `structure`, the `position`
+            `(2,)`, m, of that one's axes, the indices of its `coordinates`, and whether it is
+            `dry`.
+        copies: The number of devices if it is an array, and otherwise 0.
+        constraints: The rows `(n,)` for which joints hold `row @ q` at zero, by their reactions'
+            names.
+        statics: For the summary of a device: how far it settled, and the loads in its joints.
     """
 
     names: tuple[str, ...]
     mass: Array
     damping: Array
     elastic_stiffness: Array
-    # The other terms of the energy's Hessian, by name: "water", "gas", "prestress"
     static_stiffness: Mapping[str, Array]
-    surface: Meridian | PanelMesh | None  # closed, as it floats; None if only files describe it
+    surface: Meridian | PanelMesh | None
     stress: StressField | None = None
-    wall: Wall | None = None  # its flexible part; by default the framework takes all the surface
+    wall: Wall | None = None
     gas: Gas | None = None
-    stated_draft: float | None = None  # m, of a body with no surface
-    # Displacement -> the wall's force beyond the linear terms, for large motions
+    stated_draft: float | None = None
     nonlinear_force: Callable[[Array], Array] | None = None
-    loss_factor: float = 0.0  # besides `damping`, the elastic stiffness is times (1 - i this)
-    relaxation: Relaxation | None = None  # more elastic stiffness, which fades with time
-    damping_assumed: bool = False  # `damping` is a default that the user did not choose
-    stretched: bool = False  # its static state is the nonlinear one, of the wall as it was made
-    inertia: Inertia | None = None  # from a shell, its wall's; by default that is an even one
+    loss_factor: float = 0.0
+    relaxation: Relaxation | None = None
+    damping_assumed: bool = False
+    stretched: bool = False
+    inertia: Inertia | None = None
     stability: Stability | None = None
-    # Set by the framework, or by a solver that describes a body
-    freedoms: tuple[str, ...] = ("heave",)  # heave keeps its coordinate even when it is held
-    metacentric_height: float | None = None  # m, the least
+    freedoms: tuple[str, ...] = ("heave",)
+    metacentric_height: float | None = None
     moonpool: Moonpool | None = None
-    # (6,): the static force (N), and moment about the centre of mass, that others must carry
     surplus: Array | None = None
     parts: tuple[Part, ...] = ()
-    copies: int = 0  # of one device, if it is an array of them
-    constraints: Mapping[str, Array] = attrs.field(factory=dict)  # rows, by their reactions' names
-    statics: Mapping[str, Any] = attrs.field(factory=dict)  # of a device, for the summary
+    copies: int = 0
+    constraints: Mapping[str, Array] = attrs.field(factory=dict)
+    statics: Mapping[str, Any] = attrs.field(factory=dict)
 
     @cached_property
     def coordinates(self) -> tuple[Coordinate, ...]:
-        """What each of `names` is. Stored files may name one as "body.freedom"."""
+        """What each coordinate is, in the order of `names`.
+
+        Each has a `name`, its `body`, a `label` such as "buoy.pitch", and a `unit`, "m" or "rad".
+        Its `kind` is "rigid", "elastic", or "internal" for the water in a moonpool. A rigid one
+        moves the centre of mass or turns about it, and its `freedom` is its index in
+        `support.FREEDOMS`. On a body of revolution, `harmonic` is its m. Those two are otherwise
+        None.
+        """
         if self.parts:
             return tuple(
                 attrs.evolve(one, body=body.name)
@@ -122,41 +208,48 @@ class Structure:
 
     @cached_property
     def rigid_coordinates(self) -> Array:
-        """The indices of the first coordinate and of all the rigid ones."""
+        """The indices `(rigid,)` of the first coordinate and of all the rigid ones."""
         return np.flatnonzero(
             [not i or one.kind == "rigid" for i, one in enumerate(self.coordinates)]
         )
 
     @cached_property
     def elastic_coordinates(self) -> Array:
-        """The indices of the wall's modes."""
+        """The indices `(mode,)` of the wall's modes."""
         return np.flatnonzero(
             [i and one.kind == "elastic" for i, one in enumerate(self.coordinates)]
         )
 
     @property
     def twin_coordinates(self) -> Array:
-        """The indices of those that the rigid twin keeps: the rigid and the internal ones."""
+        """The indices `(kept,)` of those that the rigid twin keeps: all but the elastic ones."""
         return np.delete(np.arange(self.size), self.elastic_coordinates)
 
     @property
     def flexible(self) -> bool:
+        """Whether it has any elastic coordinate."""
         return len(self.elastic_coordinates) > 0
 
     @property
     def size(self) -> int:
+        """The number of coordinates, n."""
         return len(self.names)
 
     @property
     def stiffness(self) -> Array:
+        """The sum of the elastic stiffness and all the static terms, `(n, n)`, N/m."""
         return sum(self.static_stiffness.values(), self.elastic_stiffness)
 
     @property
     def draft(self) -> float | None:
+        """The depth of its lowest point below still water, m, or None if that is unknown."""
         return self.surface.draft if self.surface else self.stated_draft
 
     def gas_volume(self) -> tuple[float, Array, Array]:
-        """Of a hull with `gas`: the volume (m3), its gradient (coordinate,) and its Hessian."""
+        """Give the volume of its `gas`, m3, its gradient `(n,)`, m2, and its Hessian `(n, n)`, m.
+
+        It must have both gas and a surface.
+        """
         assert self.gas is not None and self.surface is not None
         gradient, hessian = self.surface.volume_derivatives()
         if self.gas.swelling is not None:
@@ -166,15 +259,28 @@ class Structure:
         return self.gas.volume or self.surface.volume(), gradient, (hessian + hessian.T) / 2
 
     def inelastic_share(self, frequencies: Array) -> Array:
-        """What loss and relaxation add to the elastic stiffness, over it: (frequency,), complex."""
+        """Give what `loss_factor` and `relaxation` add to the elastic stiffness, as a share of it.
+
+        Args:
+            frequencies: Those of the motion, `(frequency,)`, rad/s.
+
+        Returns:
+            The complex share, `(frequency,)`. A loss makes its imaginary part negative.
+        """
         relaxing = self.relaxation.added(frequencies) if self.relaxation else 0 * frequencies
         return relaxing - 1j * self.loss_factor
 
     def dry_frequencies(self, harmonic: int | None = None) -> Array:
-        """Elastic natural frequencies of the wall alone (rad/s), ascending.
+        """Find the elastic natural frequencies of the wall alone, with no water and no gas.
 
         Only a wall that is `stretched` from its made shape has its prestress in them.
-        Given a `harmonic`, they are those of its modes, with each pair counted once.
+
+        Args:
+            harmonic: On a body of revolution, the m whose modes are wanted, with each pair of a
+                cosine and a sine counted once. With None, all modes are.
+
+        Returns:
+            The ascending frequencies, `(mode,)`, rad/s.
         """
         if self.parts:
             own = [body.structure.dry_frequencies(harmonic) for body in self.parts]
@@ -194,10 +300,17 @@ class Structure:
         return np.sqrt(np.maximum(np.sort(np.concatenate(squares))[rigid:], 0))
 
     def buckling_ratio(self, added: Array) -> float:
-        """The load over the buckling load, with more membrane force than the static one.
+        """Give the load over the buckling load, when motion adds to the static membrane forces.
 
-        `added` is (station, 2), in the units of `stress.buckling`. Its stations may go round the
-        wall several times over, and the worst meridian then stands for all.
+        It needs `stress.buckling`.
+
+        Args:
+            added: The least that motion adds, in the units of `stress.buckling`, `(station, 2)`.
+                The stations may be those of `stress.spun()`, and the worst meridian then stands for
+                all.
+
+        Returns:
+            The ratio, which is 1 where a perfect shell buckles, and 0 if nothing is compressed.
         """
         assert self.stress is not None and self.stress.buckling is not None
         if self.parts:
@@ -212,7 +325,17 @@ class Structure:
         return 1 / self.stability.buckling(added).load_factor
 
     def motion_at(self, angle: float | None) -> Array:
-        """Mean radial and vertical displacement of a pole or ring, as (coordinate, 2)."""
+        """Give the mean radial and vertical displacement of a place, per unit of each coordinate.
+
+        `motion` gives all six components, and takes any point.
+
+        Args:
+            angle: A pole or a ring, from the top (0) to the keel (pi), rad. None is the centre of
+                mass.
+
+        Returns:
+            Its displacement outwards and upwards, `(n, 2)`, m.
+        """
         if angle is None or not self.flexible:
             return np.outer(np.eye(self.size)[0], [0.0, 1.0])
         return self._hull().motion_at(angle)
@@ -223,11 +346,21 @@ class Structure:
         return self.surface
 
     def motion(self, place: float | tuple[float, ...] | None = None) -> Array:
-        """Translation (m) and rotation (rad) of a place per unit coordinate: (coordinate, 6).
+        """Give the translation and rotation of a place, per unit of each coordinate.
 
-        The place is the centre of mass, the ring at an angle (rad) from the top, or a point
-        (x, y, z). A point off the wall moves with the body as a whole. A stroke along or about
-        any direction is this times six direction cosines.
+        A stroke along or about any direction is this times six direction cosines. The same product
+        is the generalized force of a unit load there. On a device, ask the structure of one of its
+        `parts`.
+
+        Args:
+            place: None for the centre of mass; a ring's angle from the top, rad; or a point (x, y,
+                z), m. A point that is not `on_wall` moves with the body as a whole.
+
+        Returns:
+            Its motion along x, y and z in m, and then about them in rad, `(n, 6)`.
+
+        Raises:
+            InputError: The place needs a surface or a centre of mass, and the body has none.
         """
         motion, own = np.zeros((self.size, 6)), self.coordinates[0].body
         for index, one in enumerate(self.coordinates):
@@ -255,11 +388,19 @@ class Structure:
         return motion
 
     def on_wall(self, point: Array) -> bool:
-        """Whether a point (3,) lies on the surface, to within a hundredth of its radius."""
+        """Tell whether a point lies on the surface.
+
+        Args:
+            point: The point as (x, y, z), `(3,)`, m.
+
+        Returns:
+            Whether it is within a hundredth of the surface's radius of it. With no surface, it is
+                not.
+        """
         return bool(self.surface and self.surface.distance_to(point) <= 0.01 * self.surface.radius)
 
     def rigid(self) -> "Structure":
-        """The same buoy, without its wall's modes."""
+        """Give its rigid twin: the same buoy without its elastic coordinates or its stress."""
         kept, pool = self.twin_coordinates, self.moonpool
         terms = {name: part(term, kept) for name, term in self.static_stiffness.items()}
         terms.pop("neutral", None)  # it makes up for bending
