@@ -13,6 +13,16 @@ if TYPE_CHECKING:
     from flexbuoy._results.result import Result
 
 hookimpl = pluggy.HookimplMarker("flexbuoy")
+"""The decorator for the hooks of a plugin: a module named by an entry point in group "flexbuoy".
+
+A hook is a function with one of these names:
+
+- `flexbuoy_components()` returns the plugin's component classes, or a `support.Deferred` for each.
+- `flexbuoy_commands(commands)` adds parsers to argparse's subparsers. Each sets the default
+  `handler`: a function of the parsed arguments that returns the text to print, or yields its parts.
+- `flexbuoy_run_started(simulation)` is handed each `Simulation` before it runs.
+- `flexbuoy_run_finished(result)` is handed each `Result` of a run that has finished.
+"""
 hookspec = pluggy.HookspecMarker("flexbuoy")
 
 

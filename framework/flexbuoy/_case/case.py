@@ -27,14 +27,35 @@ if TYPE_CHECKING:
 
 @attrs.frozen(kw_only=True)
 class Case:
-    """A Simulation with its [time] table: all that a case file holds."""
+    """A `Simulation` with its `Timing`: all that a case file holds.
+
+    ```python
+    case = Case.load("sphere.toml")
+    result = case.changed({"forces.0.damping": 5000, "time.duration": 60}).run()
+    ```
+
+    Attributes:
+        simulation: Every table but `[time]`.
+        timing: The `[time]` table: duration, ramp, release height and sampling.
+    """
 
     simulation: Simulation
     timing: Timing = attrs.field(factory=Timing)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> Case:
-        """Read a case file. `changes` maps keys such as "shell.thickness" to new values."""
+        """Read a case file.
+
+        Args:
+            path: A TOML file. The paths in it are relative to its folder.
+            changes: New values by key, as for `changed`.
+
+        Returns:
+            The case. Nothing is built or solved yet.
+
+        Raises:
+            InputError: For any mistake, with the file, the key, the value and the remedy.
+        """
         path = Path(path)
         text = read_text(path, megabytes=1)
         with located(f"{path}: "):
@@ -42,7 +63,19 @@ class Case:
 
     @classmethod
     def from_tables(cls, tables: Mapping[str, Any], folder: Path = Path()) -> Case:
-        """From the tables as dictionaries. Paths are relative to `folder`."""
+        """Make a case from the tables of a case file, given as dictionaries.
+
+        Args:
+            tables: By name, as in `{"sea": {"type": "regular", "height": 1, "period": 6}}`.
+                "forces", "bodies" and "joints" are lists of tables.
+            folder: That to which paths in them are relative.
+
+        Returns:
+            The case.
+
+        Raises:
+            InputError: For any mistake, with the key, the value and the remedy.
+        """
         for name in tables:
             if name not in TABLES:
                 raise UnknownKeyError(f"[{name}]: unknown table. {suggest(name, TABLES)}")
@@ -64,14 +97,27 @@ class Case:
         return cls(simulation=Simulation(**parts), timing=timing)
 
     def tables(self) -> dict[str, Any]:
-        """Every table, with every value that is set."""
+        """Give every table as `from_tables` takes it, with the defaults written in."""
         return as_tables(self.simulation, self.timing)
 
     def to_toml(self) -> str:
+        """Give the text of a case file that holds this case."""
         return as_toml(self.tables())
 
     def changed(self, changes: Mapping[str, Any]) -> Case:
-        """A copy with new values for keys such as "forces.0.damping"."""
+        """Make a copy with some values changed, as `--set` does.
+
+        Args:
+            changes: New values by dotted key, such as `{"shell.thickness": 0.2}`. One of a list is
+                named by its index, type or name, as in "forces.0.damping", and the next index adds
+                one. A new "type" drops the keys that it does not have.
+
+        Returns:
+            The changed case.
+
+        Raises:
+            InputError: For an unknown key or an unfit value.
+        """
         # Components made in code need not be installed: keep their classes.
         tables = _copied(_changed(self.tables(), changes), _classes(self.simulation))
         return Case.from_tables(tables)
@@ -79,7 +125,20 @@ class Case:
     def run(
         self, resume: Result | None = None, *, checkpoint: Callable[[Result], None] | None = None
     ) -> Result:
-        """Run it, as `Simulation.run` does."""
+        """Run the simulation with its timing, as `Simulation.run` does.
+
+        Args:
+            resume: The result of an earlier part of this same run, to go on from.
+            checkpoint: A function that is handed the `Result` so far, about twice a minute.
+
+        Returns:
+            Histories, figures and warnings. Nothing is written until `Result.save`.
+
+        Raises:
+            InputError: If the case cannot be run as it is given.
+            RunError: If the run fails on the way. Like a `KeyboardInterrupt`, it carries the
+                `Result` so far as its `partial`, if there is one.
+        """
         return self.simulation.run(
             **attrs.asdict(self.timing), resume=resume, checkpoint=checkpoint
         )

@@ -62,21 +62,50 @@ def _as_tuple(items: Sequence[Any]) -> tuple[Any, ...]:
 
 @attrs.frozen(kw_only=True)
 class Simulation:
-    """A buoy, a sea and forces, with the methods that solve them."""
+    """A buoy, a sea and forces, with the methods that solve them. Call `run` for a `Result`.
 
-    shell: Shell | None = None  # None: the body that `hydro`'s files describe
+    Each argument is one table of a case file, and the components are in `flexbuoy_plugins`:
+
+    ```python
+    result = Simulation(
+        shell=LegendreSphere(radius=2, thickness=0.1, youngs_modulus=2e6, gauge_pressure=2e4),
+        sea=RegularWave(height=0.2, period=3),
+        forces=[Damper(damping=8000)],
+    ).run(duration=60)
+    ```
+
+    It cannot be changed: `attrs.evolve(simulation, sea=other)` gives a changed copy. Parts that
+    cannot work together raise `InputError`.
+
+    Attributes:
+        shell: The hull. Leave it out for the body that the files of `hydro` describe.
+        sea: The waves. It is the only argument that is always needed.
+        body: The hull's freedoms, inertia and start. By default it moves in heave alone.
+        forces: Take-offs, moorings, constraints and controllers: one, or a list.
+        water: By default that of the files of `hydro`, or else deep sea water.
+        hydro: The fluid solver, or its files. By default `Capytaine()`.
+        formulation: By default `Consistent()`.
+        coupler: By default `OneWay()`.
+        integrator: By default `AutomaticIntegrator()`.
+        fatigue: A life curve for the wall. Without one, no life is estimated.
+        bodies: For a device of several, each with its own shell, in place of `shell` and `body`.
+        joints: What joins the bodies to one another, or to the ground.
+        array: Where copies of the whole device stand.
+    """
+
+    shell: Shell | None = None
     sea: Sea
-    body: Body | None = None  # None: it moves in heave alone
+    body: Body | None = None
     forces: tuple[Force, ...] = attrs.field(default=(), converter=_as_tuple)
-    water: Water | None = None  # None: that of `hydro`'s files, or else deep sea water
+    water: Water | None = None
     hydro: HydroSolver = _default("hydro")
     formulation: Formulation = _default("formulation")
     coupler: Coupler = _default("coupler")
     integrator: Integrator = _default("integrator")
-    fatigue: Fatigue | None = None  # None: no life is estimated
-    bodies: tuple[Body, ...] = attrs.field(default=(), converter=_as_tuple)  # for shell and body
+    fatigue: Fatigue | None = None
+    bodies: tuple[Body, ...] = attrs.field(default=(), converter=_as_tuple)
     joints: tuple[Joint, ...] = attrs.field(default=(), converter=_as_tuple)
-    array: Layout | None = None  # copies of the whole device
+    array: Layout | None = None
 
     def __attrs_post_init__(self) -> None:
         for table, kind in (_INTERFACES | PLAIN_TABLES).items():
@@ -100,10 +129,19 @@ class Simulation:
             )
 
     def model(self, timing: Timing | None = None, *, refine: bool = True) -> Model:
-        """Build the buoy in its sea, and check the design.
+        """Build the buoy in its sea and check the design, without running it.
 
-        With `refine` and a quick solver, it has the resolution that a run would choose. Otherwise
-        nothing is solved yet.
+        Args:
+            timing: The duration, ramp and sampling. By default 300 s, or the length of the sea's
+                record.
+            refine: Whether a quick solver is to find the resolution that a run would choose.
+                Otherwise nothing is solved yet.
+
+        Returns:
+            The model, with its matrices, for the functions of `flexbuoy.coupling`.
+
+        Raises:
+            InputError: If the buoy cannot float or stand, or the parts do not suit one another.
         """
         with collect_warnings() as warnings:
             model = self._built(timing)
@@ -116,12 +154,19 @@ class Simulation:
     def converged(
         self, timing: Timing | None = None, measure: Measure | None = None
     ) -> tuple[Simulation, Model]:
-        """Refine mesh and modes, where the user left them open, until errors are within 1 %.
+        """Refine the mesh and the modes, where the user left them open, as a run does first.
 
-        `measure(model)` returns the figures to watch, by name, as arrays with an entry for each
-        sea. By default they are "mean_power", "rigid_mean_power", "motion" and "peak_stress" in
-        this sea. It returns the simulation with any new resolution written in, and its model,
-        whose `discretisation` holds the errors. Those that stay too large are warned of.
+        It aims at 1 % in power and motion and 5 % in stress, and warns of errors that stay larger.
+
+        Args:
+            timing: The duration, ramp and sampling. By default 300 s, or the length of the sea's
+                record.
+            measure: A function of a `Model` that returns the figures to watch by name, each (sea,).
+                By default "mean_power", "rigid_mean_power", "motion" and "peak_stress" in this sea.
+
+        Returns:
+            This simulation with any new resolution written in, and its model, whose
+                `discretisation` holds the errors.
         """
         with collect_warnings() as warnings:
             model = self._built(timing)
@@ -201,7 +246,7 @@ class Simulation:
 
     @property
     def fittings(self) -> list[Fitting]:
-        """What its forces fix to the first body's shell, and the support of a fixed body."""
+        """The masses and pulls with which the first body is floated, and its support if fixed."""
         return Device(self).fittings(0, self.water or self.hydro.water() or Water())
 
     def _built(self, timing: Timing | None) -> Model:
@@ -239,14 +284,27 @@ class Simulation:
         return model
 
     def rigid_twin(self, model: Model) -> Model:
-        """The model of the same buoy, freedoms and forces, with a wall that does not flex."""
+        """Make the model of the same buoy, freedoms and forces, with a wall that does not flex.
+
+        Args:
+            model: The flexible one, from this simulation's `model`.
+
+        Returns:
+            The twin against which `Result.gain` is measured.
+        """
         twin = moored(model.rigid(Device(self).actions(model.structure.rigid(), model.ambient)))
         return twin if model.drift is None else drifted(twin)
 
     def natural_frequencies(self, *, by_harmonic: bool = False) -> dict[str, Any]:
-        """In rad/s, ascending: "dry" in vacuum, and "wet" afloat with the rigid freedoms.
+        """Find the undamped natural frequencies. `support.natural_frequencies` also pairs them.
 
-        `by_harmonic` adds "dry_by_harmonic" for a body of revolution: arrays in a list, by m.
+        Args:
+            by_harmonic: Whether to add "dry_by_harmonic", for a body of revolution: a list with
+                the dry frequencies of each harmonic, from 0.
+
+        Returns:
+            "dry", of the elastic modes in vacuum, and "wet", afloat with the rigid freedoms and
+                any springs. Each is (mode,), in rad/s, ascending.
         """
         found = natural_frequencies(self.model())
         wanted = "dry", "wet", *["dry_by_harmonic"] * by_harmonic
@@ -262,10 +320,25 @@ class Simulation:
         resume: Result | None = None,
         checkpoint: Callable[[Result], None] | None = None,
     ) -> Result:
-        """Simulate the buoy and its rigid twin. `resume` is an earlier part of this same run.
+        """Refine the resolution, and simulate the buoy and its rigid twin.
 
-        `checkpoint` is handed the result so far about twice a minute. A RunError or a
-        KeyboardInterrupt carries what was computed as its `partial`.
+        Args:
+            duration: The simulated time in s, with any part that is resumed.
+            ramp: The time (s) over which the waves grow from nothing. With none, a run that the
+                sudden start upsets is begun again with one.
+            initial_heave: The height (m) above its floating position from which it is released.
+            sample_interval: The time (s) between stored samples; by default about a fiftieth of
+                the period of the waves or of heave.
+            resume: The result of an earlier part of this same run, to go on from.
+            checkpoint: A function that is handed the `Result` so far, about twice a minute.
+
+        Returns:
+            Histories, figures and warnings. Nothing is written until `Result.save`.
+
+        Raises:
+            InputError: If the case cannot be run as it is given.
+            RunError: If the run fails on the way. Like a `KeyboardInterrupt`, it carries the
+                `Result` so far as its `partial`, if there is one.
         """
         with located("time."):
             timing = Timing(

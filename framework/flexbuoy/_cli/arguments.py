@@ -14,20 +14,36 @@ if TYPE_CHECKING:
 
 
 def add_case_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add CASE, --set and --json."""
-    parser.add_argument("case", type=Path, help="a case file, or the result.nc of an earlier run")
+    """Give a command the arguments of all that read a case: the file, `--set` and `--json`.
+
+    Args:
+        parser: The command's own. Its parsed arguments then suit `load_case`, and have `json`.
+    """
+    parser.add_argument(
+        "case", type=Path, help="a case file; or the result.nc or the folder of an earlier run"
+    )
     parser.add_argument(
         "--set",
         action="append",
         default=[],
         metavar="KEY=VALUE",
-        help="change a value, as in shell.thickness=0.2 or forces.0.damping=5000",
+        help="change a key of the case, in that key's unit, as in shell.thickness=0.2 or "
+        "forces.0.damping=5000; it may be repeated",
     )
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument(
+        "--json", action="store_true", help="print the figures as one JSON object, in SI units"
+    )
 
 
 def parse_value(text: str) -> Any:
-    """A value as TOML reads it; a bare word is text."""
+    """Read a value from the command line, as `--set` does.
+
+    Args:
+        text: A TOML value, such as `0.2`, `true` or `[0, 1]`, or a bare word.
+
+    Returns:
+        The number, flag, list or table; or else the text itself, stripped.
+    """
     for parse in (lambda: tomllib.loads(f"value = {text}")["value"], lambda: float(text)):
         try:
             return parse()
@@ -37,7 +53,17 @@ def parse_value(text: str) -> Any:
 
 
 def load_case(arguments: argparse.Namespace) -> Case:
-    """The case that the arguments of `add_case_arguments` describe."""
+    """Read the case that a command line names, with its `--set` changes.
+
+    Args:
+        arguments: Those parsed by a parser that `add_case_arguments` has filled.
+
+    Returns:
+        The case of that file, or the one stored in that result.
+
+    Raises:
+        InputError: For any mistake in the file or the changes.
+    """
     from flexbuoy._case.case import Case
 
     changes = {}

@@ -40,7 +40,10 @@ _RUNNERS = {".toml": "flexbuoy run", ".py": "python", ".ipynb": "jupyter lab"}
 def add_to(commands: Any) -> None:
     parser = commands.add_parser("init", help="write a commented case file, or an example")
     parser.add_argument(
-        "path", type=Path, nargs="?", help="default: case.toml, or the example's own name"
+        "path",
+        type=Path,
+        nargs="?",
+        help="the file or folder to write; by default case.toml, or the example's own name",
     )
     parser.add_argument(
         "--example",

@@ -12,7 +12,11 @@ from flexbuoy._registry import registry
 
 def add_to(commands: Any) -> None:
     parser = commands.add_parser("plugins", help="list every component with its fields")
-    parser.add_argument("name", nargs="?", help="show one table or one type")
+    parser.add_argument(
+        "name",
+        nargs="?",
+        help="show only this table or type, such as sea or damper; by default all",
+    )
     parser.set_defaults(handler=_list)
 
 

@@ -21,15 +21,27 @@ if TYPE_CHECKING:
 def add_to(commands: Any) -> None:
     parser = commands.add_parser("run", help="simulate a case and write its results")
     add_case_arguments(parser)
-    parser.add_argument("--out", type=Path, metavar="DIR", help="default: CASE-results, here")
+    parser.add_argument(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="the folder for the results; by default CASE-results, here",
+    )
     parser.set_defaults(handler=_run)
 
     parser = commands.add_parser(
         "resume", help="go on with a run that was stopped, or lengthen one"
     )
     parser.add_argument("result", type=Path, help="the run's folder, or its result.nc")
-    parser.add_argument("--duration", type=float, metavar="SECONDS", help="a new total duration")
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument(
+        "--duration",
+        type=float,
+        metavar="SECONDS",
+        help="a new total of simulated time (s); by default the run's own",
+    )
+    parser.add_argument(
+        "--json", action="store_true", help="print the figures as one JSON object, in SI units"
+    )
     parser.set_defaults(handler=_resume)
 
 

@@ -14,7 +14,12 @@ FILE_NAME = "flexbuoy.schema.json"
 
 def add_to(commands: Any) -> None:
     parser = commands.add_parser("schema", help="print the JSON Schema of case files, for editors")
-    parser.add_argument("--out", type=Path, metavar="FILE", help=f"write it, as to {FILE_NAME}")
+    parser.add_argument(
+        "--out",
+        type=Path,
+        metavar="FILE",
+        help=f"write it to this .json file, such as {FILE_NAME}, and do not print it",
+    )
     parser.set_defaults(handler=_schema)
 
 

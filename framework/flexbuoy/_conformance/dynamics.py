@@ -19,7 +19,11 @@ from flexbuoy._sea.timing import Timing
 
 
 def check_sea(sea: Sea) -> None:
-    """Its components are ordered, finite, and the same each time."""
+    """Test that a sea's components are ordered, finite, and the same each time.
+
+    Args:
+        sea: An instance of the class to test.
+    """
     check_component(sea, Sea)
     waves = sea.waves()
     require(waves.frequencies.shape == waves.amplitudes.shape, "each frequency needs one amplitude")
@@ -32,9 +36,12 @@ def check_sea(sea: Sea) -> None:
 
 
 def check_coupler(coupler: Coupler, tolerance: float = 0.01, *, states: bool = False) -> None:
-    """In a small wave it settles on the linear steady state.
+    """Test that a coupler settles on the linear steady state of a flexible sphere in a small wave.
 
-    With `states`, the buoy has an air turbine too, whose states it must carry.
+    Args:
+        coupler: An instance of the class to test.
+        tolerance: The error allowed in displacement and velocity, as a share of the largest.
+        states: Whether the buoy has an air turbine too, whose states the coupler must carry.
     """
     check_component(coupler, Coupler)
     case = reference(coupler=coupler)

@@ -20,9 +20,12 @@ from flexbuoy._structure.body import Body
 
 
 def check_force(force: Force) -> None:
-    """It acts on a flexible buoy and on its rigid twin, and the energy balance closes.
+    """Test that a force acts on a flexible sphere and its twin, and that the energy balance closes.
 
-    With states, its own account closes too. Any laws agree with its nonlinear force.
+    With states, its own account must close too. Any laws must agree with its nonlinear force.
+
+    Args:
+        force: An instance of the class to test, sized for a buoy of 2 m radius and about 17 t.
     """
     check_component(force, Force)
     upright = getattr(force, "direction", "heave") == "heave" and not getattr(force, "about", None)
@@ -53,7 +56,11 @@ def check_force(force: Force) -> None:
 
 
 def check_joint(joint: Joint) -> None:
-    """It holds one to six strokes, each of six finite numbers, and none of them twice."""
+    """Test that a joint holds one to six motions, each of six finite numbers, and none twice.
+
+    Args:
+        joint: An instance of the class to test.
+    """
     check_component(joint, Joint)
     held = np.asarray(joint.held(), float)
     require(held.ndim == 2 and held.shape[1] == 6, f"held must be (k, 6), not {held.shape}")

@@ -34,9 +34,13 @@ def _require_well_formed(solved: Coefficients, problem: HydroProblem) -> None:
 def check_hydro_solver(
     solver: HydroSolver, shell: Shell | None = None, tolerance: float = 0.05
 ) -> None:
-    """Units, signs and the time factor, through reciprocity and Haskind's relation.
+    """Test a solver's units, signs and time factor, through reciprocity and Haskind's relation.
 
-    A solver that answers from files needs the `shell` that they describe.
+    Args:
+        solver: An instance of the class to test.
+        shell: The hull to solve; by default a flexible sphere of 2 m radius. A solver that answers
+            from files needs the one that they describe.
+        tolerance: The error allowed in those relations, as a share of the largest coefficient.
     """
     check_component(solver, HydroSolver)
     with collect_warnings():
@@ -86,7 +90,13 @@ def check_hydro_solver(
 
 
 def check_formulation(formulation: Formulation) -> None:
-    """A rigid buoy must be Cummins's, and a conservative formulation symmetric and passive."""
+    """Test that a formulation keeps the solver's heave coefficients and the waterplane's stiffness.
+
+    A conservative one must also be symmetric and passive.
+
+    Args:
+        formulation: An instance of the class to test.
+    """
     check_component(formulation, Formulation)
     model = reference(formulation=formulation).model()
     structure, solver = model.structure, built_in("hydro", "capytaine")

@@ -15,9 +15,12 @@ from flexbuoy._dynamics.methods import Integrator
 def check_integrator(
     integrator: Integrator, tolerance: float = 0.005, *, states: bool = False
 ) -> None:
-    """It follows a known solution, and its state holds all that it needs to go on.
+    """Test that an integrator follows a known solution, and can go on from any of its states.
 
-    With `states`, it also carries the states of forces.
+    Args:
+        integrator: An instance of the class to test. It is asked for states 0.05 s apart.
+        tolerance: The error allowed, as a share of the largest value.
+        states: Whether to test that it also carries the states of forces.
     """
     check_component(integrator, Integrator)
     _check_motion(integrator, tolerance)

@@ -7,7 +7,11 @@ from flexbuoy._structure.material import Material, Stretches
 
 
 def check_material(material: Material) -> None:
-    """It is stable and free of stress when unstretched, and its energy can be differentiated."""
+    """Test that a material starts stable and free of stress, and that its energy is analytic.
+
+    Args:
+        material: An instance of the class to test.
+    """
     check_component(material, Material)
     stretch = np.array([[1, 1], [1.04, 0.99], [0.97, 1.02], [1.03, 1.03]])
     first, second = stretch.T

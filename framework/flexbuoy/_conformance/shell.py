@@ -10,7 +10,12 @@ from flexbuoy._structure.wall import Wall
 
 
 def check_shell(shell: Shell, water: Water | None = None) -> None:
-    """It floats, its first coordinate is heave, and its matrices are those of an energy."""
+    """Test that a shell floats, has heave as its first coordinate, and has an energy's matrices.
+
+    Args:
+        shell: An instance of the class to test.
+        water: That in which to float it; by default deep sea water.
+    """
     check_component(shell, Shell)
     water = water or Water()
     structure = shell.build(water)

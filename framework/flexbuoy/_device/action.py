@@ -16,43 +16,58 @@ from flexbuoy._sea.waves import Waves
 
 
 class Statics(NamedTuple):
-    """How a mooring holds its body at a steady displacement q (n,).
+    """How a mooring holds its body at a steady displacement q, for `Action.statics`.
 
     The framework finds the offset at which all such loads and the waves' drift force balance, and
     measures the motion from there.
+
+    Attributes:
+        load: A function of q (n,), in m. It returns the force (n,) in N, less the pull of the
+            force's `Fitting`s, and the tangent stiffness (n, n) in N/m.
+        about: A function of q (n,), in m. It returns the `Action` on motion that is measured from
+            there, less that force.
     """
 
-    # q -> its force (n,), less the pull of its Fittings, and its stiffness (n, n)
     load: Callable[[Array], tuple[Array, Array]]
-    about: Callable[[Array], "Action"]  # q -> its Action on motion from there, less that force
+    about: Callable[[Array], "Action"]
 
 
 @attrs.frozen(kw_only=True, eq=False)
 class Action:
-    """The generalized force -damping v - stiffness q + nonlinear(t, q, v).
+    """What a `Force` does to one structure: `-damping @ v - stiffness @ q + nonlinear(t, q, v)`.
 
-    With n = `structure.size`, the coordinates q (m) and their rates v (m/s) have shape (n,), and
-    heave comes first. The rigid twin has only the rigid ones. Every part is optional.
+    With n = `structure.size`, the coordinates q (m) and their rates v (m/s) have the shape (n,),
+    and heave comes first. One that turns is in radians, and its force is a moment. Every part is
+    optional. A take-off of 8000 N s/m on heave is:
 
-    damping: (n, n), N s/m.
-    stiffness: (n, n), N/m.
-    nonlinear: (time in s, q, v) -> (n,), N. It is called at trial states, so must keep no state.
-    peak_damping, peak_stiffness: (n, n), N s/m and N/m. The steepest slopes of `nonlinear`, which
-        bound the time step.
-    harvests: whether the work that it takes from the buoy, or gives to it, counts as harvest.
-    efficiency: the share of that work which is kept; what it must put in costs the inverse.
-    consumption: W, drawn from the harvest while this Action lasts.
-    constraints: rows c, each (n,), of the constraints c . q = 0, by the name under which each
-        reaction (N) is reported.
-    switch: a controller, (time, q, v) -> the Action from then on, or None to stay. It is called
-        at every sample.
-    stroke: (n,), the motion per unit coordinate of a damper that acts along one line or about one
-        axis, by which studies tune it. They take a damper without one to move with heave.
-    setting: the key that a study may tune, unless a law has it or it is a `damping` in N s/m. For
-        a steady state, `damping` must be in proportion to it.
-    laws: Laws on strokes that make up all of `nonlinear`, so that a steady state can linearise it.
-    states: States of its own. Their harvest is in their Account, whatever `harvests` says.
-    statics: of a mooring, whose steady pull sets the mean offset.
+    ```python
+    stroke = structure.motion()[:, 2]
+    Action(damping=8000 * np.outer(stroke, stroke), stroke=stroke, harvests=True)
+    ```
+
+    Attributes:
+        damping: (n, n), N s/m.
+        stiffness: (n, n), N/m.
+        nonlinear: A function of the time (s), q (n,) and v (n,) that returns a force (n,), in N. It
+            is called at trial states, so it must keep nothing: use `states` or `switch` for that.
+        peak_damping: (n, n), N s/m. The steepest slope of `nonlinear` in v, which bounds the step.
+        peak_stiffness: (n, n), N/m. Its steepest slope in q, likewise.
+        harvests: Whether the work that it takes from the buoy, or gives to it, counts as harvest.
+        efficiency: The share of that work which is kept. What it must put in costs the inverse.
+        consumption: The power (W) that is drawn from the harvest while this Action lasts.
+        constraints: The rows c, each (n,), of the constraints `c @ q = 0`, by the name under which
+            each reaction (N) is reported.
+        switch: A controller, called at every sample with the time (s), q (n,) and v (n,). It
+            returns the Action from then on, or None to stay. What it must remember goes in the
+            `switch` of the Action that it returns, since a resumed run replays the samples.
+        stroke: (n,), m/m. The motion per unit coordinate of a damper that acts along one line or
+            about one axis, by which studies tune it. Without one they take it to move with heave.
+        setting: The key that a study may tune, unless a law has it or it is a `damping` in N s/m.
+            For a steady state, `damping` must be in proportion to it.
+        laws: Laws on strokes that make up all of `nonlinear`, so that a steady state can
+            linearise it.
+        states: States of its own. Their harvest is in their `Account`, whatever `harvests` says.
+        statics: For a mooring, whose steady pull sets the mean offset.
     """
 
     damping: Array | None = None
@@ -73,7 +88,7 @@ class Action:
 
     @property
     def all_laws(self) -> tuple[Law, ...]:
-        """Those of its states, and then its own."""
+        """The laws of its `states`, and then its own `laws`."""
         return (*(self.states.laws if self.states else ()), *self.laws)
 
     @property
@@ -85,6 +100,7 @@ class Action:
 
     @property
     def linear(self) -> bool:
+        """Whether it is linear as it stands, with no law that depends on the sea."""
         return self.linearisable and all(law.proportional for law in self.all_laws)
 
     @property
@@ -94,7 +110,16 @@ class Action:
         return all(np.allclose(matrix, matrix.T, rtol=1e-9, atol=0) for matrix in matrices)
 
     def force(self, times: Array, displacement: Array, velocity: Array) -> Array:
-        """The force along a history, without that of its states, as (time, coordinate)."""
+        """Give its force along a history, without that of its `states`.
+
+        Args:
+            times: (time,), s.
+            displacement: (time, n), m.
+            velocity: (time, n), m/s.
+
+        Returns:
+            (time, n), N.
+        """
         total = linear_force(self, displacement, velocity)
         if self.nonlinear is not None:
             total += list(map(self.nonlinear, times, displacement, velocity))
@@ -119,11 +144,12 @@ def effect_of(action: Action) -> tuple[object, ...]:
 
 @attrs.frozen(kw_only=True, eq=False)
 class Ambient:
-    """What a Force may know of its surroundings.
+    """The water, the waves and the timing that a `Force` is given.
 
-    water: its density (kg/m3), gravity (m/s2) and depth (m).
-    waves: the sea's `frequencies` (rad/s) and complex `amplitudes` (m), each (component,).
-    timing: the run's duration and ramp (s).
+    Attributes:
+        water: Its `density` (kg/m3), `gravity` (m/s2) and `depth` (m).
+        waves: The sea's components, with their phases taken where the force's body stands.
+        timing: The run's `duration` and `ramp` (s).
     """
 
     water: Water
@@ -131,11 +157,21 @@ class Ambient:
     timing: Timing
 
     def history(self, transfer: Array, drifting: Array | None = None) -> History:
-        """Time (s) -> a quantity with this `transfer` function per metre of wave, ramp included.
+        """Make a function of time for a quantity that the waves drive, with the run's ramp.
 
-        `transfer` is complex, for exp(-i w t). If it is (component,) the quantity is a number, and
-        ones give the elevation (m); if it is (component, k) the quantity is (k,). `drifting`, of
-        the same shape, adds a part that is taken down-wave, by the metres of a second argument.
+        `ambient.history(1)` gives the elevation (m), and
+        `ambient.history(-1j * ambient.waves.frequencies)` its rate (m/s).
+
+        Args:
+            transfer: (component,) or (component, k), complex, for exp(-i w t). The quantity per
+                metre of each of the `waves`. One number stands for all of them.
+            drifting: Of the same shape. A further part, whose waves are taken where the body has
+                drifted to, and not where it started.
+
+        Returns:
+            A function of the time (s), and optionally of that drift (m, down-wave). It returns a
+                number, or (k,). Its method `along` takes times (time,), and returns (time,) or
+                (time, k) with no drift.
         """
         transfer = np.asarray(transfer)
         if transfer.shape[:1] != self.waves.frequencies.shape:

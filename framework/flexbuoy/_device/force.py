@@ -14,7 +14,10 @@ from flexbuoy._structure.structure import Fitting, Structure
 
 @attrs.frozen(kw_only=True)
 class Force(Component, ABC):
-    """A power take-off, mooring, constraint or controller.
+    """The base of a power take-off, mooring, constraint or controller.
+
+    Subclass it with `@attrs.frozen(kw_only=True)`, set `type_name`, declare its keys with
+    `flexbuoy.fields`, and write `action`. `flexbuoy.testing.check_force` tests it.
 
     It acts on n = `structure.size` coordinates (m), heave first: matrices are (n, n), in N s/m or
     N/m, and forces are (n,), in N. `Action` lists them. In a device of several bodies it is handed
@@ -28,12 +31,30 @@ class Force(Component, ABC):
 
     @abstractmethod
     def action(self, structure: Structure, ambient: Ambient) -> Action:
-        """What it does to `structure`. It is asked for the buoy, and for the twin with n = 1."""
+        """Say what this force does to one structure.
+
+        It is asked for the buoy at each resolution that is tried, and for the rigid twin, so n
+        differs from call to call. `structure.motion(place)` (n, 6) gives how a place moves.
+
+        Args:
+            structure: The body as it floats, with n = `structure.size` coordinates.
+            ambient: The water and the waves round it.
+
+        Returns:
+            Its matrices (n, n), and any nonlinear force, states, controller or constraints.
+        """
 
     def fitting(self) -> Fitting | None:
-        """Its mass (kg) and steady pull (N), if it has any."""
+        """Give any mass (kg) and steady pull (N) with which the buoy must float, or None."""
         return None
 
     def fittings(self, water: Water) -> Sequence[Fitting]:
-        """By default its `fitting`. A force whose pull depends on the `water` gives this."""
+        """Give all that it fixes to the buoy. Write this for several, or if the water matters.
+
+        Args:
+            water: That in which the buoy floats.
+
+        Returns:
+            Its masses, steady pulls and chambers. By default, just its `fitting`.
+        """
         return [fitting] if (fitting := self.fitting()) else []

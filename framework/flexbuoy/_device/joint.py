@@ -11,7 +11,11 @@ from flexbuoy._base.component import Component
 
 @attrs.frozen(kw_only=True)
 class Joint(Component, ABC):
-    """It holds some motions of one body against another, or against the ground, at zero."""
+    """The base of a joint, which holds some motions of one body against another, or the ground.
+
+    Subclass it with `@attrs.frozen(kw_only=True)`, set `type_name`, declare its keys with
+    `flexbuoy.fields`, and write `held`. `flexbuoy.testing.check_joint` tests it.
+    """
 
     table = "joints"
 
@@ -23,7 +27,9 @@ class Joint(Component, ABC):
 
     @abstractmethod
     def held(self) -> Array:
-        """The strokes (k, 6) that are held, each three shifts of `point` and then three turns.
+        """Give the motions that are held at zero, as independent rows (k, 6).
 
-        They are of `body` less `against`, in axes that are fixed to `against`.
+        A row weighs the shifts of `point` along x, y and z (m), and then the turns about those
+        axes (rad). They are of `body` less `against`, in axes that are fixed to `against`. So a
+        ball joint is `np.eye(6)[:3]`, and a hinge about y is `np.eye(6)[[0, 1, 2, 3, 5]]`.
         """

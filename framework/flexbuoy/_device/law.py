@@ -12,39 +12,53 @@ from flexbuoy._base.errors import InputError
 
 
 class Setting(NamedTuple):
-    """The key of a take-off that a study may tune."""
+    """The key of a take-off that a study may tune, as `--best-damping` does.
+
+    Attributes:
+        key: The name of the force's field, such as "resistance".
+        unit: Its unit, such as "Pa s/m3".
+        value: Its present value, above zero.
+        function: For a `Law`: a function of signals, of any shape, and of another value. It returns
+            the law's outputs with that value. Without it, `Action.damping` is taken in proportion.
+    """
 
     key: str
     unit: str
     value: float
-    # Of a law: (signal, value) -> its output. Without it, the Action's damping is in proportion.
     function: Callable[[Array, Any], Array] | None = None
 
 
 @attrs.frozen(kw_only=True, eq=False)
 class Law:
-    """An output w = function(u) that resists a signal u, so that u w is the power that it takes.
+    """A scalar law w = function(u) within a force, by which a steady state can linearise it.
 
-    A steady state puts w = gain u in its place, with the gain that takes the same mean power from
-    the signal that then results. That is statistical linearisation, or in a regular wave the
-    describing function.
+    The output w resists the signal u, and u w is the power (W) that it takes: a force and a
+    velocity, or a flow and a pressure. A steady state puts w = gain u in its place, with the gain
+    that takes the same mean power from the signal that then results. That is statistical
+    linearisation, or in a regular wave the describing function.
 
-    function: u -> w, for arrays of any shape.
-    typical: a usual size of u, from which the search for the gain starts.
-    proportional: whether it is linear already.
-    steepest: its greatest slope. If that is infinite, a run limits w / u to six times the gain.
-    harvests: whether u w is harvested.
-    delivered: (u, w) -> what is left of u w after losses, in W. By default all of it.
-    limit: the u past which the linear model round it is in doubt.
-    gentle: whether it neither sticks nor snatches. If not, its linear form is in doubt once it
-        governs the motion.
-    setting: what a study may tune.
+    In `States.laws`, u comes from `States.signals`, and the last four attributes are left out. In
+    `Action.laws`, u is the velocity along `stroke`, and the force is `-stroke * w`.
 
-    In `States.laws`, u comes from `States.signals`. In `Action.laws`, it is the velocity along
-    `stroke` (coordinate,), or if `elastic` the displacement, less the water's `flow`: frequencies
-    (rad/s) -> its complex value per metre of wave. In a sea of several headings it is also given
-    `headings=` (rad), one for each frequency. The force is then -stroke w, of which the gain
-    `included` is in the Action's matrices, and the rest in its `nonlinear`.
+    Attributes:
+        function: A function of signals u, of any shape, that returns w in that shape.
+        typical: A usual size of u, from which the search for the gain starts.
+        proportional: Whether it is linear already.
+        steepest: Its greatest slope. If that is infinite, a run limits the w / u of a law in
+            `States` to six times the gain.
+        harvests: Whether u w is harvested.
+        delivered: A function of u and w, of any one shape, that returns what is left of u w after
+            losses, in W. By default all of it is left.
+        limit: The u past which the linear model round it is in doubt.
+        gentle: Whether it neither sticks nor snatches. If not, its linear form is in doubt once it
+            governs the motion.
+        setting: What a study may tune.
+        stroke: (n,), m/m. The motion that it acts on, per unit of each coordinate.
+        elastic: Whether u is the displacement (m) along `stroke`, and not the velocity (m/s).
+        flow: The water's own motion, which is taken from u. A function of frequencies (frequency,),
+            in rad/s, that returns its complex value (frequency,) per metre of wave. In a sea of
+            several headings it is also given `headings=` (frequency,), in rad.
+        included: The part of w / u that is in the Action's matrices. The rest is in `nonlinear`.
     """
 
     function: Callable[[Array], Array]

@@ -71,7 +71,7 @@ class Layout:
 
     @property
     def places(self) -> tuple[tuple[float, ...], ...]:
-        """Each copy's (x, y), in m. A grid starts at the origin, and goes row by row."""
+        """The (x, y) of each copy, in m. A grid starts at the origin, and goes row by row."""
         if self.positions:
             return self.positions
         assert self.spacing

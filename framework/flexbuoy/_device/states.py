@@ -11,45 +11,57 @@ from flexbuoy._device.law import Law
 
 
 class Account(NamedTuple):
-    """Where the work of a force with states goes, at one instant.
+    """Where the work of a force with `States` goes, at one instant.
 
     The power that it takes from the buoy must be `delivered` + `lost` + the rate of `stored`. The
     energy balance checks that.
+
+    Attributes:
+        delivered: The power that is harvested, in W.
+        lost: The power that is wasted, in W.
+        stored: The energy that it holds beyond that at rest, in J.
+        readings: Numbers to keep as histories, by the names in `States.units`.
     """
 
-    delivered: float = 0.0  # W, the harvest
-    lost: float = 0.0  # W
-    stored: float = 0.0  # J, from rest
-    readings: Mapping[str, float] = MappingProxyType({})  # kept as histories
+    delivered: float = 0.0
+    lost: float = 0.0
+    stored: float = 0.0
+    readings: Mapping[str, float] = MappingProxyType({})
 
 
 @attrs.frozen(kw_only=True, eq=False)
 class States:
-    """k states x of a force's own, which the integrator advances with the n coordinates q.
+    """The k states x that a force keeps, such as a pressure or a rotor's speed.
 
-    Its functions take the time (s), q (n,), their rates v (n,), x (k,) and the outputs w (m,) of
-    its `laws`. They are called at trial states, so must keep nothing themselves. The framework
-    finds their linear part at rest, which may be as stiff as it likes.
+    Give them as `Action.states`, and the integrator advances them with the n coordinates. Their
+    functions take some of: the time (s), the coordinates q (n,) in m, their rates v (n,) in m/s,
+    the states x (k,) in units of your choice, and the outputs w (m,) of the m `laws`. They are
+    called at trial states, so they must keep nothing themselves. The framework finds their linear
+    part at rest, which may be as stiff as it likes.
 
-    rest: (k,), the states at which that linear part is found.
-    start: (k,), the states at time zero; by default `rest`.
-    scales: (k,), the change in each that is about as large as a metre of motion.
-    evolve: (time, q, v, x, w) -> the generalized force (n,) in N, and the rates of x (k,).
-    account: (time, q, v, x, w) -> an Account.
-    laws, signals: m Laws, and (q, v, x) -> their signals (m,).
-    steady: whether a steady state may take the linear part, with its laws, for the whole. Its
-        harvest is then that of its laws.
-    peak_rate: 1/s, how fast what is neither linear nor in a law can act. It bounds the step.
-    jump: (time, q, v, x) -> the states from this sample on, or None to keep them. It is for
-        switches, and must not change `stored`. With one, a run samples twice as often by default.
-    units: of each reading, by name.
-    summarise: (times, readings), as arrays over the settled part of a run -> figures for the
-        summary. It may warn.
-    figure_units: of those figures, by the last part of each one's dotted name.
-    check_linear: (times, readings), likewise, but only if the run took the hull to be linear. It
-        warns where that does not hold.
-    like_damper: (n, n), N s/m. If it is not `steady`, a damper that draws on the same motions. The
-        error of the mesh and of the shell's basis is judged by its power, but it does not act.
+    Attributes:
+        rest: (k,). The states at which that linear part is found.
+        scales: (k,), positive. The change in each that is about as large as a metre of motion.
+        evolve: A function of (time, q, v, x, w). It returns a pair: the force (n,) in N, and the
+            rates of the states (k,), per second.
+        account: A function of (time, q, v, x, w) that returns an `Account`.
+        start: (k,). The states at time zero; by default `rest`.
+        laws: The m scalar laws that hold what is nonlinear, such as an orifice's.
+        signals: A function of (q, v, x) that returns the signal of each law, (m,).
+        steady: Whether a steady state may take the linear part, with its laws, for the whole. Its
+            harvest is then that of its laws.
+        peak_rate: How fast (1/s) what is neither linear nor in a law can act. It bounds the step.
+        jump: A function of (time, q, v, x), called at each sample. It returns new states (k,), or
+            None to keep them. It is for switches, and must not change `Account.stored`. With one,
+            a run samples twice as often by default.
+        units: The unit of each of `Account.readings`, by name.
+        summarise: A function of the times (time,) of the settled part of a run, and of its readings
+            by name, each (time,). It returns figures for the summary, by name, and may warn.
+        figure_units: The units of those figures, by the last part of each one's dotted name.
+        check_linear: A function of the same times (time,) and readings, called only if the run took
+            the hull to be linear. It warns where that does not hold, and returns nothing.
+        like_damper: (n, n), N s/m. If it is not `steady`, a damper that draws on the same motions.
+            The error of the mesh and of the shell's basis is judged by its power; it does not act.
     """
 
     rest: Array

@@ -13,9 +13,19 @@ from flexbuoy._base.blocks import independent_blocks, part
 
 
 class State(NamedTuple):
+    """All that an `Integrator` needs to go on from one time.
+
+    Attributes:
+        time: s.
+        values: (value,). The n displacements (m), the n velocities (m/s), any states of
+            `LinearSystem.memory`, and last any states of forces.
+        carry: (any,). What else an integrator wants back, such as an acceleration or a step size.
+            It is None at the start and after a jump, and the equation may have changed since.
+    """
+
     time: float
-    values: Array  # displacements, then velocities, then memory states, then those of forces
-    carry: Array | None = None  # whatever else an integrator needs in order to go on
+    values: Array
+    carry: Array | None = None
 
 
 class StateSpace(NamedTuple):
@@ -59,35 +69,56 @@ class StateSpace(NamedTuple):
 
 @attrs.frozen(kw_only=True, eq=False)
 class LinearSystem:
-    """mass a + damping v + stiffness q + memory = f, or y' = matrix y + input_matrix f.
+    """The linear part of an `Equation`, as `y' = matrix @ y + input_matrix @ f`.
 
-    Forces with k states x add `inner_force` x to the right side, and x' = `inner_rates` (q, v, x).
-    The inputs f then end with k more rates.
+    Here y is `State.values`, and the inputs f are the n forces (N) and then a rate for each of the
+    k states x of forces. That form holds all that follows, and is all that most integrators need.
+    With displacements q and velocities v, it stands for:
+
+    ```text
+    mass v' + damping v + stiffness q + memory.output z = inner_force x + f[:n]
+    z' = memory.dynamics z + memory.output.T v
+    x' = inner_rates (q, v, x) + f[n:]
+    ```
+
+    Attributes:
+        mass: (n, n), kg, with the added mass. Like the next two, it need not be symmetric.
+        damping: (n, n), N s/m.
+        stiffness: (n, n), N/m.
+        memory: The s states z of radiation and of a wall that relaxes, or None. It has the matrices
+            `dynamics` (s, s), in 1/s, and `output` (n, s).
+        freedom: (n, free). Orthonormal columns that span the motion which constraints allow, on
+            which the first equation holds. None if nothing is held.
+        inner_force: (n, k), N for a unit of each state. None if forces have no states.
+        inner_rates: (k, 2 n + k). The states' rates for a unit of each of q, v and x, or None.
+        transient: Whether it will soon be replaced, so that costly preparation does not pay.
+        cache: Where an integrator may keep its factorisations between calls, under any key.
     """
 
     mass: Array
     damping: Array
     stiffness: Array
     memory: StateSpace | None = None
-    freedom: Array | None = None  # orthonormal columns that span the motion constraints allow
-    inner_force: Array | None = None  # (coordinate, k)
-    inner_rates: Array | None = None  # (k, 2 coordinate + k)
-    transient: bool = False  # soon replaced, so costly preparation does not pay
-    # For integrators to keep factorisations between calls
+    freedom: Array | None = None
+    inner_force: Array | None = None
+    inner_rates: Array | None = None
+    transient: bool = False
     cache: dict[Hashable, Any] = attrs.field(factory=dict, init=False)
 
     @property
     def size(self) -> int:
+        """The number n of coordinates."""
         return len(self.mass)
 
     @cached_property
     def inner(self) -> slice:
-        """Where the states of forces lie among a State's values, which is last."""
+        """Where the states of forces lie in `State.values`, whose length is its `stop`."""
         start = 2 * self.size + (len(self.memory.dynamics) if self.memory else 0)
         return slice(start, start + (0 if self.inner_rates is None else len(self.inner_rates)))
 
     @cached_property
     def input_matrix(self) -> Array:
+        """The rate of each value for a unit of each input: (value, n + k)."""
         size, free, inner = self.size, self.freedom, self.inner
         result = np.zeros((inner.stop, size + inner.stop - inner.start))
         result[inner, size:] = np.eye(inner.stop - inner.start)
@@ -100,7 +131,10 @@ class LinearSystem:
 
     @cached_property
     def resistance(self) -> Array:
-        """R in (mass a, x') = inputs - R y, where x are all the states after the velocities."""
+        """The matrix R (value - n, value) in `(mass v', z', x') = inputs - R @ y`.
+
+        It is for implicit methods, and leaves out the constraints. The inputs of z are zero.
+        """
         size, inner = self.size, self.inner
         result = np.zeros((inner.stop - size, inner.stop))
         result[:size, :size], result[:size, size : 2 * size] = self.stiffness, self.damping
@@ -117,6 +151,7 @@ class LinearSystem:
 
     @cached_property
     def matrix(self) -> Array:
+        """The rate of each value for a unit of each value: (value, value)."""
         size, free = self.size, self.freedom
         result = np.vstack([np.zeros((size, self.inner.stop)), -self.resistance])
         result[:size, size : 2 * size] = np.eye(size) if free is None else free @ free.T
@@ -126,23 +161,42 @@ class LinearSystem:
 
     @cached_property
     def eigenvalues(self) -> Array:
+        """The complex eigenvalues (value,) of `matrix`, in 1/s."""
         blocks = independent_blocks(self.matrix)
         return np.concatenate([np.linalg.eigvals(part(self.matrix, block)) for block in blocks])
 
 
 @attrs.frozen(kw_only=True, eq=False)
 class Equation:
-    """A linear system under f = forcing(times) + feedback(time, displacement, velocity).
+    """What an `Integrator` advances: a linear system under the inputs `forcing + feedback`.
 
-    If forces have states, `feedback` takes those too. `feedback_at` and `rate` serve either way.
+    An explicit method needs only `rate`. The linear part may be very stiff, so other methods treat
+    `system` exactly or implicitly, and take `forcing` and `feedback_at` as its inputs.
+
+    Attributes:
+        system: The linear part, with n coordinates and k states of forces.
+        forcing: A function of times (time,), in s. It returns the inputs (time, n + k) that do not
+            depend on the motion: n forces in N, and then k rates.
+        feedback: None, or a function of the time (s), the displacement (n,), the velocity (n,) and,
+            if k > 0, the states (k,). It returns the nonlinear inputs (n + k,).
+        longest_step: The longest step (s) that the forcing and the feedback allow.
     """
 
     system: LinearSystem
-    forcing: Callable[[Array], Array]  # times -> (time, input)
+    forcing: Callable[[Array], Array]
     feedback: Callable[..., Array] | None = None
-    longest_step: float = np.inf  # s; what the forcing and the feedback allow
+    longest_step: float = np.inf
 
     def feedback_at(self, time: float, values: Array) -> Array | float:
+        """Call `feedback` with the right parts of a state.
+
+        Args:
+            time: s.
+            values: (value,), as in `State.values`.
+
+        Returns:
+            The nonlinear inputs (n + k,), or the number 0.0 if there is no feedback.
+        """
         if self.feedback is None:
             return 0.0
         size, rates = len(self.system.mass), self.system.inner_rates
@@ -152,6 +206,14 @@ class Equation:
         return self.feedback(time, values[:size], values[size : 2 * size], inner)
 
     def rate(self, time: float, values: Array) -> Array:
-        """The time derivative of a state's values."""
+        """Give the time derivative of a state, with every force and constraint.
+
+        Args:
+            time: s.
+            values: (value,), as in `State.values`.
+
+        Returns:
+            (value,). Velocities (m/s), accelerations (m/s2), and the rates of any other states.
+        """
         force = self.forcing(np.array([time]))[0] + self.feedback_at(time, values)
         return self.system.matrix @ values + self.system.input_matrix @ force

@@ -36,9 +36,23 @@ class _Arrivals(NamedTuple):
 
 
 class Farm:
-    """Copies at `positions` (device, 2), in m, of a `lone` device with linear forces.
+    """The linear steady state of many copies of one round device, by multiple scattering.
 
-    It raises InputError unless the device is round and its copies stand apart.
+    Each device's own response is folded into its scattering, so the cost does not grow with its
+    modes. `Simulation.run` uses it by itself for a large array in the frequency domain.
+
+    Args:
+        lone: The model of one device, with no array. Each copy has its linearised forces.
+        positions: (device, 2), m. The x and y of each copy's origin.
+
+    Attributes:
+        lone: As it was given.
+        positions: (device, 2), m, as they were given.
+        centres: (device, 2), m. Where each copy's axis stands.
+        scatterer: How the lone device scatters and radiates waves when it is held still.
+
+    Raises:
+        InputError: In still water, or unless the device is round and its copies stand apart.
     """
 
     def __init__(self, lone: Model, positions: Array) -> None:
@@ -68,12 +82,27 @@ class Farm:
 
     @staticmethod
     def suits(lone: Model) -> bool:
-        """Whether it is exact for this device: no force depends on how hard that is driven."""
+        """Tell whether a Farm is exact for a device.
+
+        Args:
+            lone: The model of one device.
+
+        Returns:
+            Whether its forces are linear and feel no flow, and its solver lets bodies interact.
+        """
         plain = all(law.proportional and not law.flow for law in mechanisms_of(lone).laws)
         return plain and lone.linearisable and lone.solver.interaction is not False
 
     def device(self, index: int) -> Model:
-        """The lone model, driven as that device of the array is."""
+        """Give the model of one device, driven by all the waves that reach it.
+
+        Args:
+            index: Its row in `positions`.
+
+        Returns:
+            A model for `respond` or `steady_state`. It feels only the components of the lone
+                model's sea, and those of `waves.expected`.
+        """
         return attrs.evolve(self.lone, driven=partial(self._excitation, index))
 
     @cached_property
@@ -87,12 +116,12 @@ class Farm:
 
     @property
     def powers(self) -> Array:
-        """The expected power (device,), in W."""
+        """The expected power (device,) of each, in W."""
         return self._powers_and_energies[0]
 
     @property
     def busiest(self) -> int:
-        """The device whose wall holds most energy; or if it is rigid, the one with most power."""
+        """The index of the device whose wall holds most energy; if rigid, that with most power."""
         return int(self._powers_and_energies[int(self.lone.structure.flexible)].argmax())
 
     @cached_property
@@ -107,9 +136,15 @@ class Farm:
         return float(limits @ (2 * sea.variances))
 
     def heights(self, points: Array) -> Array:
-        """Wave height over the incident one at `points` (point, 2), in m, outside the hulls.
+        """Map the height of the waves among the devices.
 
         In a spectrum it is that of the significant height, from bands of equal variance.
+
+        Args:
+            points: (point, 2), m. The x and y of places outside the hulls.
+
+        Returns:
+            (point,). The wave height there over the incident one.
         """
         sea = self.lone.waves.expected
         variances = self._by_frequency(sea.variances)

@@ -23,18 +23,39 @@ _HARMLESS = 1e-5  # a negative damping ratio that adds under 1 % in a hundred cy
 
 
 class Fluid(NamedTuple):
-    """The fluid's terms for one shape. Those of several shapes may be blended."""
+    """The fluid's terms in the equation of motion, for one shape of the hull.
+
+    Take one from `march.fluid.floating` or `march.fluid.solve(shape)`, and hand it to the same
+    march's `advance`. `blend` mixes several, and `_replace` changes a term.
+
+    Attributes:
+        added_mass: (n, n), kg.
+        damping: (n, n), N s/m. The part of the radiation damping that acts at once.
+        stiffness: (n, n), N/m. All but the elastic stiffness and that of the forces.
+        memory: The damping by frequency, or a factor of it, in the shape that the march's
+            convolution takes. It is empty without a convolution.
+        excitation: (frequency, n), complex, in N per metre of wave, at `march.fluid.frequencies`.
+        force: (n,), N. A further force that is constant over the interval. A solve gives zero.
+    """
 
     added_mass: Array
-    damping: Array  # the part that acts at once
+    damping: Array
     stiffness: Array
-    memory: Array  # by frequency, for a convolution: B or its factor; otherwise empty
-    excitation: Array  # (frequency, coordinate), complex
-    force: Array  # (coordinate,): constant over the interval
+    memory: Array
+    excitation: Array
+    force: Array
 
     @staticmethod
     def blend(fluids: Sequence["Fluid"], weights: Sequence[float] | Array) -> "Fluid":
-        """The weighted sum of several Fluids, as in `Fluid.blend([one, other], [0.5, 0.5])`."""
+        """Mix the terms of several shapes, as in `Fluid.blend([one, other], [0.5, 0.5])`.
+
+        Args:
+            fluids: Those of one `March`.
+            weights: (fluid,). They usually add up to one.
+
+        Returns:
+            The weighted sum of each term.
+        """
         listed = not isinstance(fluids, Fluid) and isinstance(fluids, Sequence) and len(fluids)
         if not listed or np.shape(weights) != (len(fluids),):
             raise InputError(

@@ -20,7 +20,14 @@ _ROUGH = 0.02  # of the force, as the estimated error of interpolating it
 
 
 def minds_heading(model: Model) -> bool:
-    """Whether the heading can matter. It cannot to a round body whose motions are all round."""
+    """Tell whether the heading of the waves can matter to a model.
+
+    Args:
+        model: The buoy or the device.
+
+    Returns:
+        False if every body is round, stands on the z axis and has only round motions.
+    """
     orders = _orders(model)
     return orders is None or bool(orders.any())
 

@@ -40,25 +40,47 @@ class Settled(NamedTuple):
 
 @attrs.frozen(kw_only=True, eq=False)
 class Loop:
-    """Complex responses at `frequencies` (rad/s), with each of its `laws` at its `base` gain.
+    """A model's linear responses with its `Law`s left open, from which many seas are worked out.
 
-    The last axis of each is the cause: a metre of wave, then a unit more output from each law.
+    `open_loop` makes one. Call `settle` for the gains in some seas, and hand what it returns to
+    `power`, `doubtful` or `response`. None of them solves the fluid again.
+
+    Responses are complex, for exp(-i w t), with each law at a reference gain. Their last axis is
+    the cause: a metre of wave, and then a unit more output from each law. `mix` weighs the causes.
+
+    Attributes:
+        frequencies: (frequency,), rad/s.
+        laws: `Action.all_laws` of each force in turn. To try another setting, `attrs.evolve` may
+            put in a law that differs only in its `function`.
+        motion: (frequency, n, cause), m.
+        states: (frequency, state, cause). Those of the forces, from rest, over `States.scales`.
+        signals: (frequency, law, cause), each in its law's unit.
+        radiation: (frequency, n, cause), N. The force of the radiated waves.
+        excitation: (frequency, n), N/m. The force of the incident and diffracted waves.
+        limit: (frequency,), W/m2. As in `Response`.
     """
 
     frequencies: Array
     laws: Sequence[Law]
     _base: Array  # (law,)
     _compliances: Array  # (law,), m/N: static, of the strokes of elastic laws; otherwise zero
-    motion: Array  # (frequency, coordinate, cause)
-    states: Array  # (frequency, state, cause)
-    signals: Array  # (frequency, law, cause)
-    radiation: Array  # (frequency, coordinate, cause): the force of the radiated waves
-    excitation: Array  # (frequency, coordinate)
+    motion: Array
+    states: Array
+    signals: Array
+    radiation: Array
+    excitation: Array
     _harvest: Array  # (frequency, cause, cause): the power that harvesting matrices take
-    limit: Array  # (frequency,), W/m2
+    limit: Array
 
     def mix(self, gains: Array) -> Array:
-        """How much of each cause goes with a metre of wave: (sea, frequency, cause)."""
+        """Find how much of each cause goes with a metre of wave, once the laws have these gains.
+
+        Args:
+            gains: (sea, law). Each law's output over its signal.
+
+        Returns:
+            (sea, frequency, cause), complex. Sum a response's causes with these weights.
+        """
         changes, count = (gains - self._base)[:, None], len(self.laws)
         mix = np.zeros((len(gains), len(self.frequencies), 1 + count), complex)
         mix[..., 0] = 1
@@ -101,9 +123,20 @@ class Loop:
         return spread.centred(self.laws[number], self._compliances[number])
 
     def settle(self, variances: Array, *, regular: bool, start: Settled | None = None) -> Settled:
-        """Gains that suit the signals which they lead to, in seas of `variances` (sea, frequency).
+        """Find the gains that suit the signals which they lead to, in each of some seas.
 
-        The deviations' logarithms are iterated, with Wegstein's secant rule for the weights.
+        The logarithms of the signals' deviations are iterated, with Wegstein's secant rule for
+        the weights. It warns of seas that do not settle.
+
+        Args:
+            variances: (sea, frequency), m2. Each sea's variance at each frequency.
+            regular: Whether the seas are regular waves, and not Gaussian.
+            start: An earlier answer for the same seas, from which to iterate.
+
+        Returns:
+            A named tuple of `gains`, the signals' standard `deviations` and the laws'
+                `efficiencies`, each (sea, law). If no law depends on the sea, `gains` has one row
+                for all. Its method `mean(rows)` gives one sea that stands for those rows.
         """
         seas = len(variances)
 
@@ -150,7 +183,16 @@ class Loop:
         return Settled(gains, deviations, efficiencies)
 
     def doubtful(self, variances: Array, settled: Settled, *, regular: bool) -> Array:
-        """Where a law passes its limit, or sticks or snatches: (sea, law), boolean."""
+        """Find where a law is beyond its linear form: it passes its limit, sticks or snatches.
+
+        Args:
+            variances: (sea, frequency), m2. Each sea's variance at each frequency.
+            settled: What `settle` returned for them.
+            regular: Whether the seas are regular waves, and not Gaussian.
+
+        Returns:
+            (sea, law), boolean.
+        """
         crest = 2**0.5 if regular else 3.0
         found = crest * settled.deviations > [law.limit for law in self.laws]
         for number, law in enumerate(self.laws):
@@ -179,12 +221,27 @@ class Loop:
         return settled.gains * settled.efficiencies
 
     def power(self, variances: Array, settled: Settled) -> Array:
-        """The mean delivered power (sea,), in W."""
+        """Give the mean power that all the forces deliver in each of some seas.
+
+        Args:
+            variances: (sea, frequency), m2. Each sea's variance at each frequency.
+            settled: What `settle` returned for them.
+
+        Returns:
+            (sea,), W.
+        """
         rest = 2 * np.vecdot(variances, self._by_matrices(settled.gains))
         return rest + np.vecdot(self._weights(settled), settled.deviations**2)
 
     def response(self, settled: Settled) -> Response:
-        """With the laws as they settled in one sea. Its power is what is delivered."""
+        """Give the steady state with the gains of one sea.
+
+        Args:
+            settled: What `settle` returned. Its first sea is taken.
+
+        Returns:
+            The response per metre of wave. Its power is what is delivered.
+        """
         mix = self.mix(settled.gains)[0, ..., None]
         own = self._squares(settled.gains)[0] @ self._weights(settled)[0] / 2
         return Response(

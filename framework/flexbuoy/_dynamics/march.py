@@ -69,12 +69,36 @@ class _Progress(NamedTuple):
 
 
 class March:
-    """The time loop that a Coupler steers: solve the fluid, advance on trial, accept.
+    """The time loop that a `Coupler` steers: solve the fluid, advance on trial, and accept.
 
-    In a `with` block it shows progress. A failure or Ctrl-C keeps the part already accepted.
-    Give `interval` if the fluid will be updated that often, or `reshaping` if it is fixed but not
-    that of the floating shape. `large_motion` adds the formulation's nonlinear forces.
-    `excitation` is "components" or "impulse-response".
+    In a `with` block it shows progress. A failure or Ctrl-C keeps the part already accepted. It
+    starts from `model.start`, or from the end of `model.previous`. A two-way scheme is:
+
+    ```python
+    with March(model, interval=0.05, large_motion=True) as march:
+        while not march.finished:
+            shape = wetted_shape(model, extrapolate(march), march.time + march.interval / 2)
+            march.accept(march.advance(march.fluid.solve(shape)))
+    return march.trajectory(fluid_solves=march.fluid.solves)
+    ```
+
+    Args:
+        model: The buoy in its sea, with n coordinates.
+        interval: The time (s) between updates of the fluid. Leave it out if there are none: each
+            `advance` then takes a long block of samples.
+        radiation: "state-space", "convolution", "peak-frequency", or "auto" for the quickest that
+            suits. "state-space" holds for the floating shape alone.
+        memory_duration: The length (s) of a convolution; by default until its kernel has died away.
+        excitation: "components" to sum the sea's components, or "impulse-response" to convolve its
+            elevation.
+        reshaping: Whether the fluid, though never updated, is not that of the floating shape.
+        large_motion: Whether to add `Formulation.large_motion_force`.
+
+    Attributes:
+        model: The model that it was given.
+        fluid: The source of `Fluid`s. `fluid.floating` is that of the floating shape, and
+            `fluid.solve(shape)` solves for a shape (n,) from `wetted_shape`. `fluid.solves` counts
+            those solves, and `fluid.frequencies` (frequency,), in rad/s, are where they are made.
     """
 
     def __init__(
@@ -188,27 +212,42 @@ class March:
 
     @property
     def finished(self) -> bool:
+        """Whether the accepted part has reached the duration."""
         return self._now.sample == self._last
 
     @property
     def time(self) -> float:
+        """The time (s) at the end of the accepted part."""
         return self._spacing * self._now.sample
 
     @property
     def displacement(self) -> Array:
+        """The displacement (n,) at that time, in m. Copy it before changing it."""
         return self._displacement[self._now.sample]
 
     @property
     def velocity(self) -> Array:
+        """The velocity (n,) at that time, in m/s. Copy it before changing it."""
         return self._velocity[self._now.sample]
 
     @property
     def interval(self) -> float:
-        """The length of the coming stretch."""
+        """The length (s) of the coming stretch. The last one may be shorter than the rest."""
         return self._spacing * min(self._samples, self._last - self._now.sample)
 
     def advance(self, fluid: Fluid) -> Stretch:
-        """Try the next interval with these fluid terms. Nothing changes until `accept`."""
+        """Try the coming interval. Nothing changes until `accept`, so it may be tried again.
+
+        Args:
+            fluid: The terms that hold throughout it.
+
+        Returns:
+            A stretch for `accept`. Its `displacement` (sample, n), in m, includes both ends, and
+                its `mean_shape` (n,) is the mean of that over time.
+
+        Raises:
+            RunError: If the motion diverges.
+        """
         index, state, actions, recent, past, row = self._now
         start, convolution = self._displacement[index], self.fluid.convolution
         if self._entry and recent:
@@ -235,11 +274,24 @@ class March:
     def cruise(
         self, intervals: int, lead: float, follow_heave: bool, learned: Interpolant | None = None
     ) -> int:
-        """Advance and accept up to some `intervals` in compiled code, and return how many.
+        """Predict, solve, advance and accept many ordinary intervals in compiled code.
 
-        The shape of each is extrapolated by the share `lead` of it, placed as by `wetted_shape`,
-        and solved, unless its terms are `learned`. It stops before an interval that needs more, as
-        when the hull must be examined or its terms are unknown: use `advance` for that one.
+        It is only a short cut, so call it between the intervals of a loop that could do without
+        it. It stops before any that needs more care, as when the hull must be examined. It takes
+        none without `interval` and `large_motion`, with a controller, or with a formulation or an
+        integrator that has no compiled form.
+
+        Args:
+            intervals: The most to take.
+            lead: The share of an interval by which each shape is extrapolated: 0.5 as
+                `extrapolate` does, or 0 as `hold` does.
+            follow_heave: As for `wetted_shape`.
+            learned: What stands in for solves, as `(knows, data, fluid)`. `knows(data, shape)` is
+                a `support.compiled` function. It writes the terms of a shape (n,) into the arrays
+                of `fluid`, which `data` shares, and returns True; or it returns False to stop.
+
+        Returns:
+            How many intervals it took, which may be none.
         """
         index, _, actions, recent, past, row = self._now
         if not self._cruise or len(recent) < 2:
@@ -255,7 +307,11 @@ class March:
         return (self._now.sample - index) // self._samples
 
     def accept(self, stretch: Stretch) -> None:
-        """Go on from the end of a `stretch` that `advance` has tried from here."""
+        """Go on from the end of a trial.
+
+        Args:
+            stretch: One that `advance` has returned since the last was accepted.
+        """
         sample, _, _, _, past, row = self._now
         size = len(stretch.start)
         for step in stretch.steps:
@@ -292,7 +348,15 @@ class March:
             self._series[name][first : first + len(values)] = values
 
     def trajectory(self, **figures: Any) -> Trajectory:
-        """The accepted part. `figures` go into the result's summary."""
+        """Give the part that has been accepted, as a `Coupler` returns it.
+
+        Args:
+            **figures: Plain values for the result's summary. Give `fluid_solves=march.fluid.solves`
+                if other shapes were solved.
+
+        Returns:
+            The motion, with its forces and powers, and all that is needed to resume it.
+        """
         self._read()
         now, count, checkpoint = self._now, self._now.sample + 1, {}
         if convolution := self.fluid.convolution:

@@ -80,11 +80,18 @@ def wet_frequencies(model: Model) -> Array:
 
 
 def natural_frequencies(model: Model) -> dict[str, Any]:
-    """What `flexbuoy modes --json` gives for a `Simulation.model()`, in rad/s.
+    """Find the undamped natural frequencies dry and afloat, and pair them by their shapes.
 
-    "dry" and "wet" (mode,) each ascend, and a body of revolution has "dry_by_harmonic". "modes"
-    pairs them, by ascending "wet". Each has a "name", its "dry" frequency (None for a rigid one),
-    the "share" of the wet mode's energy that lies in that dry shape, and whether it is "restored".
+    This is what `flexbuoy modes --json` prints. Frequencies are in rad/s.
+
+    Args:
+        model: The buoy, as `Simulation.model` gives it.
+
+    Returns:
+        A dictionary. "dry" and "wet" are each (mode,), ascending, and a body of revolution has
+            "dry_by_harmonic", a list of such arrays. "modes" lists a dictionary for each wet mode:
+            its "name", its "wet" frequency, its "dry" one (None if it is rigid), the "share" of
+            its energy that lies in that dry shape, and whether anything "restored" it.
     """
     structure = model.structure
     with one_thread():

@@ -17,17 +17,35 @@ from flexbuoy._structure.structure import Structure
 
 @attrs.frozen(kw_only=True, eq=False)
 class Response:
-    """Per metre of wave amplitude. Outside the solved band there is no force and no motion."""
+    """The linear steady state per metre of wave amplitude, as `respond` gives it.
 
-    frequencies: Array  # rad/s
-    motion: Array  # (frequency, coordinate), complex
-    excitation: Array  # (frequency, coordinate), complex
-    radiation: Array  # the force of the radiated waves, likewise
-    power: Array  # W/m2, harvested
-    limit: Array  # W/m2, the most that any control could harvest
+    Complex values are for exp(-i w t). Outside the solved band there is no force and no motion.
+
+    Attributes:
+        frequencies: (frequency,), rad/s.
+        motion: (frequency, n), complex, m/m.
+        excitation: (frequency, n), complex, N/m. The force of the incident and diffracted waves.
+        radiation: (frequency, n), complex, N/m. That of the radiated waves, with the added mass.
+        power: (frequency,), W/m2. The mean harvested power over the square of the amplitude.
+        limit: (frequency,), W/m2. The most that any control could harvest, likewise.
+    """
+
+    frequencies: Array
+    motion: Array
+    excitation: Array
+    radiation: Array
+    power: Array
+    limit: Array
 
     def resolves(self, variances: Array) -> bool:
-        """Whether these frequencies are close enough to sum the power of a spectrum on them."""
+        """Test whether the frequencies are close enough to sum the power of a spectrum on them.
+
+        Args:
+            variances: (frequency,), m2. The sea's variance at each, or any multiple of that.
+
+        Returns:
+            Whether that sum is good to about 1 %.
+        """
         bends = np.abs(np.diff(self.power, 2)) @ variances[1:-1]
         return bool(bends <= 0.6 * np.abs(self.power) @ variances)  # the sum is then within 1 %
 

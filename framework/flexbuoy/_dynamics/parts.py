@@ -12,41 +12,94 @@ from flexbuoy._geometry.mesh import PanelMesh
 
 
 def hold(march: March) -> Array:
-    """Predict that the shape stays as it is, as the paper does: first order in the interval."""
+    """Predict that the shape stays as it is, which is of first order in the interval.
+
+    Args:
+        march: The run so far.
+
+    Returns:
+        (n,), m. A copy of its present displacement.
+    """
     return march.displacement.copy()
 
 
 def extrapolate(march: March) -> Array:
-    """Predict the shape half an interval on: second order."""
+    """Predict the shape in the middle of the coming interval, which is of second order.
+
+    Args:
+        march: The run so far.
+
+    Returns:
+        (n,), m. Its displacement, carried on at its present velocity.
+    """
     return march.displacement + march.velocity * (march.interval / 2)
 
 
 class ShapeTolerance:
-    """Tests convergence: whether two shapes agree within a share of the hull's size."""
+    """A test of whether two shapes agree, for a scheme that iterates.
+
+    Args:
+        model: The buoy, with n coordinates. It must have a hull.
+        tolerance: The `distance` within which they agree.
+
+    Attributes:
+        metric: (n, n), 1/m2. The quadratic form that gives the square of a distance.
+        tolerance: As it was given.
+    """
 
     def __init__(self, model: Model, tolerance: float) -> None:
         surface = _surface(model)
         size = (surface.draft + surface.freeboard) / 2
-        # The mean square distance between two shapes, over the hull's size squared
         self.metric = surface._mode_products() / size**2
         self.tolerance = tolerance
 
     def distance(self, first: Array, second: Array) -> float:
+        """Measure how far apart two shapes are.
+
+        Args:
+            first: (n,), m. One displacement.
+            second: (n,), m. The other.
+
+        Returns:
+            The root mean square distance between the hull's points, over half its height.
+        """
         change = first - second
         return float(np.sqrt(abs(change @ self.metric @ change)))
 
     def converged(self, first: Array, second: Array) -> bool:
+        """Test whether two shapes agree.
+
+        Args:
+            first: (n,), m. One displacement.
+            second: (n,), m. The other.
+
+        Returns:
+            Whether their `distance` is below the tolerance.
+        """
         return self.distance(first, second) < self.tolerance
 
 
 class UpdateWhenMoved:
-    """Decides when to update: once the shape has moved by `tolerance`. Zero means every time."""
+    """A schedule that skips solves of the fluid until the shape has moved far enough.
+
+    Args:
+        model: The buoy, with n coordinates. It must have a hull.
+        tolerance: How far, as `ShapeTolerance.distance` measures it. With zero, none is skipped.
+    """
 
     def __init__(self, model: Model, tolerance: float) -> None:
         self._test = ShapeTolerance(model, tolerance)
         self._solved: Array | None = None
 
     def due(self, shape: Array) -> bool:
+        """Decide whether to solve a shape. If so, later ones are compared with it.
+
+        Args:
+            shape: (n,), m. It is kept, so do not change it afterwards.
+
+        Returns:
+            True for the first shape, and for one that is beyond the tolerance of the last one due.
+        """
         solved, test = self._solved, self._test
         if test.tolerance and solved is not None and test.converged(shape, solved):
             return False
@@ -55,10 +108,23 @@ class UpdateWhenMoved:
 
 
 def wetted_shape(model: Model, shape: Array, time: float, *, follow_heave: bool = True) -> Array:
-    """The shape for the fluid solver, with heave measured from the surface that cuts the hull.
+    """Place a displaced buoy in the water, and check it, before its fluid is solved.
 
-    It raises RunError for a buoy that has passed through the surface either way, hit the bottom,
-    capsized or folded. One that stands on the bed is solved there, under still water.
+    Only the coordinates in `Model.reshaping` are kept. If the formulation follows the wave, heave
+    is measured from the wave's surface. A buoy that stands on the bed is left in still water.
+
+    Args:
+        model: The buoy in its sea. It must have a hull.
+        shape: (n,), m. The displacement, as `extrapolate` or `hold` predicts it.
+        time: The time (s) at which it has that displacement.
+        follow_heave: Whether the hull rises and sinks in the water, or only flexes.
+
+    Returns:
+        (n,), m. The shape for `march.fluid.solve` or `Model.solve`.
+
+    Raises:
+        RunError: If the buoy has passed through the surface either way, hit the bottom, capsized,
+            folded, or taken water over part of its top.
     """
     structure, rest = model.structure, _surface(model)
     cut = shape * model.reshaping

@@ -28,10 +28,19 @@ def in_band(model: Model, frequencies: Array) -> Array:
 
 
 def respond(model: Model, frequencies: Array | Waves, force: Array | None = None) -> Response:
-    """The response of the floating shape, with the linear part of every force.
+    """Find the linear steady state of the floating shape, frequency by frequency.
 
-    The laws of forces have their gains in the model's own sea. Given a generalized `force`, it is
-    the response to that in place of the waves. `frequencies` are as for `open_loop`.
+    Each force has its matrices, and its laws have their gains in the model's own sea. Whatever
+    else is nonlinear is left out; `require_steady_state` refuses a model that has any.
+
+    Args:
+        model: The buoy in its sea, with n coordinates.
+        frequencies: (frequency,), rad/s, for waves of the main heading. `Waves`, or the frequencies
+            of the model's own, stand for those components, each at its heading.
+        force: (frequency, n), complex, N. A force to apply in place of that of the waves.
+
+    Returns:
+        Motion, forces and power for a metre of wave amplitude, or for that `force`.
     """
     return open_loop(model, frequencies, force=force).response(settled(model))
 
@@ -62,11 +71,16 @@ def _components(model: Model, frequencies: Array | Waves) -> Waves:
 
 
 def open_loop(model: Model, frequencies: Array | Waves, *, force: Array | None = None) -> Loop:
-    """Its response at `frequencies` (rad/s) to the waves, or a `force`, and to each law.
+    """Solve a model once, so that its forces can be linearised in many seas at little cost.
 
-    Waves, or the frequencies of the model's own, stand for those components, each at its heading.
-    Other frequencies are at the main heading. A `force` is complex, (frequency, coordinate).
-    It returns a `Loop`, whose `settle` finds the gains in some seas and `response` the motion.
+    Args:
+        model: The buoy, with n coordinates.
+        frequencies: (frequency,), rad/s, for waves of the main heading. `Waves`, or the frequencies
+            of the model's own, stand for those components, each at its heading.
+        force: (frequency, n), complex, N. A force to apply in place of that of the waves.
+
+    Returns:
+        Its responses to the waves and to each law. `Loop.settle` then finds the gains in some seas.
     """
     waves = _components(model, frequencies)
     frequencies = waves.frequencies

@@ -16,7 +16,15 @@ _BLOCK = 4096  # samples at once
 
 
 def require_steady_state(model: Model, what: str) -> None:
-    """Refuse a model that cannot be linearised, or that feedback makes unstable."""
+    """Refuse a model that has no linear steady state.
+
+    Args:
+        model: The buoy in its sea.
+        what: The subject of the error's sentence, such as "A power matrix".
+
+    Raises:
+        InputError: If a force cannot be linearised, or its feedback makes the buoy unstable.
+    """
     if not model.linearisable:
         index = [action.linearisable for action in model.actions].index(False)
         raise InputError(
@@ -31,7 +39,17 @@ def require_steady_state(model: Model, what: str) -> None:
 
 
 def steady_state(model: Model) -> Trajectory:
-    """The motion once every transient has died, sampled in time."""
+    """Find the linear motion once every transient has died, as a history in time.
+
+    Args:
+        model: The buoy in its sea, in which the laws of its forces are linearised.
+
+    Returns:
+        The motion over `model.timing.duration`, with no ramp, as a `Coupler` returns it.
+
+    Raises:
+        InputError: As for `require_steady_state`.
+    """
     require_steady_state(model, "coupler: the frequency domain")
     structure, waves, times = model.structure, model.waves, model.times(stepped=False)
     loop = open_loop(model, waves.frequencies)

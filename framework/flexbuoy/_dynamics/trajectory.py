@@ -23,16 +23,33 @@ SERIES = {
 
 @attrs.frozen(kw_only=True, eq=False)
 class Trajectory:
-    """Evenly spaced samples of the motion, with the forces and powers that go with it."""
+    """What a `Coupler` returns: evenly spaced samples of the motion, with its forces and powers.
+
+    `March.trajectory` and `steady_state` make one, and fill in all of it.
+
+    Attributes:
+        times: (time,), s, from zero.
+        displacement: (time, n), m.
+        velocity: (time, n), m/s.
+        series: Histories by name, each (time,). It needs "power" (harvested), "excitation_power",
+            "radiation_power", "damping_power" and "other_power" in W; the vertical "pto_force",
+            "excitation_force" and "radiation_force" in N; "stored_energy" in J; and the reaction
+            (N) of each of `Model.constraints`.
+        steady: Whether it is a steady state, whose mean power is the expected value.
+        state: The integrator's last state. Without one, the run cannot be resumed.
+        checkpoint: What else a `March` needs to resume, by name, each flattened to (any,).
+        figures: Plain values for the result's summary, by name. With "fluid_solves" among them,
+            the run is known to have left the floating shape's coefficients.
+    """
 
     times: Array
-    displacement: Array  # (time, coordinate)
+    displacement: Array
     velocity: Array
-    series: dict[str, Array]  # by name, each (time,)
-    steady: bool = False  # a steady state, whose mean power is the expected value
-    state: State | None = None  # from which the run can go on
-    checkpoint: dict[str, Array] = attrs.field(factory=dict)  # the rest of that, flattened
-    figures: dict[str, Any] = attrs.field(factory=dict)  # the coupler's, for the summary
+    series: dict[str, Array]
+    steady: bool = False
+    state: State | None = None
+    checkpoint: dict[str, Array] = attrs.field(factory=dict)
+    figures: dict[str, Any] = attrs.field(factory=dict)
 
 
 def has_fixed_shape(trajectory: Trajectory) -> bool:

@@ -40,11 +40,19 @@ def save_results(
     *,
     continues: bool = False,
 ) -> None:
-    """Write the `dataset` of a Result or a Study into `folder`, and `files` beside it by name.
+    """Write a run or a study into a folder of results, all or none.
 
-    It writes as `write_files` does, and moves aside whatever results would be lost or would no
-    longer belong. A dataset with attributes alone is work about to begin, and is not written.
-    `continues` says that this goes on from the stored run or sweep, and so may replace it.
+    Results that would be lost, or would no longer belong, move to the subfolder `earlier-N`.
+
+    Args:
+        folder: It is made if need be.
+        dataset: That of a `Result` or a `Study`, for result.nc or study.nc. One with attributes
+            alone is work about to begin: room is made for it, but it is not written.
+        files: What to write beside it, by name, each as `write_files` takes it.
+        continues: Whether this goes on from the stored run or sweep, and so may replace it.
+
+    Raises:
+        InputError: If the files cannot be written.
     """
     folder, is_study = Path(folder), "study" in dataset.attrs
     own, other = (_STUDY, _RUN) if is_study else (_RUN, _STUDY)
@@ -85,7 +93,18 @@ def save_results(
 
 
 def load_results(path: str | os.PathLike[str], kind: str) -> xr.Dataset:
-    """The dataset of a "run" or of a "study", from its file or its folder."""
+    """Read the dataset of a saved run or study.
+
+    Args:
+        path: Its result.nc or study.nc, or the folder that holds that.
+        kind: "run" or "study".
+
+    Returns:
+        The dataset, wholly in memory. Its attributes "case" and "summary" are TOML and JSON text.
+
+    Raises:
+        InputError: If it is missing, damaged, of the other kind, or of a later release's format.
+    """
     import xarray as xr
 
     name = _RUN if kind == "run" else _STUDY

@@ -34,13 +34,29 @@ _ROWS = 1024  # written at once, so that a long run is not copied whole
 
 @attrs.frozen(eq=False, repr=False)
 class Result:
-    """Histories, figures and warnings, all held in one dataset beside the complete case."""
+    """The histories, figures and warnings of a run, with the case that made them.
+
+    `Simulation.run`, `Case.run` and `Result.load` give one. Printing it shows the table of
+    `flexbuoy run`, and a notebook adds the plot. Read its `warnings` before trusting a figure.
+
+    ```python
+    result.mean_power                        # W
+    result.summary["rigid"]["mean_power"]    # W, of the same buoy held rigid
+    result.dataset["heave"].plot()           # m, against time
+    result.save("sphere-results")
+    ```
+    """
 
     _dataset: xr.Dataset | PlainDataset
 
     @property
     def dataset(self) -> xr.Dataset:
-        """Every array with its units, and the case and the summary as attributes."""
+        """Every array as an xarray dataset, as in result.nc. Each has its `units` and `long_name`.
+
+        "elevation" (m), "heave" (m) and "power" (W) are (time,), and "displacement" (m) and
+        "velocity" (m/s) are (time, coordinate). The twin's names begin with "rigid_". The case and
+        the summary are attributes, as text.
+        """
         dataset = self._dataset
         if isinstance(dataset, PlainDataset):
             object.__setattr__(self, "_dataset", dataset := dataset.to_xarray())
@@ -48,36 +64,43 @@ class Result:
 
     @property
     def summary(self) -> dict[str, Any]:
-        """What summary.json holds."""
+        """Every figure by name, in SI units, as in summary.json. The twin's are under "rigid".
+
+        It is a new dictionary each time. "complete" is false if the run stopped early.
+        """
         return json.loads(self._dataset.attrs["summary"])
 
     @property
     def mean_power(self) -> float:
-        """Harvested power once settled (W)."""
+        """The mean power (W) that all the take-offs deliver, once the motion has settled."""
         return self.summary["mean_power"]
 
     @property
     def energy(self) -> float:
-        """Harvested over the whole run (J)."""
+        """The energy (J) that they deliver over the whole run, with its start."""
         return self.summary["energy"]
 
     @property
     def heave_peak_to_peak(self) -> float:
-        """Once settled (m)."""
+        """The range (m) of the first body's heave, once the motion has settled."""
         return self.summary["heave_peak_to_peak"]
 
     @property
     def gain(self) -> float | None:
-        """Mean power over the rigid twin's, less one. None if the twin harvests nothing."""
+        """The mean power over the rigid twin's, less one: 0.1 means that flexing adds 10 %.
+
+        It is None if the twin harvests nothing or could not be run, or if the run stopped early.
+        """
         return self.summary["gain"]
 
     @property
     def warnings(self) -> list[str]:
+        """Each way in which the run left the model's range or is in doubt, with its remedy."""
         return self.summary["warnings"]
 
     @property
     def case(self) -> Case:
-        """The case that was run; `result.case.run()` repeats it."""
+        """The case as it was run, with the resolution chosen. `result.case.run()` repeats it."""
         with located("the stored case: "):
             return stored_case.read(tomllib.loads(self._dataset.attrs["case"]))
 
@@ -88,7 +111,7 @@ class Result:
         return result_html(self.summary, self.plot())
 
     def plot(self) -> Figure:
-        """An overview: motion, power, response and stress."""
+        """Draw an overview of motion, power, response and stress, as a new Matplotlib figure."""
         from flexbuoy._results.plot import overview
 
         figure = overview(PlainDataset.of(self._dataset), self.summary)
@@ -99,13 +122,28 @@ class Result:
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write result.nc, summary.json, timeseries.csv, its units and overview.png, all or none.
 
-        Different results in the folder are moved to its subfolder `earlier-N`.
+        Args:
+            folder: It is made if need be. Different results in it move to its subfolder
+                `earlier-N`.
+
+        Raises:
+            InputError: If the files cannot be written.
         """
         save_run(self, Path(folder))
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Result:
-        """Read a result.nc, or the one in a folder."""
+        """Read a result that was saved.
+
+        Args:
+            path: A result.nc, or the folder that holds one.
+
+        Returns:
+            The result, wholly in memory.
+
+        Raises:
+            InputError: If it is missing, damaged, or in the format of a later release.
+        """
         return cls(load_results(path, "run"))
 
 

@@ -109,9 +109,15 @@ def _has_twin(summary: dict[str, Any]) -> bool:
 
 
 def moving_freedoms(summary: dict[str, Any]) -> dict[str, tuple[str, str]]:
-    """The body and the name of each freedom in a run's `summary`, by a title such as "Pitch".
+    """List the rigid freedoms that moved in a run.
 
     Those that a joint holds, or that the waves do not excite, are left out.
+
+    Args:
+        summary: `Result.summary`.
+
+    Returns:
+        The name of each one's body and its own name, by a title such as "Pitch" or "float heave".
     """
     # Results that list no freedoms move in heave alone.
     bodies = summary.get("peak_to_peak", {"": {"heave": summary["heave_peak_to_peak"]}})
@@ -126,9 +132,14 @@ def moving_freedoms(summary: dict[str, Any]) -> dict[str, tuple[str, str]]:
 
 
 def force_rows(summary: dict[str, Any]) -> list[Row]:
-    """What each force absorbs and delivers, and its own figures, as in `summary_rows`.
+    """Tabulate what each force absorbs and delivers, and its own figures.
 
-    There are none if the mean power says it all.
+    Args:
+        summary: `Result.summary`.
+
+    Returns:
+        Rows of text: a label, the buoy's value, the rigid twin's, and the unit. There are none if
+            the mean power says it all.
     """
     forces, twins = summary.get("forces", []), (summary["rigid"] or {}).get("forces", [])
     least = 1e-3 * max((abs(one["absorbed_power"]) for one in forces), default=0)
