@@ -15,6 +15,7 @@ if not defer_imports(__name__):
     from flexbuoy._base.threads import one_thread
     from flexbuoy._base.units import location, percent, prefixed, quantity, significant
     from flexbuoy._cli.arguments import add_case_arguments, load_case, parse_value
+    from flexbuoy._dynamics.contracts import checked
     from flexbuoy._dynamics.natural import natural_frequencies
     from flexbuoy._fluid.solver import Drift
     from flexbuoy._geometry.inertia import FREEDOMS
@@ -34,6 +35,7 @@ __all__ = [
     "atomic_path",
     "cache_folder",
     "cached_array",
+    "checked",
     "collect_warnings",
     "compiled",
     "defer_imports",

@@ -135,7 +135,7 @@ def test_coordinates_can_be_appended(waviness):
     [
         ("area", lambda area: 2 * area, "exceed"),
         ("normal_displacement", np.negative, "follow the surface"),
-        ("gradient", lambda values: values[1:], "wall.gradient must be finite, of shape"),
+        ("gradient", lambda values: values[1:], "wall.gradient has shape"),
         ("thickness", lambda values: None, "wall.thickness"),
     ],
 )

@@ -14,6 +14,7 @@ from flexbuoy._base.water import Water
 from flexbuoy._device.freeing import freed
 from flexbuoy._device.grounding import grounded
 from flexbuoy._device.pooling import pooled
+from flexbuoy._dynamics.contracts import checked
 from flexbuoy._dynamics.model import Model
 from flexbuoy._geometry.inertia import FREEDOMS, Inertia
 from flexbuoy._structure.body import Body
@@ -37,15 +38,15 @@ def built_body(
         _require_methods_for_a_pool(case)
     if shell is not None:
         with located("shell: "):
-            structure = shell.build(water, fittings)
+            structure = checked(shell, "build", water, fittings)
     elif body.dry:
         structure = _dry(body, fittings, water)
     elif is_device(case):
-        structure = case.hydro.body_structure(water, fittings, body)
+        structure = checked(case.hydro, "body_structure", water, fittings, body)
     elif attrs.evolve(body, initial=None) == Body():
-        structure = case.hydro.structure(water, fittings)
+        structure = checked(case.hydro, "structure", water, fittings)
     else:
-        structure = case.hydro.free_structure(water, fittings, body)
+        structure = checked(case.hydro, "free_structure", water, fittings, body)
     if structure.surface is not None:
         structure = grounded(freed(structure, body, fittings, water), water)
     if has_pool:

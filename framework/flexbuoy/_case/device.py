@@ -20,6 +20,7 @@ from flexbuoy._device.assembly import assembled
 from flexbuoy._device.jointing import Bond, Tie, balanced, jointed, released
 from flexbuoy._device.layout import FOLDING
 from flexbuoy._device.placing import delay, placed, seen_by, waves_at
+from flexbuoy._dynamics.contracts import checked
 from flexbuoy._dynamics.forces import held_stiffness
 from flexbuoy._dynamics.model import Model
 from flexbuoy._structure.body import Body
@@ -73,7 +74,8 @@ class Device:
         found: list[Fitting] = []
         for number, (body, against) in enumerate(self._forces):
             with located(f"forces.{number}: "):
-                own = self._case.forces[number].fittings(water) if index in (body, against) else ()
+                force = self._case.forces[number]
+                own = checked(force, "fittings", water) if index in (body, against) else []
             found += own if index == body else [Fitting(pull=-one.pull) for one in own if one.pull]
         return found + [Fitting(holds=True)] * (not self.bodies[index].freedoms)
 
@@ -162,7 +164,7 @@ class Device:
         """Whether a joint can take its weight to the ground, or to another body in the water."""
         for joint, ends in zip(self._case.joints, self._joints, strict=True):
             dry = any(end is not None and self.bodies[end].dry for end in ends)
-            if index in ends and not dry and np.abs(np.atleast_2d(joint.held())[:, 2]).max() > 1e-9:
+            if index in ends and not dry and np.abs(checked(joint, "held")[:, 2]).max() > 1e-9:
                 return True
         return False
 
@@ -202,10 +204,7 @@ class Device:
                 point = parts[body].centre
                 if joint.point is not None:
                     point = np.append(origin, 0) + joint.point
-                held, other = (
-                    np.atleast_2d(joint.held()),
-                    None if against is None else parts[against],
-                )
+                held, other = checked(joint, "held"), None if against is None else parts[against]
                 bonds.append(Bond(f"joint{len(bonds)}", held, point, parts[body], other))
         return bonds
 

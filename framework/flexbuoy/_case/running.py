@@ -7,6 +7,7 @@ import attrs
 
 from flexbuoy._base.errors import InputError, RunError, collect_warnings, warn
 from flexbuoy._dynamics.conclusion import conclude
+from flexbuoy._dynamics.contracts import checked
 from flexbuoy._dynamics.methods import Coupler
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.outcome import Outcome
@@ -79,7 +80,7 @@ class Run:
 
         model = attrs.evolve(model, previous=previous, keep=keep)
         try:
-            trajectory = self.coupler.couple(model)
+            trajectory = checked(self.coupler, "couple", model)
         except RunError as error:
             reached = self._parts[place][1]().times[-1] if self._parts[place:] else 0.0
             if reached < self.sudden_until:

@@ -26,6 +26,7 @@ from flexbuoy._device.force import Force
 from flexbuoy._device.joint import Joint
 from flexbuoy._device.layout import Layout
 from flexbuoy._dynamics.checks import check_sea, check_stability, check_statics
+from flexbuoy._dynamics.contracts import checked
 from flexbuoy._dynamics.convergence import Convergence, Measure
 from flexbuoy._dynamics.gauges import Gauge, check_assumed_damping
 from flexbuoy._dynamics.methods import Coupler, Formulation, Integrator
@@ -242,7 +243,8 @@ class Simulation:
 
     def _plan(self, structure: Structure, water: Water, waves: Waves) -> tuple[HydroSolver, Array]:
         band = [] if waves.still else [waves.frequency_below(1e-6), waves.frequency_below(0.99)]
-        return self.hydro.plan(Posing(self.hydro, structure, water, waves, np.unique(band)).whole())
+        problem = Posing(self.hydro, structure, water, waves, np.unique(band)).whole()
+        return checked(self.hydro, "plan", problem)
 
     @property
     def fittings(self) -> list[Fitting]:
@@ -254,7 +256,7 @@ class Simulation:
         device = Device(self)
         structure = device.structure(water, np.radians(self.sea.heading_degrees))
         with located("sea: "):
-            waves = self.sea.waves()
+            waves = checked(self.sea, "waves")
         if self.sea.heading_degrees:
             waves = waves.turned(np.radians(self.sea.heading_degrees))
         solver, frequencies = self._plan(structure, water, waves)

@@ -1,5 +1,7 @@
 """What the checks share."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import attrs
@@ -7,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from flexbuoy._base.component import Component
+from flexbuoy._base.returned import ReturnError
 from flexbuoy._case.simulation import Simulation
 from flexbuoy._registry import registry
 
@@ -15,6 +18,15 @@ def require(condition: Any, message: str) -> None:
     """Like `assert`, but kept under `python -O`."""
     if not condition:
         raise AssertionError(message)
+
+
+@contextmanager
+def asserting() -> Iterator[None]:
+    """A wrong return value is bad input to a run, but a failure to a check."""
+    try:
+        yield
+    except ReturnError as error:
+        raise AssertionError(str(error)) from None
 
 
 def require_close(value: ArrayLike, expected: ArrayLike, tolerance: float, message: str) -> None:

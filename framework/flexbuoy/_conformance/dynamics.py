@@ -5,19 +5,21 @@ import numpy as np
 
 from flexbuoy._base.errors import collect_warnings
 from flexbuoy._conformance.common import (
+    asserting,
     built_in,
     check_component,
     reference,
     require,
     require_close,
 )
+from flexbuoy._dynamics.contracts import checked
 from flexbuoy._dynamics.methods import Coupler
 from flexbuoy._dynamics.steady import steady_state
-from flexbuoy._dynamics.trajectory import SERIES
 from flexbuoy._sea.sea import Sea
 from flexbuoy._sea.timing import Timing
 
 
+@asserting()
 def check_sea(sea: Sea) -> None:
     """Test that a sea's components are ordered, finite, and the same each time.
 
@@ -25,16 +27,15 @@ def check_sea(sea: Sea) -> None:
         sea: An instance of the class to test.
     """
     check_component(sea, Sea)
-    waves = sea.waves()
-    require(waves.frequencies.shape == waves.amplitudes.shape, "each frequency needs one amplitude")
-    require(waves.directions.shape == waves.amplitudes.shape, "each frequency needs one heading")
+    checked(sea, "waves")
+    waves = sea.waves()  # not yet sorted
     steps = np.diff(waves.frequencies, prepend=0)
     repeats = (steps == 0) & (waves.frequencies > 0) & (waves.headings is not None)
     require(np.all((steps > 0) | repeats), "frequencies must be positive and ascend")
-    require(np.isfinite(waves.amplitudes).all(), "amplitudes must be finite")
     require(np.array_equal(sea.waves().amplitudes, waves.amplitudes), "the sea must be seeded")
 
 
+@asserting()
 def check_coupler(coupler: Coupler, tolerance: float = 0.01, *, states: bool = False) -> None:
     """Test that a coupler settles on the linear steady state of a flexible sphere in a small wave.
 
@@ -50,9 +51,8 @@ def check_coupler(coupler: Coupler, tolerance: float = 0.01, *, states: bool = F
         case = attrs.evolve(case, forces=[*case.forces, turbine])
     model = case.model(Timing(duration=24, ramp=8))
     with collect_warnings():
-        run = coupler.couple(model)
+        run = checked(coupler, "couple", model)
     require(run.times[0] == 0 and run.times[-1] >= 24 - 1e-9, "the run must span the duration")
-    require(set(SERIES) <= set(run.series), f"the trajectory needs the series {', '.join(SERIES)}")
     steady, late = steady_state(model), run.times > 20
     for name in ("displacement", "velocity"):
         expected = [

@@ -5,20 +5,22 @@ import numpy as np
 
 from flexbuoy._base.errors import collect_warnings
 from flexbuoy._conformance.common import (
+    asserting,
     check_component,
     reference,
     require,
     require_close,
 )
 from flexbuoy._device.action import Action
-from flexbuoy._device.action_check import ActionError
 from flexbuoy._device.force import Force
 from flexbuoy._device.joint import Joint
 from flexbuoy._device.states import States
+from flexbuoy._dynamics.contracts import checked
 from flexbuoy._geometry.inertia import FREEDOMS
 from flexbuoy._structure.body import Body
 
 
+@asserting()
 def check_force(force: Force) -> None:
     """Test that a force acts on a flexible sphere and its twin, and that the energy balance closes.
 
@@ -31,19 +33,16 @@ def check_force(force: Force) -> None:
     upright = getattr(force, "direction", "heave") == "heave" and not getattr(force, "about", None)
     case = reference() if upright else reference(body=Body(freedoms=FREEDOMS))
     case = attrs.evolve(case, forces=[*case.forces, force])
-    try:
-        with collect_warnings():
-            buoy = case.model()
-            for model in (buoy, case.rigid_twin(buoy)):
-                if nonlinear := model.actions[-1].nonlinear:
-                    small = np.full(model.structure.size, 0.01)
-                    require(
-                        np.isfinite(nonlinear(0.0, small, small)).all(),
-                        f"{force.type_name}: the value of nonlinear must be finite",
-                    )
-        result = case.run(12, ramp=4)
-    except ActionError as error:
-        raise AssertionError(str(error)) from None
+    with collect_warnings():
+        buoy = case.model()
+        for model in (buoy, case.rigid_twin(buoy)):
+            if nonlinear := model.actions[-1].nonlinear:
+                small = np.full(model.structure.size, 0.01)
+                require(
+                    np.isfinite(nonlinear(0.0, small, small)).all(),
+                    f"{force.type_name}: the value of nonlinear must be finite",
+                )
+    result = case.run(12, ramp=4)
     if states := buoy.actions[-1].states:
         _check_states(states, buoy.structure.size)
     if buoy.actions[-1].laws:
@@ -55,6 +54,7 @@ def check_force(force: Force) -> None:
     )
 
 
+@asserting()
 def check_joint(joint: Joint) -> None:
     """Test that a joint holds one to six motions, each of six finite numbers, and none twice.
 
@@ -62,9 +62,7 @@ def check_joint(joint: Joint) -> None:
         joint: An instance of the class to test.
     """
     check_component(joint, Joint)
-    held = np.asarray(joint.held(), float)
-    require(held.ndim == 2 and held.shape[1] == 6, f"held must be (k, 6), not {held.shape}")
-    require(np.isfinite(held).all(), "held must be finite")
+    held = checked(joint, "held")
     require(0 < len(held) == np.linalg.matrix_rank(held), "held must have independent rows")
 
 

@@ -5,32 +5,27 @@ import numpy as np
 
 from flexbuoy._base.errors import collect_warnings
 from flexbuoy._conformance.common import (
+    asserting,
     built_in,
     check_component,
     reference,
     require,
     require_close,
 )
+from flexbuoy._dynamics.contracts import checked
 from flexbuoy._dynamics.methods import Formulation
 from flexbuoy._fluid.hydrodynamics import Coefficients, HydroProblem
 from flexbuoy._fluid.solver import HydroSolver
 from flexbuoy._structure.shell import Shell
 
 
-def _require_well_formed(solved: Coefficients, problem: HydroProblem) -> None:
-    count, size = len(problem.frequencies), len(problem.names)
+def _require_as_asked(solved: Coefficients, problem: HydroProblem) -> None:
     require_close(
         solved.frequencies, problem.frequencies, 1e-9, "it must answer the frequencies asked"
     )
-    for name in ("added_mass", "damping", "excitation"):
-        values, shape = (
-            getattr(solved, name),
-            (count, size, size)[: 2 if name == "excitation" else 3],
-        )
-        require(values.shape == shape, f"{name} has the shape {values.shape}, not {shape}")
-        require(np.isfinite(values).all(), f"{name} must be finite")
 
 
+@asserting()
 def check_hydro_solver(
     solver: HydroSolver, shell: Shell | None = None, tolerance: float = 0.05
 ) -> None:
@@ -54,8 +49,8 @@ def check_hydro_solver(
     # Below the first irregular frequency
     frequencies = np.sqrt(np.array([0.3, 0.8]) * water.gravity / surface.wetted().radius)
     problem = model.problem(frequencies)
-    solved = model.solver.solve(problem)
-    _require_well_formed(solved, problem)
+    solved = checked(model.solver, "solve", problem)
+    _require_as_asked(solved, problem)
     for name in ("added_mass", "damping"):
         matrices = getattr(solved, name)
         require(np.all(matrices[:, 0, 0] > 0), f"{name} in heave must be positive")
@@ -82,13 +77,14 @@ def check_hydro_solver(
     if "new-shapes" in solver.capabilities:
         raised = surface.displaced(0.3 * surface.draft * np.eye(len(problem.names))[0])
         moved = model.solver.solve(attrs.evolve(problem, surface=raised, transient=True))
-        _require_well_formed(moved, problem)
+        _require_as_asked(moved, problem)
         require(
             not np.allclose(moved.excitation, force, rtol=1e-3),
             "it must solve the shape it is given",
         )
 
 
+@asserting()
 def check_formulation(formulation: Formulation) -> None:
     """Test that a formulation keeps the solver's heave coefficients and the waterplane's stiffness.
 
@@ -106,8 +102,8 @@ def check_formulation(formulation: Formulation) -> None:
         water=model.water,
         frequencies=np.array([1.0, 2.0]),
     )
-    solved, plain = formulation.coefficients(solver, problem), solver.solve(problem)
-    _require_well_formed(solved, problem)
+    solved, plain = checked(formulation, "coefficients", solver, problem), solver.solve(problem)
+    _require_as_asked(solved, problem)
     for name in ("added_mass", "damping", "excitation"):
         ours, theirs = getattr(solved.select([0]), name), getattr(plain.select([0]), name)
         require_close(ours, theirs, 0.005, f"{name} in heave must be the solver's")

@@ -4,14 +4,17 @@ import numpy as np
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._conformance.common import (
+    asserting,
     check_component,
     require,
     require_close,
 )
+from flexbuoy._dynamics.contracts import checked
 from flexbuoy._dynamics.equation import Equation, LinearSystem, State
 from flexbuoy._dynamics.methods import Integrator
 
 
+@asserting()
 def check_integrator(
     integrator: Integrator, tolerance: float = 0.005, *, states: bool = False
 ) -> None:
@@ -74,7 +77,7 @@ def _check_motion(integrator: Integrator, tolerance: float) -> None:
         1 + 0.05 * np.arange(1, 81),
     )
     kept = start.values.copy()
-    states = integrator.advance(equation, start, 0.05, 80)
+    states = checked(integrator, "advance", equation, start, 0.05, 80)
     require(np.array_equal(start.values, kept), "it must not change the state that it is given")
     require_close(
         [state.time for state in states], times, 1e-9, "it must return a state for each time"

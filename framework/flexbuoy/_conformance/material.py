@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from flexbuoy._conformance.common import check_component, require, require_close
+from flexbuoy._conformance.common import asserting, check_component, require, require_close
 from flexbuoy._structure.material import Material, Stretches
 
 
+@asserting()
 def check_material(material: Material) -> None:
     """Test that a material starts stable and free of stress, and that its energy is analytic.
 
@@ -19,16 +20,15 @@ def check_material(material: Material) -> None:
     def energy(values: np.ndarray, shear: np.ndarray | None = None) -> np.ndarray:
         return material.energy(Stretches(values[..., 0], values[..., 1], shear))
 
-    plain = energy(stretch)
-    require(np.shape(plain) == (4,), "energy must have the shape of the stretches")
-    require(np.isfinite(plain).all(), "energy must be finite")
-    require_close(energy(np.array([stretch] * 3)), [plain] * 3, 1e-12, "energy must broadcast")
-    require_close(energy(stretch, 0 * first), plain, 1e-9, "no shear must equal a shear of zero")
-    slopes = [(energy(stretch + step) - energy(stretch - step)) / 2e-6 for step in 1e-6 * np.eye(2)]
     try:
         stress = material.stress(stretch)
     except TypeError:
         stress = 0 * stretch
+    plain = energy(stretch)
+    require(np.isfinite(plain).all(), "energy must be finite")
+    require_close(energy(np.array([stretch] * 3)), [plain] * 3, 1e-12, "energy must broadcast")
+    require_close(energy(stretch, 0 * first), plain, 1e-9, "no shear must equal a shear of zero")
+    slopes = [(energy(stretch + step) - energy(stretch - step)) / 2e-6 for step in 1e-6 * np.eye(2)]
     require_close(
         stress, np.transpose(slopes), 1e-5, "energy must be analytic, and take complex stretches"
     )

@@ -3,12 +3,14 @@
 import numpy as np
 
 from flexbuoy._base.water import Water
-from flexbuoy._conformance.common import check_component, require, require_close
+from flexbuoy._conformance.common import asserting, check_component, require, require_close
+from flexbuoy._dynamics.contracts import checked
 from flexbuoy._structure.shell import Shell
 from flexbuoy._structure.structure import Fitting, Structure
 from flexbuoy._structure.wall import Wall
 
 
+@asserting()
 def check_shell(shell: Shell, water: Water | None = None) -> None:
     """Test that a shell floats, has heave as its first coordinate, and has an energy's matrices.
 
@@ -18,18 +20,14 @@ def check_shell(shell: Shell, water: Water | None = None) -> None:
     """
     check_component(shell, Shell)
     water = water or Water()
-    structure = shell.build(water)
+    structure = checked(shell, "build", water)
     size, surface = structure.size, structure.surface
     require(structure.names[0] == "heave", "the first coordinate must be called heave")
     require(len(set(structure.names)) == size, "the coordinates' names must differ")
-    require(np.shape(structure.mass) == (size, size), "mass must have a row for each name")
     require(np.all(np.diag(structure.mass) > 0), "every coordinate must have mass")
     scale = np.outer(*[np.diag(structure.mass) ** -0.5] * 2)
     own = {name: getattr(structure, name) for name in ("mass", "damping", "elastic_stiffness")}
     for name, matrix in {**own, **structure.static_stiffness}.items():
-        require(
-            np.shape(matrix) == (size, size) and np.isfinite(matrix).all(), f"{name} is malformed"
-        )
         require_close(matrix * scale, matrix.T * scale, 1e-8, f"{name} must be symmetric")
     for name, matrix in own.items():
         values = np.linalg.eigvalsh(matrix * scale)
@@ -44,10 +42,6 @@ def check_shell(shell: Shell, water: Water | None = None) -> None:
 
     require(surface is not None, "a shell must have a surface")
     assert surface is not None
-    require(
-        surface.modes.shape == (size, *surface.points.shape),
-        "modes must be (coordinate, point, axis)",
-    )
     up = np.eye(surface.points.shape[1])[-1]
     require_close(
         surface.modes[0], up + 0 * surface.points, 1e-9, "heave must lift every point by 1"
@@ -79,48 +73,22 @@ def check_shell(shell: Shell, water: Water | None = None) -> None:
         require_close(
             structure.inertia.mass, structure.mass[0, 0], 1e-6, "inertia must be of its whole mass"
         )
-    if structure.stress is not None:
-        require(
-            len(structure.stress.stress) == 1 + size,
-            "stress needs a static row, then one for each coordinate",
-        )
-        require(
-            np.isfinite(structure.stress.von_mises(np.eye(size))).all(), "stress must be finite"
-        )
     if structure.wall is not None:
         _check_wall(structure.wall, structure)
 
 
 def _check_wall(wall: Wall, structure: Structure) -> None:
-    surface, size, count = structure.surface, structure.size, len(wall.area)
+    surface = structure.surface
     assert surface is not None
-    shapes = {
-        "area": (count,),
-        "points": (count, 3),
-        "normals": (count, 3),
-        "cells": (count, 2 if wall.waviness else np.shape(wall.cells)[1], 3),
-        "normal_displacement": (size, count),
-    }
-    material = {
-        "thickness": (count,),
-        "density": (count,),
-        "stretch": (count, 2),
-        "tension": (count, 2),
-        "gradient": (size, count, 3, 2),
-        "bending": (size, count, 3),
-    }
-    if any(getattr(wall, name) is not None for name in material):
-        shapes |= material
-    for name, shape in shapes.items():
-        values = getattr(wall, name)
-        sound = np.shape(values) == shape and np.isfinite(values).all()
-        require(sound, f"wall.{name} must be finite, of shape {shape}")
-        if name in ("area", "thickness", "density", "stretch"):
+    require(wall.waviness is None or wall.cells.shape[1] == 2, "a ring's wall.cells has two edges")
+    for name in ("area", "thickness", "density", "stretch"):
+        if (values := getattr(wall, name)) is not None:
             require(values.min() > 0, f"wall.{name} must be positive")
-        if name in ("gradient", "bending"):
+    for name in ("gradient", "bending"):
+        if (values := getattr(wall, name)) is not None:
             require(np.abs(values[0]).max() < 1e-9, f"heave must have no wall.{name}")
     lengths = np.linalg.norm(wall.normals, axis=1)
-    require_close(lengths, np.ones(count), 1e-6, "wall.normals must be unit vectors")
+    require_close(lengths, np.ones(len(lengths)), 1e-6, "wall.normals must be unit vectors")
     most = 1.05 * surface.even_inertia().mass  # flat panels have a little less than a curved hull
     require(wall.area.sum() <= most, "wall.area must not exceed the surface's")
     moved = wall.normal_displacement

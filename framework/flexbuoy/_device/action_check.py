@@ -1,6 +1,5 @@
 """Holding what a Force returns to the shapes that its Action must have."""
 
-import reprlib
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -8,16 +7,20 @@ import attrs
 import numpy as np
 
 from flexbuoy._base.arrays import Array
-from flexbuoy._base.errors import InputError
-from flexbuoy._device.action import Action
+from flexbuoy._base.returned import Returned
+from flexbuoy._device.action import Action, Statics
+from flexbuoy._device.law import Law
 from flexbuoy._device.states import Account, States
 
-_MATRICES = ("damping", "stiffness", "peak_damping", "peak_stiffness")
-_DIRECTION = "with direction = structure.motion_at(None)[:, 1] for heave"
-
-
-class ActionError(InputError):
-    """A Force has returned something that cannot act on the structure."""
+_MATRICES = {
+    "damping": "N s/m",
+    "stiffness": "N/m",
+    "peak_damping": "N s/m",
+    "peak_stiffness": "N/m",
+}
+_HINT = "n is structure.size. For heave, use a multiple of {}, with up = structure.motion()[:, 2]."
+_VECTOR, _MATRIX = _HINT.format("up"), _HINT.format("np.outer(up, up)")
+_MOTION = "time, displacement, velocity"
 
 
 @attrs.define
@@ -30,77 +33,37 @@ class ActionCheck:
     _latest: tuple[Any, Any] = (None, None)
 
     def __call__(self, action: Any, source: str = "action()") -> Action:
-        if not isinstance(action, Action):
-            raise ActionError(
-                f"{self.label}: {source} returned {reprlib.repr(action)}. Return an Action."
-            )
+        check = Returned(self.label, {"n": self.size})
+        check.instance(f"the value of {source}", action, Action, "an Action")
         parts: dict[str, Any] = {
-            name: self._finite(name, matrix, (self.size, self.size))
-            for name in _MATRICES
+            name: check.array(name, matrix, "n n", unit, hint=_MATRIX)
+            for name, unit in _MATRICES.items()
             if (matrix := getattr(action, name)) is not None
         }
-        if not isinstance(action.constraints, Mapping):
-            raise ActionError(
-                f"{self.label}: constraints is not a dictionary. Give rows of shape "
-                f"({self.size},) by name, as in {{'keel': row}}."
-            )
+        wanted = f"a dictionary of rows of shape ({self.size},), as in {{'keel': row}}"
         parts["constraints"] = {
-            name: self._finite(f"constraints[{name!r}]", row, (self.size,))
-            for name, row in action.constraints.items()
+            name: check.array(f"constraints[{name!r}]", row, "n", hint=_VECTOR)
+            for name, row in check.instance(
+                "constraints", action.constraints, Mapping, wanted
+            ).items()
         }
-        for name, wrap in (("nonlinear", self._nonlinear), ("switch", self._switch)):
-            if (function := getattr(action, name)) is not None:
-                if not callable(function):
-                    raise ActionError(
-                        f"{self.label}: {name} = {reprlib.repr(function)}: give a function of "
-                        "(time, displacement, velocity)."
-                    )
-                parts[name] = wrap(function)
-        for law in action.laws:
-            self._finite("the stroke of a law", law.stroke, (self.size,))
+        if (function := action.nonlinear) is not None:
+            if function is not self._latest[0]:
+                checked = check.function("nonlinear", function, _MOTION, "n", "N", _VECTOR)
+                self._latest = function, checked
+            parts["nonlinear"] = self._latest[1]
+        if action.switch is not None:
+            check.instance("switch", action.switch, Callable, f"a function of ({_MOTION})")
+            parts["switch"] = self._switch(action.switch)
+        if action.stroke is not None:
+            parts["stroke"] = check.array("stroke", action.stroke, "n", hint=_VECTOR)
+        for law in _laws(check, "laws", action.laws):
+            check.array("the stroke of a law", law.stroke, "n", hint=_VECTOR)
         if action.states is not None:
-            parts["states"] = self._states(action.states)
-        if statics := action.statics:
-            parts["statics"] = statics._replace(about=lambda q: self(statics.about(q), "about"))
+            parts["states"] = _states(check, action.states)
+        if action.statics is not None:
+            parts["statics"] = self._statics(check, action.statics)
         return attrs.evolve(action, **parts)
-
-    def _states(self, states: Any) -> States:
-        """With arrays for lists, once its functions have given the right shapes at rest."""
-
-        def require(condition: Any, problem: str) -> None:
-            if not condition:
-                raise ActionError(f"{self.label}: states: {problem}.")
-
-        require(isinstance(states, States), f"give a States, not {reprlib.repr(states)}")
-        rest, scales = (np.asarray(values, float) for values in (states.rest, states.scales))
-        require(rest.ndim == 1 and np.isfinite(rest).all(), "rest must be k finite numbers")
-        sound = scales.shape == rest.shape and np.all((scales > 0) & np.isfinite(scales))
-        require(sound, f"scales must be {len(rest)} positive numbers, as rest has")
-        start = rest if states.start is None else np.asarray(states.start, float)
-        sound = start.shape == rest.shape and np.isfinite(start).all()
-        require(sound, f"start must be {len(rest)} finite numbers, as rest has")
-        still, outputs = np.zeros(self.size), np.zeros(len(states.laws))
-        signals = states.signals(still, still, rest) if states.signals else ()
-        require(np.shape(signals) == outputs.shape, f"signals must return {len(outputs)} values")
-        evolved = states.evolve(0.0, still, still, rest, outputs)
-        pair = isinstance(evolved, tuple) and len(evolved) == 2
-        require(pair, "evolve must return the force and the states' rates, as a pair")
-        self._finite("the force from evolve", evolved[0], still.shape)
-        sound = np.shape(evolved[1]) == rest.shape and np.isfinite(evolved[1]).all()
-        require(sound, f"evolve must return finite rates of shape {rest.shape}, as rest has")
-        account = states.account(0.0, still, still, rest, outputs)
-        require(isinstance(account, Account), "account must return an Account")
-        require(set(account.readings) == set(states.units), "units must name every reading")
-        return attrs.evolve(states, rest=rest, start=start, scales=scales)
-
-    def _nonlinear(self, function: Callable[..., Any]) -> Callable[..., Any]:
-        def force(time: float, displacement: Array, velocity: Array) -> Array:
-            value = function(time, displacement, velocity)
-            return self._shaped("the value of nonlinear", value, (self.size,))
-
-        if function is not self._latest[0]:
-            self._latest = function, force
-        return self._latest[1]
 
     def _switch(self, function: Callable[..., Any]) -> Callable[..., Any]:
         def switch(time: float, displacement: Array, velocity: Array) -> Action | None:
@@ -109,24 +72,56 @@ class ActionCheck:
 
         return switch
 
-    def _finite(self, name: str, value: Any, shape: tuple[int, ...]) -> Array:
-        array = self._shaped(name, value, shape)
-        if not np.isfinite(array).all():
-            raise ActionError(f"{self.label}: {name} holds nan or inf. Give finite numbers.")
-        return array
+    def _statics(self, check: Returned, statics: Any) -> Statics:
+        check.instance("statics", statics, Statics)
 
-    def _shaped(self, name: str, value: Any, shape: tuple[int, ...]) -> Array:
-        try:
-            array = np.asarray(value)
-        except ValueError:  # rows of unequal length
-            array = np.asarray(None)
-        real = array.dtype.kind in "fiub"
-        if real and array.shape == shape:
-            return array
-        found = f"has shape {array.shape}" if real and array.ndim else f"is {reprlib.repr(value)}"
-        form = "np.outer(direction, direction)" if len(shape) == 2 else "direction"
-        raise ActionError(
-            f"{self.label}: {name} {found}, and must be {' x '.join(map(str, shape))} real "
-            f"numbers, of shape {shape}, as structure.size is {self.size} here. Give a multiple "
-            f"of {form}, {_DIRECTION}."
-        )
+        def load(offset: Array) -> tuple[Array, Array]:
+            force, stiffness = _pair(check, "load", statics.load(offset), "force and stiffness")
+            return (
+                check.array("the force from load", force, "n", "N", finite=False),
+                check.array("the stiffness from load", stiffness, "n n", "N/m", finite=False),
+            )
+
+        return Statics(load, lambda offset: self(statics.about(offset), "about"))
+
+
+def _pair(check: Returned, name: str, value: Any, wanted: str) -> tuple[Any, Any]:
+    if not (isinstance(value, tuple) and len(value) == 2):
+        check.refuse(f"{name} must return the {wanted}, as a pair.")
+    return value
+
+
+def _laws(check: Returned, name: str, laws: Any) -> list[Law]:
+    laws = check.items(name, laws, Law)
+    check.sizes |= {"sea": 1, "node": 2}
+    for law in laws:  # a steady state hands it many signals at once
+        with np.errstate(all="ignore"):
+            output = law.function(law.typical * np.array([[0.5, 1.0]]))
+        hint = "That is its signal's shape, which may be any."
+        check.array("the value of a law", output, "sea node", finite=False, hint=hint)
+    return laws
+
+
+def _states(check: Returned, states: Any) -> States:
+    """With arrays for lists, once its functions have given the right shapes at rest."""
+    check.instance("states", states, States)
+    rest = check.array("states.rest", states.rest, "k").astype(float)
+    scales = check.array("states.scales", states.scales, "k").astype(float)
+    start = check.array("states.start", rest if states.start is None else states.start, "k")
+    if np.any(scales <= 0):
+        check.refuse(f"states.scales holds {scales.min():g}. Give positive numbers.")
+    check.sizes["m"] = len(_laws(check, "states.laws", states.laws))
+    still, outputs = np.zeros(check.sizes["n"]), np.zeros(len(states.laws))
+    signals = states.signals(still, still, rest) if states.signals else ()
+    check.array("the value of signals", signals, "m", hint="There is one for each law.")
+    evolved = states.evolve(0.0, still, still, rest, outputs)
+    force, rates = _pair(check, "evolve", evolved, "force and the states' rates")
+    check.array("the force from evolve", force, "n", "N", hint=_VECTOR)
+    check.array("the rates from evolve", rates, "k", hint="There is one for each state.")
+    account = states.account(0.0, still, still, rest, outputs)
+    check.instance("the value of account", account, Account, "an Account")
+    for name, unit in (("delivered", "W"), ("lost", "W"), ("stored", "J")):
+        check.array(f"Account.{name}", getattr(account, name), "", unit)
+    if set(account.readings) != set(states.units):
+        check.refuse("states.units must name every reading.")
+    return attrs.evolve(states, rest=rest, start=start.astype(float), scales=scales)

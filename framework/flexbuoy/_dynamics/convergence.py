@@ -10,6 +10,7 @@ import numpy as np
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.component import Discretised
 from flexbuoy._base.errors import InputError, RunError, collect_warnings, warn
+from flexbuoy._dynamics.contracts import checked
 from flexbuoy._dynamics.headings import solve_key, solved_turns, turned_excitation
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.outcome import Discretisation
@@ -61,7 +62,7 @@ class Convergence:
         # A formulation that is not conservative is a paper's, whose basis is part of its model.
         flexible = model.structure.flexible and model.formulation.conservative
         tables = [table for table in given if table == "hydro" or flexible]
-        self._levels = {table: 0 for table in tables if self._planned[table].resolution()}
+        self._levels = {table: 0 for table in tables if checked(self._planned[table], "resolution")}
         self._trials: dict[Levels, Trial | None] = {}
 
     def run(self) -> Trial:

@@ -14,6 +14,7 @@ import scipy
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError
 from flexbuoy._base.progress import progress
+from flexbuoy._dynamics.contracts import checked
 from flexbuoy._dynamics.forces import mechanisms_of
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.response import NOISE, in_band, respond
@@ -65,7 +66,7 @@ class Farm:
         self._frequencies = np.unique(self._pairs.real)
         posing = posing_of(lone, self._frequencies)
         problem = posing.whole()
-        found = None if lone.structure.moonpool else lone.solver.scatterer(problem)
+        found = None if lone.structure.moonpool else checked(lone.solver, "scatterer", problem)
         if found is None:
             raise InputError(
                 "array: multiple scattering needs bodies of revolution on one axis, with no "

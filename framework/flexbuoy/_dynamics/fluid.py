@@ -9,6 +9,7 @@ import numpy as np
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError, warn
+from flexbuoy._dynamics.contracts import checked
 from flexbuoy._dynamics.convolution import ArrayConvolution, Convolution, list_modes
 from flexbuoy._dynamics.equation import LinearSystem, StateSpace
 from flexbuoy._dynamics.model import Model
@@ -137,7 +138,8 @@ class FluidSolver:
             coefficients = attrs.evolve(coefficients, excitation=coefficients.excitation - change)
         self.solves += 1
         return self._terms(
-            coefficients, model.formulation.stiffness(model.structure, moved, model.water)
+            coefficients,
+            checked(model.formulation, "stiffness", model.structure, moved, model.water),
         )
 
     @cached_property

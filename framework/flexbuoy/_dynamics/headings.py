@@ -8,6 +8,7 @@ import scipy
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError, collect_warnings, warn
+from flexbuoy._dynamics.contracts import checked
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.solves import posing_of
 from flexbuoy._fluid.hydrodynamics import Coefficients, HydroProblem, interpolation_matrix
@@ -138,7 +139,8 @@ def _solve(model: Model, frequencies: Array, turns: Array) -> list[Coefficients]
 
     def answer(index: int, problem: HydroProblem) -> Coefficients:
         if problem.names not in answers:
-            answers[problem.names] = model.solver.solve_headings(problem, problem.heading + turns)
+            headings = problem.heading + turns
+            answers[problem.names] = checked(model.solver, "solve_headings", problem, headings)
         return answers[problem.names][index]
 
     if "several-headings" in model.solver.capabilities and len(turns) > 1:

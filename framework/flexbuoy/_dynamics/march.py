@@ -11,6 +11,7 @@ from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import RunError
 from flexbuoy._base.progress import progress
 from flexbuoy._device.action import Action
+from flexbuoy._dynamics.contracts import checked
 from flexbuoy._dynamics.cruise import Cruise, Interpolant, can_cruise
 from flexbuoy._dynamics.entry import EntryForce
 from flexbuoy._dynamics.equation import State
@@ -128,7 +129,7 @@ class March:
         )
         route = Excitation if interval is None else ChangingExcitation
         route = ImpulseResponseExcitation if excitation == "impulse-response" else route
-        beyond = model.formulation.large_motion_force(model) if large_motion else None
+        beyond = checked(model.formulation, "large_motion_force", model) if large_motion else None
         self._figures = {"radiation": self.fluid.radiation, "large_motion": beyond is not None}
         self._stepper = Stepper(
             self.fluid,

@@ -14,6 +14,7 @@ from flexbuoy._base.errors import InputError
 from flexbuoy._base.water import Water
 from flexbuoy._device.action import Action, Ambient
 from flexbuoy._dynamics import solves
+from flexbuoy._dynamics.contracts import checked
 from flexbuoy._dynamics.forces import add
 from flexbuoy._dynamics.freedom import UNRESTORED, allowed_motion
 from flexbuoy._dynamics.methods import Formulation, Integrator
@@ -170,7 +171,8 @@ class Model:
     @cached_property
     def fluid_stiffness(self) -> Array:
         """The stiffness (n, n), in N/m, of water, gas, weight and prestress when it floats."""
-        return self.formulation.stiffness(self.structure, self.structure.surface, self.water)
+        structure = self.structure
+        return checked(self.formulation, "stiffness", structure, structure.surface, self.water)
 
     @cached_property
     def stiffness(self) -> Array:

@@ -9,6 +9,7 @@ import numpy as np
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError, collect_warnings, warn
 from flexbuoy._device.placing import delay
+from flexbuoy._dynamics.contracts import checked
 from flexbuoy._dynamics.forces import held_stiffness
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.response import in_band, respond
@@ -66,7 +67,7 @@ def drifted(model: Model) -> Model:
     frequencies, water = waves.frequencies, model.water
     solved = solved_for(model, np.unique(frequencies[in_band(model, frequencies)])).frequencies
     problem = attrs.evolve(posing_of(model, solved), structure=hull.structure).whole()
-    if (law := model.solver.drift(problem)) is None:
+    if (law := checked(model.solver, "drift", problem)) is None:
         return model
     turn = model.waves.heading - problem.heading  # by which the solver's surface was turned back
     lags = delay(waves, water, hull.position, frequencies, waves.directions)[:, None]

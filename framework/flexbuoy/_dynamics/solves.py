@@ -10,6 +10,7 @@ import attrs
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError, collect_warnings
 from flexbuoy._device.layout import FOLDING
+from flexbuoy._dynamics.contracts import checked
 from flexbuoy._dynamics.memo import per_model
 from flexbuoy._dynamics.posing import Posing
 from flexbuoy._dynamics.refinement import refined
@@ -51,7 +52,7 @@ def solve_on(
 
     def answer(problem: HydroProblem) -> Coefficients:
         problem = attrs.evolve(problem, transient=transient)
-        return model.formulation.coefficients(model.solver, problem)
+        return checked(model.formulation, "coefficients", model.solver, problem)
 
     return posing_of(model, frequencies).solved(surface, answer)
 

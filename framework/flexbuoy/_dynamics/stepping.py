@@ -8,6 +8,7 @@ from flexbuoy._base.arrays import Array
 from flexbuoy._base.blocks import part
 from flexbuoy._base.errors import InputError, RunError
 from flexbuoy._device.action import Action, effect_of
+from flexbuoy._dynamics.contracts import checked
 from flexbuoy._dynamics.equation import Equation, LinearSystem, State, StateSpace
 from flexbuoy._dynamics.excitation import Excitation
 from flexbuoy._dynamics.fluid import Fluid, FluidSolver, growth_rate
@@ -215,7 +216,8 @@ class Stepper:
             longest_step=self.longest_step,
         )
         with np.errstate(all="ignore"):
-            states = self._model.integrator.advance(equation, state, self.spacing, len(samples))
+            integrator = self._model.integrator
+            states = checked(integrator, "advance", equation, state, self.spacing, len(samples))
             first = 0 if samples.start == 1 else samples.start
             values = np.array([one.values for one in [state] * (not first) + states])
             scaled = values * self.scales  # zero times infinity is NaN, and fails too

@@ -14,7 +14,7 @@ from flexbuoy import (
     Water,
 )
 from flexbuoy.coupling import Model
-from flexbuoy.support import Array, independent_blocks, warn
+from flexbuoy.support import Array, checked, independent_blocks, warn
 from flexbuoy_plugins.formulations.large_motion import LargeMotionForce
 
 _NOISE = 0.03  # of the peak damping; a smaller repair is ordinary discretisation error
@@ -28,7 +28,7 @@ class Consistent(Formulation):
     follows_wave = True
 
     def coefficients(self, solver: HydroSolver, problem: HydroProblem) -> Coefficients:
-        raw = solver.solve(problem)
+        raw = checked(solver, "solve", problem)
         damping, change = nearest_passive(raw.damping, raw.added_mass, raw.frequencies)
         if change.max() > _NOISE and not problem.transient:
             warn(

@@ -14,7 +14,7 @@ from flexbuoy import (
     Water,
     Waves,
 )
-from flexbuoy.support import Array
+from flexbuoy.support import Array, checked
 
 
 @attrs.frozen(kw_only=True)
@@ -26,8 +26,8 @@ class Published(Formulation):
 
     def coefficients(self, solver: HydroSolver, problem: HydroProblem) -> Coefficients:
         if len(problem.names) == 1 or problem.surface is None:
-            return solver.solve(problem)  # forces alone will do
-        pressures = solver.pressures(problem)
+            return checked(solver, "solve", problem)  # forces alone will do
+        pressures = checked(solver, "pressures", problem)
         modes = problem.surface.modes_at(pressures.centres)
         flux = np.vecdot(modes, pressures.area_vectors)
         # The pressure of heave, times each panel's own vertical velocity

@@ -121,6 +121,17 @@ def is_loop(sections: Sequence[Section]) -> bool:
 
 def check_chain(sections: Sequence[Section]) -> None:
     """Refuse sections that do not make one closed meridian."""
+    listed = isinstance(sections, list | tuple) and len(sections)
+    if not listed or not all(isinstance(section, Section) for section in sections):
+        raise InputError(f"sections() returned {sections!r:.60}. Give a list of Section.")
+    for index, section in enumerate(sections):
+        for name in ("r", "z", *PROPERTIES):
+            shape, wanted = np.shape(getattr(section, name)), (section.r.size,)
+            if shape != wanted and (shape or name not in PROPERTIES):
+                raise InputError(
+                    f"section {index}: {name} has shape {shape}, and must be a number for each "
+                    f"point, of shape {wanted}."
+                )
     points = np.concatenate([section.points for section in sections])
     size = max(np.ptp(points.real), np.ptp(points.imag))
     if not 1e-3 <= size <= 400:
