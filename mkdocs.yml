@@ -95,10 +95,13 @@ nav:
   - Theory:
       - theory/model.md
       - theory/shells.md
+      - theory/materials.md
       - theory/hydrodynamics.md
+      - theory/seas.md
       - theory/time.md
       - theory/coupling.md
       - theory/take-offs.md
+      - theory/joints.md
       - theory/fatigue.md
       - theory/validation.md
       - theory/paper.md

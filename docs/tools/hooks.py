@@ -15,6 +15,7 @@ DOCS = ROOT / "docs"
 _LINK = re.compile(r"(?<=\]\()[^)#:\s]+")
 _ENTRY = re.compile(r"^## `(\w+)`\n\n<!-- ([\w.]+) -->\n.*$", re.M)
 _EQUATION = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.S)
+_FUNCTION = re.compile(r"<mi>([a-z]{2,4})</mi>")  # such as cos, which the converter gives no space
 _LANGUAGES = {".py": "python", ".toml": "toml", ".cff": "yaml"}
 _log = logging.getLogger("mkdocs.hooks")
 
@@ -76,6 +77,7 @@ def on_page_content(content: str, page: Any, **_: Any) -> str:
     def typeset(match: re.Match[str]) -> str:
         latex = html.unescape(match[2])
         mathml = convert(latex, display="block" if match[1] == "div" else "inline")
+        mathml = _FUNCTION.sub(r'<mo lspace="0.17em" rspace="0.17em">\1</mo>', mathml)
         if unknown := re.findall(r"\\[a-zA-Z]+", mathml):
             _log.warning("%s: cannot typeset %s in %s", page.file.src_uri, unknown[0], latex)
         return f'<{match[1]} class="arithmatex">{mathml}</{match[1]}>'

@@ -102,6 +102,6 @@ def _inertia(check: Returned, inertia: Any) -> Inertia:
     mass, centre, tensor = check.instance("inertia", inertia, Inertia)
     return Inertia(
         float(check.array("inertia.mass", mass, "", "kg")),
-        check.array("inertia.centre", centre, "3", "m"),
-        np.asarray(check.array("inertia.tensor", tensor, "3 3", "kg m2"), float),
+        check.array("inertia.centre", centre, "3", "m", finite=False),
+        check.array("inertia.tensor", tensor, "3 3", "kg m2", finite=False),  # files may lack it
     )
