@@ -1,4 +1,4 @@
-"""Services for plugin authors: files, cache, progress, messages and commands."""
+"""Services for plugin authors: files, cache, progress, messages, figures and commands."""
 
 from flexbuoy._base.deferring import Deferred, defer_imports
 

@@ -13,6 +13,14 @@ import numpy as np
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError, suggest
 
+NUMBER = {"type": "number"}
+POSITIVE = {"type": "number", "exclusiveMinimum": 0}
+
+
+def list_schema(item: dict[str, Any], least: int, most: int | None = None) -> dict[str, Any]:
+    """The JSON Schema of a list of `least` such items, or of that many up to `most`."""
+    return {"type": "array", "items": item, "minItems": least, "maxItems": most or least}
+
 
 def custom(
     description: str,
@@ -133,8 +141,7 @@ def vector(description: str, unit: str = "") -> Any:
     def convert(value: Any) -> tuple[float, ...]:
         return tuple(numbers(value, "three numbers, as [x, y, z]", (3,)).tolist())
 
-    schema = {"type": "array", "items": {"type": "number"}, "minItems": 3, "maxItems": 3}
-    return custom(description, convert, default=None, unit=unit, schema=schema)
+    return custom(description, convert, default=None, unit=unit, schema=list_schema(NUMBER, 3))
 
 
 def integer(description: str, *, least: int, most: int, default: Any = attrs.NOTHING) -> Any:

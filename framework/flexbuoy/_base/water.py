@@ -14,10 +14,14 @@ from flexbuoy._base.arrays import Array
 class Water:
     """The water that the buoy floats in, and the linear waves that it carries."""
 
-    density: float = fields.number("Density", "kg/m3", least=100, most=20000, default=1025.0)
-    gravity: float = fields.number("Gravity", "m/s2", least=0.1, most=100, default=9.81)
+    density: float = fields.number(
+        "Density of the water", "kg/m3", least=100, most=20000, default=1025.0
+    )
+    gravity: float = fields.number(
+        "Acceleration of gravity", "m/s2", least=0.1, most=100, default=9.81
+    )
     depth: float = fields.number(
-        "Depth; inf is deep water", "m", least=1e-3, most=math.inf, default=math.inf
+        "Depth of the water; inf is deep water", "m", least=1e-3, most=math.inf, default=math.inf
     )
 
     def wavenumber(self, frequency: ArrayLike) -> Array:

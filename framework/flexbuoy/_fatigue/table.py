@@ -22,6 +22,7 @@ _STRESSES = (1e4, 1e10)
 _MOST_STRAIN_RANGE = 5.0  # rubber tears near here, so more is taken for a percentage
 _IN_PASCALS = "Stress is in Pa: 100 MPa is 1e8."
 _AS_FRACTION = "Strain is a fraction: 20 % is 0.2."
+_POINTS_SCHEMA = fields.list_schema(fields.list_schema(fields.POSITIVE, 2), 2, _MOST_POINTS)
 
 
 def _points(least: float, most: float, hint: str, value: Any) -> Points:
@@ -64,34 +65,41 @@ class Fatigue:
     or strain adds Goodman's correction for a tensile mean.
     """
 
-    slope: float | None = _slope("m in log10 N = log_a_mpa - m log10(stress range in MPa)")
+    slope: float | None = _slope(
+        "Slope m of the S-N curve log10 N = log_a_mpa - m log10(stress range in MPa)"
+    )
     log_a_mpa: float | None = fields.number(
-        "log10 a of that curve, for ranges in MPa as standards give it",
+        "Intercept log10 a of the S-N curve, for stress ranges in MPa as standards give it",
         least=-150,
         most=200,
         default=None,
         hint="Give the logarithm, not a itself.",
     )
     knee_cycles: float | None = fields.number(
-        "Cycles past which second_slope holds",
+        "Cycles to failure past which the S-N curve has second_slope",
         least=100,
         most=1e15,
         default=None,
         hint="Give the cycles, not their logarithm.",
     )
-    second_slope: float | None = _slope("m past the knee")
+    second_slope: float | None = _slope("Slope m of the S-N curve past knee_cycles")
     stress_points: Points | None = fields.custom(
-        "A curve as [[stress range in Pa, cycles], ...]",
+        "A life curve, as [[stress range in Pa, cycles to failure], ...]",
         partial(_points, *_STRESSES, _IN_PASCALS),
         default=None,
+        schema=_POINTS_SCHEMA,
     )
     strain_points: Points | None = fields.custom(
-        "A curve as [[strain range as a fraction, cycles], ...]",
+        "A life curve, as [[strain range as a fraction, cycles to failure], ...]",
         partial(_points, 0, _MOST_STRAIN_RANGE, _AS_FRACTION),
         default=None,
+        schema=_POINTS_SCHEMA,
     )
     stress_concentration: float = fields.number(
-        "Factor on stress or strain, range and mean alike", least=1, most=100, default=1.0
+        "Factor on the wall's stress or strain, range and mean alike",
+        least=1,
+        most=100,
+        default=1.0,
     )
     ultimate_stress: float | None = fields.number(
         "Tensile strength, for Goodman's correction of a stress curve",
@@ -102,7 +110,7 @@ class Fatigue:
         hint=_IN_PASCALS,
     )
     ultimate_strain: float | None = fields.number(
-        "Strain at break, for Goodman's correction of a strain curve",
+        "Strain at break as a fraction, for Goodman's correction of a strain curve",
         least=1e-4,
         most=2 * _MOST_STRAIN_RANGE,
         default=None,

@@ -60,7 +60,8 @@ class HydroSolver(Discretised, ABC):
     capabilities: ClassVar[frozenset[str]] = frozenset()
 
     interaction: bool | None = fields.flag(
-        "false: the waves that one body radiates do not act on another", default=None
+        "Whether the waves that one body radiates act on the others; by default they do",
+        default=None,
     )
 
     @abstractmethod

@@ -20,7 +20,11 @@ class Sea(Component, ABC):
     table = "sea"
 
     heading_degrees: float = fields.number(
-        "The way that the waves travel; 90 is towards +y", "deg", least=-360, most=360, default=0.0
+        "The way that the waves travel: 0 is towards +x, and 90 towards +y",
+        "deg",
+        least=-360,
+        most=360,
+        default=0.0,
     )
 
     @abstractmethod

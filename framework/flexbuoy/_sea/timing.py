@@ -15,12 +15,18 @@ YEAR = 365.25 * 24 * 3600
 class Timing:
     """How long a run lasts, how it starts, and how often it is sampled."""
 
-    duration: float = fields.number("Simulated time", "s", least=1e-3, most=1e9, default=300.0)
+    duration: float = fields.number(
+        "Simulated time, with the ramp", "s", least=1e-3, most=1e9, default=300.0
+    )
     ramp: float = fields.number(
         "Time over which the waves grow from nothing", "s", least=0, most=1e9, default=0.0
     )
     initial_heave: float = fields.number(
-        "Height of release above the floating position", "m", least=-1e3, most=1e3, default=0.0
+        "Height above its floating position from which the buoy, or the first body, is released",
+        "m",
+        least=-1e3,
+        most=1e3,
+        default=0.0,
     )
     sample_interval: float | None = fields.number(
         "Time between stored samples; by default about a fiftieth of the wave or heave period",

@@ -12,6 +12,30 @@ from flexbuoy._base.errors import InputError, suggest
 from flexbuoy._geometry.inertia import FREEDOMS
 from flexbuoy._structure.shell import Shell
 
+_NAME = "[A-Za-z][A-Za-z0-9_-]{0,39}"
+_MOST_TILT = np.pi / 2  # rad, in roll or pitch; more is taken for degrees
+
+_ONE = f" *({'|'.join(FREEDOMS)}) *"
+_FREEDOMS_SCHEMA = {
+    "anyOf": [
+        {"type": "array", "items": {"enum": list(FREEDOMS)}},
+        {"enum": ["all"]},
+        {"type": "string", "pattern": f"^{_ONE}(,{_ONE})*$"},
+    ]
+}
+_INERTIA_SCHEMA = {
+    "anyOf": [
+        fields.list_schema(fields.POSITIVE, 3),
+        fields.list_schema(fields.list_schema(fields.NUMBER, 3), 3),
+    ]
+}
+_TILT = {"type": "number", "minimum": -_MOST_TILT, "maximum": _MOST_TILT}
+_INITIAL_SCHEMA = {
+    "type": "object",
+    "properties": dict.fromkeys(FREEDOMS, fields.NUMBER) | {"roll": _TILT, "pitch": _TILT},
+    "additionalProperties": False,
+}
+
 
 def _freedom(name: Any) -> str:
     if not isinstance(name, str) or name.strip().lower() not in FREEDOMS:
@@ -46,7 +70,7 @@ def _initial(value: Any) -> dict[str, float]:
 
 def _name(value: Any) -> str:
     name = value.strip().lower() if isinstance(value, str) else ""
-    if not re.fullmatch(r"[a-z][a-z0-9_-]{0,39}", name) or name == "ground":
+    if not re.fullmatch(_NAME, name) or name == "ground":
         raise ValueError('give a letter and then letters, digits or dashes, but not "ground".')
     return name
 
@@ -72,32 +96,59 @@ class Body:
     """
 
     freedoms: tuple[str, ...] = fields.custom(
-        f'Any of {", ".join(FREEDOMS)}; "all"; or [] for a fixed body',
+        f'Its rigid motions: a list of {", ".join(FREEDOMS)}; "all"; or [] to fix it',
         _freedoms,
         default=("heave",),
+        schema=_FREEDOMS_SCHEMA,
     )
     centre_of_mass: tuple[float, ...] | None = fields.vector(
-        "Of a rigid body as it floats, with its ballast; by default from its wall", "m"
+        "Centre of mass [x, y, z] of a rigid body as it floats, with its ballast; by default from "
+        "its wall",
+        "m",
     )
     inertia: tuple[tuple[float, ...], ...] | None = fields.custom(
-        "About that centre: three moments, or a tensor", _inertia, default=None, unit="kg m2"
+        "Moments of inertia of a rigid body about its centre of mass, in roll, pitch and yaw, or a "
+        "3 x 3 tensor; by default from its wall",
+        _inertia,
+        default=None,
+        unit="kg m2",
+        schema=_INERTIA_SCHEMA,
     )
     initial: Mapping[str, float] | None = fields.custom(
-        "Displacements at the start, by freedom", _initial, default=None, unit="m or rad"
+        "Displacements at the start by freedom, as in { pitch = 0.1 }",
+        _initial,
+        default=None,
+        unit="m or rad",
+        schema=_INITIAL_SCHEMA,
     )
-    name: str | None = fields.custom("By which forces and joints know it", _name, default=None)
+    name: str | None = fields.custom(
+        "Name by which forces and joints know the body; each of several needs one",
+        _name,
+        default=None,
+        schema={"type": "string", "pattern": f"^{_NAME}$", "not": {"const": "ground"}},
+    )
     position: tuple[float, ...] | None = fields.custom(
-        "In [[bodies]]: of its own vertical axis, as [x, y]", _position, default=None, unit="m"
+        "In [[bodies]]: where its own vertical axis stands, as [x, y]",
+        _position,
+        default=None,
+        unit="m",
+        schema=fields.list_schema(fields.NUMBER, 2),
     )
     shell: Shell | None = fields.custom(
-        "In [[bodies]]: its hull", _shell, default=None, table=Shell.table
+        "In [[bodies]]: its hull, with the keys of [shell]", _shell, default=None, table=Shell.table
     )
     number: int | None = fields.integer(
         "In [[bodies]]: which body of the [hydro] files it is", least=1, most=1000, default=None
     )
-    dry: bool | None = fields.flag("In [[bodies]]: no water touches it", default=None)
+    dry: bool | None = fields.flag(
+        "In [[bodies]]: true if no water touches it; it then has a mass and no shell", default=None
+    )
     mass: float | None = fields.number(
-        "In [[bodies]]: of one with no shell", "kg", least=1e-6, most=1e12, default=None
+        "In [[bodies]]: the mass of one that has no shell",
+        "kg",
+        least=1e-6,
+        most=1e12,
+        default=None,
     )
 
     def __attrs_post_init__(self) -> None:
@@ -108,5 +159,5 @@ class Body:
         for name, amount in (self.initial or {}).items():
             if amount and name not in self.freedoms:
                 raise InputError(f"initial.{name} = {amount:g}: it is held. Add it to freedoms.")
-            if name in ("roll", "pitch") and abs(amount) > np.pi / 2:
+            if name in ("roll", "pitch") and abs(amount) > _MOST_TILT:
                 raise InputError(f"initial.{name} = {amount:g}: give it in radians.")

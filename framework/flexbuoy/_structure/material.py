@@ -17,6 +17,7 @@ from flexbuoy._structure.relaxation import Relaxation
 _IMAGINARY = 1e-30  # a complex step subtracts nothing, so it may be as small as this
 _STEP = 1e-5  # relative, of a central difference
 _SHEAR = 1e-4
+_MOST_TERMS = 20
 
 
 @attrs.frozen(eq=False)
@@ -77,8 +78,9 @@ class Stretches:
 
 
 def _prony(value: Any) -> tuple[tuple[float, ...], ...]:
-    shapes = [(count, 2) for count in range(1, 21)]
-    terms = fields.numbers(value, "up to 20 rows of [share, relaxation time in s]", *shapes)
+    shapes = [(count, 2) for count in range(1, _MOST_TERMS + 1)]
+    wanted = f"up to {_MOST_TERMS} rows of [share, relaxation time in s]"
+    terms = fields.numbers(value, wanted, *shapes)
     if terms.min() <= 0 or terms[:, 0].sum() >= 1:
         raise ValueError("give positive times, and positive shares that add up to less than 1.")
     return tuple(map(tuple, terms.tolist()))
@@ -98,20 +100,20 @@ class Material(Component, ABC):
     table = "material"
 
     loss_factor: float | None = fields.number(
-        "Its tan delta from 0.2 to 20 rad/s; that stiffens it too, as it does real rubber",
+        "Tan delta from 0.2 to 20 rad/s, which also stiffens the material, as in real rubber",
         least=0,
         most=0.5,
         default=None,
         hint="Give a fraction, not a percentage.",
     )
     prony: tuple[tuple[float, ...], ...] | None = fields.custom(
-        "Rows of a share of the instantaneous modulus, and the time in which it relaxes",
+        "A Prony series, as [[share of the instantaneous modulus, relaxation time in s], ...]",
         _prony,
         default=None,
-        unit="1, s",
+        schema=fields.list_schema(fields.list_schema(fields.POSITIVE, 2), 1, _MOST_TERMS),
     )
     tested_stretch: float | None = fields.number(
-        "Greatest stretch at which it is known to hold; a run warns past it",
+        "Greatest stretch at which the law is known to hold; a run warns past it",
         least=1,
         most=50,
         default=None,
