@@ -191,7 +191,7 @@ class HydroSolver(Discretised, ABC):
         return None
 
     def free_structure(self, water: Water, fittings: Sequence[Fitting], body: Body) -> Structure:
-        """Describe the body of stored results, for a case with no shell that has a `Body`.
+        """Describe the body of stored results, for a case with no shell and another `Body`.
 
         Args:
             water: The water of the case.
@@ -244,7 +244,7 @@ class HydroSolver(Discretised, ABC):
         return np.zeros(2)
 
     def structure(self, water: Water, fittings: Sequence[Fitting] = ()) -> Structure:
-        """Describe the body of stored results, for a case with no shell and no freedom but heave.
+        """Describe the body of stored results, for a case with no shell and the default `Body`.
 
         Args:
             water: The water of the case.

@@ -47,18 +47,18 @@ class Surface(ABC):
 
     @abstractmethod
     def quadrature(self) -> Quadrature:
-        """Give a rule for integrals over the surface, exact for its volume and that one's moment.
+        """Give a rule for integrals over the surface, exact for the volume and its first moment.
 
         Returns:
             A named tuple, whose `axis` has two or three components, with the vertical one last.
 
-                - `heights`: those of the rule's own points, `(point,)`, m.
-                - `modes`: their displacement per unit coordinate, `(n, point, axis)`.
-                - `area_vectors`: each weight times the outward normal, `(point, axis)`, m2.
-                - `area_rates`: their derivatives in each coordinate, `(n, point, axis)`, m.
-                - `fluxes()`: the dot products of modes and area vectors, `(n, point)`, m2.
-                - `means`, `overlaps`: the factors `(n,)` and `(n, n)` on a sum over one mode or
-                  over a pair, which average it round a meridian's axis. Each may be the number 1.
+            - `heights`: those of the rule's own points, `(point,)`, m.
+            - `modes`: their displacement per unit coordinate, `(n, point, axis)`.
+            - `area_vectors`: each weight times the outward normal, `(point, axis)`, m2.
+            - `area_rates`: their derivatives in each coordinate, `(n, point, axis)`, m.
+            - `fluxes()`: the dot products of modes and area vectors, `(n, point)`, m2.
+            - `means`, `overlaps`: the factors `(n,)` and `(n, n)` on a sum over one mode or
+              over a pair, which average it round a meridian's axis. Each may be the number 1.
         """
 
     @abstractmethod
@@ -68,10 +68,10 @@ class Surface(ABC):
         Returns:
             A named tuple. A ring is given where it crosses y = 0 at positive x.
 
-                - `cells`: the corners of each, or a ring's two edges, `(facet, corner, 3)`, m.
-                - `points`: their middles, `(facet, 3)`, m.
-                - `area_vectors`: each whole area times the outward normal, `(facet, 3)`, m2.
-                - `modes`: the displacement of the middles per unit coordinate, `(n, facet, 3)`.
+            - `cells`: the corners of each, or a ring's two edges, `(facet, corner, 3)`, m.
+            - `points`: their middles, `(facet, 3)`, m.
+            - `area_vectors`: each whole area times the outward normal, `(facet, 3)`, m2.
+            - `modes`: the displacement of the middles per unit coordinate, `(n, facet, 3)`.
         """
 
     @abstractmethod

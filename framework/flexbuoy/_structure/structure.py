@@ -93,9 +93,9 @@ class Structure:
     motion of). Units are given for coordinates in m; a rotation has rad and N m for m and N.
 
     **A shell must give** the attributes from `names` to `surface`. Its first coordinate is heave of
-    the centre of mass, upwards. The others are elastic modes that carry no momentum, each scaled to
-    a largest displacement of 1 m. Its matrices are symmetric, and the first three do not couple
-    heave to a mode. **It may give** those from `stress` to `stability`.
+    the centre of mass, upwards. The others are elastic modes, each scaled to a largest displacement
+    of 1 m. Its matrices are symmetric. Unless a fitting `holds` it, the modes carry no momentum, so
+    `mass` does not couple them to heave. **It may give** those from `stress` to `stability`.
 
     **The framework sets** the rest. It puts the other rigid freedoms of the case directly after
     heave, and those of a moonpool last. A device of several bodies has no surface of its own, and

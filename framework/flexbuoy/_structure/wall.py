@@ -145,12 +145,12 @@ class Wall:
         Returns:
             An object with these members, in which `q` is a displacement `(n,)`.
 
-                - `integral(q)`: that of `weights * J**2` over the unstressed area, m2, and its
-                  gradient, `(n,)`.
-                - `hessian`: the Hessian of that integral at rest, `(n, n)`.
-                - `stations`: the indices of the stations that are kept, `(kept,)`.
-                - `greatest(q)`: J at each of them, or the greatest round its ring, `(kept,)`.
-                - `peak(q, scale=1.0)`: the greatest of those, each times a `scale`, `(kept,)`.
+            - `integral(q)`: that of `weights * J**2` over the unstressed area, m2, and its
+              gradient, `(n,)`.
+            - `hessian`: the Hessian of that integral at rest, `(n, n)`.
+            - `stations`: the indices of the stations that are kept, `(kept,)`.
+            - `greatest(q)`: J at each of them, or the greatest round its ring, `(kept,)`.
+            - `peak(q, scale=1.0)`: the greatest of those, each times a `scale`, `(kept,)`.
         """
         assert self.gradient is not None and self.stretch is not None
         resting = self.stretch.prod(axis=1)
