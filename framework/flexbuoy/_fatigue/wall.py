@@ -21,13 +21,22 @@ _ENDLESS = 1e-100  # annual damage; less is underflow or round-off
 
 
 class WallFatigue:
-    """A life curve applied to a wall, whose `field` has stations all round it.
+    """A life curve applied to a wall, which turns its motion into damage at each station.
 
-    A station's signal is the normal stress or strain on its critical plane. Of all its faces and
-    planes, two are tried: that on which the signal varies most, and that on which its rate does.
+    `Model.wall_fatigue` gives that of a case. A station's signal is the normal stress or strain on
+    its critical plane. Of all its faces and planes, two are tried: that on which the signal varies
+    most, and that on which its rate does.
 
-    Damage is Miner's sum for a year of the given motion. It has a last axis of two: all of it, and
-    the part from ranges outside the curve's points. Both add up over seas.
+    Damage is Miner's sum for a year of the given motion, so that 1 is failure. It has a last axis
+    of two: all of it, and the part from ranges outside the curve's points. Both add up over seas.
+
+    Args:
+        fatigue: The life curve.
+        field: The wall's stress, at stations all round it, as `StressField.spun` gives it.
+
+    Raises:
+        InputError: There is no field, it lacks the strain that the curve needs, or the wall is past
+            its ultimate stress or strain at rest.
     """
 
     def __init__(self, fatigue: Fatigue, field: StressField | None) -> None:
@@ -61,7 +70,7 @@ class WallFatigue:
 
     @property
     def points(self) -> Array:
-        """Where the stations are: (station, 3), in m."""
+        """The stations as (x, y, z), `(station, 3)`, m."""
         return self._field.points
 
     @property
@@ -71,11 +80,26 @@ class WallFatigue:
 
     @staticmethod
     def method(*, regular: bool) -> str:
-        """The name in a summary of what `estimated` does."""
+        """Name the method that `estimated` uses, for a summary.
+
+        Args:
+            regular: As `estimated` takes it.
+
+        Returns:
+            "cycle-per-wave" or "tovo-benasciutti".
+        """
         return "cycle-per-wave" if regular else "tovo-benasciutti"
 
     def counted(self, times: Array, displacement: Array) -> Array:
-        """Annual damage (station, 2) by rainflow, from a history (time, coordinate)."""
+        """Count the damage in a history of motion, by the rainflow method of ASTM E1049-85.
+
+        Args:
+            times: Ascending, `(time,)`, s.
+            displacement: The coordinates at those times, `(time, n)`, m or rad.
+
+        Returns:
+            The damage in a year of such motion, `(station, 2)`.
+        """
         centre = displacement.mean(axis=0)
         modal = np.zeros((2, len(centre), len(centre)))
         for start in range(0, len(times), _ROWS):
@@ -109,10 +133,17 @@ class WallFatigue:
     def estimated(
         self, frequencies: Array, motion: Array, variances: Array, *, regular: bool
     ) -> Array:
-        """Annual damage (sea, station, 2) of a linear steady state, about the static state.
+        """Estimate the damage of a linear steady state in several seas, from its spectrum.
 
-        `motion` (frequency, coordinate) is per metre of wave at `frequencies` (rad/s), and
-        `variances` (sea, frequency) are in m2. A `regular` sea has just one frequency.
+        Args:
+            frequencies: Those of the waves, `(frequency,)`, rad/s.
+            motion: The complex displacement per metre of amplitude, `(frequency, n)`, m/m.
+            variances: Each sea's variance of elevation at each frequency, `(sea, frequency)`, m2.
+            regular: Whether each sea has just one frequency, and so gives one cycle in a wave. If
+                not, it is taken to be Gaussian, and the estimate is Benasciutti and Tovo's.
+
+        Returns:
+            The damage in a year of each sea, `(sea, station, 2)`.
         """
         rate = sinusoid_rate if regular else gaussian_rate
         spectra = (variances * frequencies ** MOMENTS[:, None, None]).reshape(-1, len(frequencies))
@@ -135,9 +166,15 @@ class WallFatigue:
         return damage * YEAR
 
     def figures(self, damage: Array, points: Array | None = None) -> dict[str, Any]:
-        """For a summary, the worst station of an annual `damage` (station, 2), with `warnings`.
+        """Summarise the station with the most damage.
 
-        `points` (station, 3) are its stations, if not this wall's. An endless life is None.
+        Args:
+            damage: That of a year, `(station, 2)`.
+            points: Its stations, `(station, 3)`, m, if they are not this wall's.
+
+        Returns:
+            The curve's "quantity", and that station's "annual_damage", "life_years", "position" in
+                m, "share_beyond_points" and "warnings". An endless life and its position are None.
         """
         worst = damage[:, 0].argmax()
         whole, beyond = damage[worst].tolist()
@@ -154,7 +191,14 @@ class WallFatigue:
         }
 
     def doubts(self, damage: Array) -> list[str]:
-        """Warnings about the annual `damage` (sea, 2) at the worst station in each of some seas."""
+        """Word the warnings that a fatigue life deserves, without giving them.
+
+        Args:
+            damage: That of a year, at the worst station in each of some seas, `(sea, 2)`.
+
+        Returns:
+            A message for a point load and one for an extrapolated curve, where they apply.
+        """
         found = []
         if places := self._field.point_loads:
             found.append(
