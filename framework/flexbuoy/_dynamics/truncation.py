@@ -1,33 +1,32 @@
 """Judging a basis of modes that cannot be refined, by the loads that it cannot carry.
 
 This is the residual flexibility of modal truncation, weighted by the adjoint solution. To first
-order, an omitted shape changes the power by its compliance, times the load that the waves put on
-it, times the load that a force at the take-off puts on it.
+order, the take-off's stroke changes by the work that two things do on one another: the deflection
+that the waves cause in the omitted shapes, and the load that a unit force at the take-off causes.
 """
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 import numpy as np
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import warn
+from flexbuoy._dynamics.convergence import TOLERANCE
 from flexbuoy._dynamics.forces import add, mechanisms_of
 from flexbuoy._dynamics.gauges import condensed_sea, motion_weights
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.response import respond
 from flexbuoy._sea.waves import Waves
-from flexbuoy._structure.omitted import Omitted
+from flexbuoy._structure.omitted import Omitted, StandIn
 from flexbuoy._structure.part import Part
 
 _BANDS = 48  # into which the sea is condensed
-_TOLERANCE = 0.02  # twice that of other errors, since this estimate errs on the high side
 
 
 class Truncation(NamedTuple):
     figure: str  # "mean power", or "motion" if nothing harvests linearly
     error: float  # its relative change, were the omitted shapes added
-    share: float  # of the take-off's load, or of an even pressure if more, that no mode carries
 
 
 def check_bases(model: Model, chosen: Collection[int]) -> None:
@@ -38,16 +37,14 @@ def check_bases(model: Model, chosen: Collection[int]) -> None:
     for body in (bodies[index] for index in chosen if model.formulation.conservative):
         if not (body.structure.flexible and body.structure.surface):
             continue
-        figure, error, share = truncation(model, body)
-        if error > _TOLERANCE:
+        figure, error = truncation(model, body)
+        if error > TOLERANCE:
             size = "over 100%" if error > 1 else f"an estimated {error:.1%}"
             warn(
-                f"{body.name}{': ' * bool(body.name)}The shell has too few modes: they cannot "
-                f"carry {share:.0%} of the load of the water or the gas, and what they lack may "
-                f"change the {figure} by {size}, above {_TOLERANCE:.0%}. Add static shapes, which "
-                "are the wall's deflections under the gas's pressure and under the water's "
-                "(shell.static_shapes of a 'modal-mesh'), or modes up to one that changes the "
-                "volume."
+                f"{body.name}{': ' * bool(body.name)}The shell has too few modes: the shapes that "
+                f"they lack may change the {figure} by {size}, above {TOLERANCE:.0%}. Keep the "
+                "lowest modes, and add static shapes, which are the wall's deflections under the "
+                "gas's pressure and under the water's (in a 'modal-mesh', more static steps)."
             )
 
 
@@ -59,7 +56,10 @@ def truncation(model: Model, body: Part) -> Truncation:
     vented = bool(structure.gas and structure.gas.vented)
     figure, goal = _goal(model, own, swelling if vented else None)
     waves = respond(model, sea)
-    adjoint = respond(model, sea, force=waves.motion.conj() @ goal)
+    # The figure is the square of a stroke, and `pull` is a unit force along that stroke.
+    stroke = np.sqrt(np.abs(np.vecdot(waves.motion, waves.motion @ goal)))
+    pull = waves.motion.conj() @ goal / (stroke[:, None] + 1e-300)
+    adjoint = respond(model, sea, force=pull)
     weight = model.water.density * model.water.gravity
 
     def load(motion: Array, force: Array, incident: Array, pumped: Array | float = 0.0) -> Array:
@@ -70,19 +70,35 @@ def truncation(model: Model, body: Part) -> Truncation:
     motion, incident = waves.motion[:, own], _incident(model, sea, wall.points, body.position)
     driving = load(motion, (waves.excitation + waves.radiation)[:, own], incident)
     # A turbine is driven by the volume of the omitted shapes too.
-    pumped = vented * motion.conj() @ swelling
+    pumped = vented * np.exp(-1j * np.angle(motion @ swelling))
     sensing = load(adjoint.motion[:, own], adjoint.radiation[:, own], 0 * incident, pumped)
-    even = wall.load(np.ones(len(wall.points)))
-    first, second, gas = map(wall.left, (driving, sensing, even))
+    even = wall.load(np.ones((1, len(wall.points))))
     weights = sea.variances * sea.frequencies ** (2 * (figure != "motion"))
-    left, whole = (weights @ np.vecdot(one, one).real for one in (second, sensing))
-    share = float(max(left / (whole + 1e-300), gas @ gas / (even @ even + 1e-300)))
-    compliance = wall.compliance(share)
-    resisted = compliance * spring / (1 + compliance * spring * (gas @ gas))  # by the gas
-    work = (first * second).sum(axis=1) - resisted * (first @ gas) * (second @ gas)
-    size = weights @ np.vecdot(waves.motion, waves.motion @ goal).real
-    change = compliance * abs(weights @ work.real) / (size + 1e-300)
-    return Truncation(figure, float(change * (1 if figure == "motion" else 2)), share)
+    elastic = own[structure.elastic_coordinates]
+    on_wall = not vented and (goal[np.ix_(elastic, elastic)].any() or not structure.freedoms)
+    reach = wall.reach(wall.deflection(motion))
+
+    def growth(size: Array, added: Array) -> float:
+        before, after = (weights @ np.abs(one) ** 2 for one in (size, size + added))
+        power = 0.5 if figure == "motion" else 1
+        return float(abs(after**power - before**power) / (before**power + 1e-100))
+
+    def error(stand_in: StandIn, left: Callable[[Array], Array]) -> float:
+        gas = left(even)
+        bulge, moved = stand_in.deflection(gas).real, stand_in.deflection(left(driving))
+        room = bulge[0] @ gas[0] + 1e-300  # m3/Pa
+        swept = moved @ gas[0] / (1 + spring * room)
+        moved -= np.outer(spring * swept, bulge)  # as the gas resists
+        change = (moved * left(sensing)).sum(axis=1)
+        # To second order it adds to the stroke, or else, as near a resonance, to its inverse.
+        added = [change, change * stroke / (stroke - change + 1e-300)]
+        # A take-off on the wall also moves with the omitted shapes, at a place that is not known.
+        dent = on_wall * np.abs(swept) / room * wall.reach(bulge)
+        return max(growth(reach, dent), *(growth(stroke, one) for one in added))
+
+    # The stand-in's own faults add to either remainder, so the lesser error is the truer.
+    worst = max(min(error(one, left) for left in one.remainders) for one in wall.stand_ins())
+    return Truncation(figure, worst)
 
 
 def _gas_spring(model: Model, body: Part, sea: Waves) -> tuple[Array, Array]:

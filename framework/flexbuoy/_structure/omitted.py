@@ -1,119 +1,226 @@
-"""The shapes that a wall's modes leave out: what loads them, and how soft they are."""
+"""The shapes that a wall's modes leave out, from a stand-in shell that is fitted to those modes.
+
+Modes come with no stiffness matrix. So the hull is taken as an even shell of triangles, which
+stretch, and fold at their edges. It is as stiff as it can be with no mode stiffer in it than that
+mode really is. What it does under the part of a load that no mode carries is what the modes lack.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
-import scipy
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.blocks import part
 from flexbuoy._geometry.facets import share_within
 from flexbuoy._geometry.inertia import rigid_motion
+from flexbuoy._geometry.meridian import Meridian
+from flexbuoy._geometry.mesh import PanelMesh
 from flexbuoy._structure.structure import Structure
 
-_PATCH = 9  # panels, which deform if no rigid motion fits them
-_PROBES = 12  # the softest shapes, which show where the wall deforms
-_RIGID = 0.02  # of the wall's typical deformation: a patch with less is rigid
+_THICKNESS, _POISSON = 0.05, 0.3  # of the stand-in, whose thickness is a share of the hull's radius
+_RIGID = 0.02  # of the wall's typical strain: a triangle with less is on a rigid part
 _FAINT = 0.05  # of the largest singular value: a fitted pressure has no weaker pattern
 _DEPENDENT = 1e-3  # of the largest singular value: a shape with less repeats the others
+_RINGS_PER_MODE = 10  # on too few rings, wavy modes would pass for a smooth one that is missing
+_CORNER = 0.2  # rad: a sharper turn of a meridian keeps its ring
+_GROUNDING = 1e-4  # of the softest mode's stiffness: springs that stop the stand-in drifting
+
+
+class StandIn(NamedTuple):
+    """Its functions take loads (case, 3 corner) that have no resultant."""
+
+    deflection: Callable[[Array], Array]
+    # Each takes off a load as much as leaves it with no work on any mode. The first does that
+    # with loads shaped like the modes, which suits true modes even if the stand-in is poor. The
+    # second does it with the loads that bend the stand-in into them, which suits static shapes.
+    remainders: list[Callable[[Array], Array]]
 
 
 class Omitted:
-    """Parts loads on the panels of a flexible `structure` into what its modes carry and the rest.
+    """How the wall of a flexible `structure` gives way in the shapes that its modes lack.
 
-    Pressures are (..., panel). Loads are (..., 3 panel), times the root of each panel's area, so
-    that a dot product is an integral over the wall.
+    Pressures are (case, triangle), at `points`. Loads and deflections are (case, 3 corner), and
+    are scaled by the root of each corner's area, so that a dot product is a work.
     """
 
     def __init__(self, structure: Structure) -> None:
         assert structure.surface is not None
-        mesh = structure.surface.as_panels()
-        cells, points, vectors, modes = mesh.facets()
-        areas = np.linalg.norm(vectors, axis=1)
-        kept = areas > 0
-        cells, areas, modes = cells[kept], areas[kept], modes[:, kept]
-        self.points, self.rises, self._root = points[kept], modes[..., 2], np.sqrt(areas)
+        self._mesh = mesh = _triangulated(structure.surface)
+        cells, self._vectors = mesh.points[mesh.faces[:, :3]], mesh.area_vectors()
+        self._areas, modes = np.linalg.norm(self._vectors, axis=1), mesh.panel_means(mesh.modes)
+        self.points, self.rises = cells.mean(axis=1), modes[..., 2]
         self.wet = share_within(cells, -cells[..., 2:]) * ~mesh.on_bed(cells[..., 2].max(axis=1))
-        self._normals = vectors[kept] / areas[:, None]
-        self._sizes = np.linalg.norm(self._flat(modes), axis=1) + 1e-300
-        self._fluxes = -np.vecdot(modes, self._normals) * self.wet * self._root
+        shares = np.bincount(mesh.faces[:, :3].ravel(), np.repeat(self._areas / 3, 3))
+        self._scales = np.sqrt(shares).repeat(3)
+        self._sizes = np.linalg.norm(self._flat(mesh.modes), axis=1) + 1e-300
+        self._fluxes = -np.vecdot(modes, self._vectors) * self.wet / np.sqrt(self._areas)
         self._fluxes /= self._sizes[:, None]
 
-        free = bool(structure.freedoms)  # or else a support bears the net load
-        self._rigid = self._rigid_motions(areas > 0)[: 6 * free]
+        rigid = self._flat(rigid_motion(mesh.points - mesh.points.mean(axis=0)))
+        self._rigid = _orthonormal(rigid) @ rigid
         elastic = structure.elastic_coordinates
-        shapes = self._flat(modes[elastic])
-        shapes -= shapes @ self._rigid.T @ self._rigid
+        shapes = self._deforming(self._flat(mesh.modes[elastic]))
         # Combinations that are orthogonal both in stiffness and over the area; no mass is needed.
-        ratios, amounts = scipy.linalg.eig(shapes @ shapes.T, part(structure.stiffness, elastic))
-        order = np.argsort(-np.abs(ratios))[np.count_nonzero(np.isinf(ratios)) :]
-        self._compliances, amounts = np.abs(ratios)[order], amounts.real.T[order[:_PROBES]]
-        sizes = np.linalg.norm(amounts @ shapes, axis=1) + 1e-300
-        amounts *= (np.sqrt(self._compliances[:_PROBES]) / sizes)[:, None]
-
-        pieces = _rigid_pieces(self.points, areas, np.tensordot(amounts, modes[elastic], 1))
-        self._flexes = np.repeat(~np.any(pieces, axis=0), 3)
-        moving = [self._rigid_motions(piece) for piece in pieces if free]
-        self._pieces = np.vstack([self._rigid[:0], *moving])
-        self._span = _orthonormal(self._felt(np.vstack([self._rigid, shapes])))
-
-    def compliance(self, share: float) -> float:
-        """A guess (m/Pa) at that of the omitted shapes, which bear this `share` of a smooth load.
-
-        A small remainder is wavy, and lies beyond the stiffest mode. One that is nearly all the
-        load is smooth, and may be as soft as the softest.
-        """
-        return float(self._compliances[-1] ** (1 - share) * self._compliances[0] ** share)
+        amounts = _orthonormal(shapes)
+        stiffness = part(_wall_stiffness(structure), elastic)
+        stiffnesses, turn = np.linalg.eigh(amounts @ stiffness @ amounts.T)
+        self._shapes, self._stiffnesses = turn.T @ amounts @ shapes, np.abs(stiffnesses)  # Pa/m
 
     def wave_pressure(self, force: Array, incident: Array) -> Array:
-        """The `incident` pressure, plus the least that gives all the `force` (..., coordinate)."""
-        rest = force / self._sizes - (incident * self._root) @ self._fluxes.T
-        scattered = rest @ np.linalg.pinv(self._fluxes, rtol=_FAINT).T / self._root
-        return self.wet * incident + scattered
+        """The `incident` pressure, plus the least that gives all the `force` (case, coordinate)."""
+        root = np.sqrt(self._areas)
+        rest = force / self._sizes - (incident * root) @ self._fluxes.T
+        return self.wet * incident + rest @ np.linalg.pinv(self._fluxes, rtol=_FAINT).T / root
 
     def load(self, pressure: Array) -> Array:
-        """The load (..., 3 panel) of an outside pressure (..., panel) that can deform the wall."""
-        load = self._felt(self._flat(-pressure[..., None] * self._normals))
-        return load - load @ self._rigid.T @ self._rigid
+        """That of an outside pressure, less its resultant."""
+        from scipy.sparse import coo_array
 
-    def left(self, load: Array) -> Array:
-        """The part of such a load that does no work on any mode."""
-        return load - load @ self._span.T @ self._span
+        rows = 3 * self._mesh.faces[:, :3, None] + np.arange(3)
+        columns = np.arange(len(rows)).repeat(9)
+        forces = np.broadcast_to(-self._vectors[:, None] / 3, rows.shape)
+        lumping = coo_array((forces.ravel(), (rows.ravel(), columns))).tocsr()
+        return self._deforming((lumping @ pressure.T).T / self._scales)
 
-    def _felt(self, load: Array) -> Array:
-        """A rigid piece feels only the resultant of its load."""
-        return load * self._flexes + load @ self._pieces.T @ self._pieces
+    def reach(self, deflection: Array) -> Array:
+        """The greatest displacement (case,) of any corner, in m."""
+        moved = (deflection / self._scales).reshape(len(deflection), -1, 3)
+        return np.linalg.norm(moved, axis=-1).max(axis=-1)
+
+    def deflection(self, motion: Array) -> Array:
+        """That of the modes themselves, for some `motion` (case, coordinate)."""
+        return motion @ self._flat(self._mesh.modes)
+
+    def stand_ins(self) -> Iterator[StandIn]:
+        """One; or two if no mode strains some part, since its stiffness is then unknown."""
+        from scipy.sparse import eye_array
+        from scipy.sparse.linalg import splu
+
+        mesh, shapes, stiffnesses = self._mesh, self._shapes, self._stiffnesses
+        strains = _strains(mesh.points, mesh.faces[:, :3], _THICKNESS * mesh.radius) / self._scales
+        energies = ((strains @ shapes.T) ** 2).reshape(len(self._areas), -1, len(shapes))
+        springs = _GROUNDING * stiffnesses.min() * eye_array(len(self._scales))
+        for moduli in _moduli(energies.sum(axis=1), self._areas, stiffnesses):
+            matrix = (strains.T @ (strains * moduli.repeat(6)[:, None]) + springs).tocsc()
+            options = {"SymmetricMode": True}
+            factors = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
+            holding = shapes @ matrix
+            carriers = shapes, np.linalg.solve(holding @ shapes.T, holding)
+            yield StandIn(
+                partial(self._solved, factors), [partial(self._left, one) for one in carriers]
+            )
+
+    def _solved(self, factors: Any, load: Array) -> Array:
+        real, imaginary = np.split(factors.solve(np.vstack([load.real, load.imag]).T).T, 2)
+        return self._deforming(real + 1j * imaginary)
+
+    def _left(self, carriers: Array, load: Array) -> Array:
+        return load - load @ self._shapes.T @ carriers
+
+    def _deforming(self, values: Array) -> Array:
+        return values - values @ self._rigid.T @ self._rigid
 
     def _flat(self, vectors: Array) -> Array:
-        return (vectors * self._root[:, None]).reshape(*vectors.shape[:-2], -1)
+        return vectors.reshape(len(vectors), -1) * self._scales
 
-    def _rigid_motions(self, piece: Array) -> Array:
-        arms = self.points - self.points[piece].mean(axis=0)
-        return _orthonormal(self._flat(rigid_motion(arms) * piece[:, None]))
+
+def _wall_stiffness(structure: Structure) -> Array:
+    """Without the spring of the gas, which resists no shape that keeps the volume."""
+    if (gas := structure.gas) is None:
+        return structure.stiffness
+    volume, swelling, _ = structure.gas_volume()
+    spring = gas.exponent * gas.absolute_pressure / volume
+    return structure.stiffness - spring * np.outer(swelling, swelling)
+
+
+def _triangulated(surface: Any) -> PanelMesh:
+    """In triangles that share their corners."""
+    if isinstance(surface, Meridian):
+        steps, harmonics = np.diff(surface.points, axis=0) @ [1, 1j], surface.harmonics
+        corners = np.flatnonzero(np.abs(np.angle(steps[1:] / steps[:-1])) > _CORNER) + 1
+        rings = max(48, _RINGS_PER_MODE * max(map(len, harmonics.families())))
+        kept = np.union1d(corners, np.linspace(0, len(steps), rings + 1).round())
+        surface = surface.thinned(kept.astype(int)).revolved(max(16, 8 * harmonics.orders.max()))
+    rounded = np.round(surface.points / np.ptp(surface.points), 9)
+    _, first, same = np.unique(rounded, axis=0, return_index=True, return_inverse=True)
+    triangles = first[same.ravel()][surface.triangles]
+    sides = np.diff(surface.points[triangles], axis=1)
+    areas = np.linalg.norm(np.cross(sides[:, 0], sides[:, 1]), axis=1)
+    used, triangles = np.unique(triangles[areas > 1e-9 * areas.max()], return_inverse=True)
+    return PanelMesh(
+        points=surface.points[used],
+        modes=surface.modes[:, used],
+        faces=triangles.reshape(-1, 3)[:, [0, 1, 2, 2]],
+        grounded=surface.grounded,
+    )
 
 
 def _orthonormal(rows: Array) -> Array:
-    rows = rows / (np.linalg.norm(rows, axis=1, keepdims=True) + 1e-300)
-    squares, amounts = np.linalg.eigh(rows @ rows.T)
+    """The amounts (combination, row) that make an orthonormal basis of the rows."""
+    sizes = np.linalg.norm(rows, axis=1) + 1e-300
+    squares, amounts = np.linalg.eigh((rows.T / sizes).T @ (rows.T / sizes))
     kept = squares > _DEPENDENT**2 * squares[-1]
-    return (amounts[:, kept] / np.sqrt(squares[kept])).T @ rows
+    return (amounts[:, kept] / np.sqrt(squares[kept])).T / sizes
 
 
-def _rigid_pieces(points: Array, areas: Array, shapes: Array) -> Array:
-    """(piece, panel), boolean: the connected parts that no shape (shape, panel, 3) deforms."""
-    from scipy.sparse import coo_array, csgraph
-    from scipy.spatial import KDTree
+def _moduli(energies: Array, areas: Array, stiffnesses: Array) -> list[Array]:
+    """Choices of each triangle's stiffness (N/m), from its `energies` (triangle, shape) at 1 N/m.
 
-    count = len(points)
-    patches = KDTree(points).query(points, k=min(_PATCH, count))[1]
-    arms = points[patches] - points[patches].mean(axis=1, keepdims=True)
-    fits = np.linalg.qr(np.moveaxis(rigid_motion(arms), 0, -1).reshape(count, -1, 6))[0]
-    moved = np.moveaxis(shapes[:, patches], 0, -1).reshape(count, -1, len(shapes))
-    misfits = ((moved - fits @ (fits.mT @ moved)) ** 2).sum(axis=(1, 2))
-    bends = misfits / (arms**2).sum(axis=(1, 2)) ** 2  # squared, as a curvature
+    A part that no mode strains may be rigid, or only as much stiffer as the stiffest mode is than
+    the softest. Either may lose more power, so there is a choice for each.
+    """
+    densities = energies @ (1 / stiffnesses**2) / areas + 1e-300
     # The geometric mean where the wall deforms, which rigid parts of any size do not lower
-    typical = np.exp(np.average(np.log(bends + 1e-300), weights=areas * np.sqrt(bends) + 1e-300))
-    still = patches[bends < _RIGID**2 * typical]
-    links = np.repeat(still[:, 0], still.shape[1]), still.ravel()
-    graph = coo_array((np.ones(still.size), links), shape=(count, count))
-    labels = csgraph.connected_components(graph, directed=False)[1]
-    large = np.bincount(labels, areas) > 0.01 * areas.sum()
-    return labels == np.intersect1d(np.flatnonzero(large), labels[still])[:, None]
+    typical = np.exp(np.average(np.log(densities), weights=areas * np.sqrt(densities)))
+    still, rigid = densities < _RIGID**2 * typical, _RIGID**-2
+    least = min(stiffnesses.max() / stiffnesses.min(), rigid) if still.any() else rigid
+    modulus = np.min(stiffnesses / energies.sum(axis=0))
+    return [modulus * np.where(still, stiffer, 1) for stiffer in {least, rigid}]
+
+
+def _strains(points: Array, triangles: Array, thickness: float) -> Any:
+    """Sparse (6 triangle, 3 corner): the stretching and bending whose squares sum to an energy.
+
+    A triangle's change of curvature is that of the angles at its three edges.
+    """
+    from scipy.sparse import coo_array
+
+    count, corners = len(triangles), points[triangles]
+    edges = np.roll(corners, -2, axis=1) - np.roll(corners, -1, axis=1)  # opposite each corner
+    normals = np.cross(edges[:, 0], edges[:, 1])
+    doubled = np.linalg.norm(normals, axis=1)[:, None, None]  # twice the area
+    normals = normals[:, None] / doubled
+    gradients = np.cross(normals, edges) / doubled
+    lengths = np.linalg.norm(edges, axis=2, keepdims=True)
+    inward = gradients * doubled / lengths
+    axes = np.stack([edges[:, 0] / lengths[:, 0], inward[:, 0]], axis=1)
+
+    swelling = np.sqrt((1 + _POISSON) / (1 - _POISSON))
+
+    def tensor(first: Array, second: Array) -> Array:
+        """The symmetric product of vectors (..., 2), as terms whose squares sum to its energy."""
+        (a, b), (c, d) = np.moveaxis(first, -1, 0), np.moveaxis(second, -1, 0)
+        return np.stack([(a * c + b * d) * swelling, a * c - b * d, a * d + b * c], axis=1)
+
+    def sparse(rows: Array, columns: Array, values: Array) -> Any:
+        rows, columns, values = (one.ravel() for one in np.broadcast_arrays(rows, columns, values))
+        return coo_array((values, (rows, columns))).tocsr()
+
+    freedoms = (3 * triangles[..., None] + np.arange(3))[:, None]
+    rows = 6 * np.arange(count)[:, None] + np.arange(3)
+    root = np.sqrt(doubled / 2)
+    stretches = tensor((gradients @ axes.mT)[:, :, None], axes.mT[:, None]) * root[..., None]
+    ends = np.sort(np.stack([np.roll(triangles, -1, 1), np.roll(triangles, -2, 1)], axis=2))
+    _, hinges, users = np.unique(ends @ [len(points), 1], return_inverse=True, return_counts=True)
+    hinges = hinges.reshape(count, 3)
+    # The slopes of its two triangles away from an edge sum to the angle by which it folds.
+    slopes = (inward @ gradients.mT * (users[hinges] == 2)[..., None])[..., None] * normals[:, None]
+    folds = sparse(hinges[..., None, None], freedoms, slopes)
+    across = inward @ axes.mT
+    curvatures = tensor(across, across) * lengths.mT / doubled * root * thickness / np.sqrt(12)
+    bending = sparse(rows[..., None] + 3, hinges[:, None], curvatures) @ folds
+    stretching = sparse(rows[..., None, None], freedoms, stretches)
+    stretching.resize(bending.shape)
+    return stretching + bending

@@ -1,21 +1,32 @@
 """Bases cut from shells of revolution, whose true loss of power is known."""
 
+import re
 from functools import cache
 
 import attrs
 import numpy as np
 import pytest
+import scipy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from flexbuoy import Body, Case, Shell, Structure
+from flexbuoy import Body, Case, Shell, Structure, Water
 from flexbuoy._dynamics.truncation import check_bases, truncation
-from flexbuoy._structure.omitted import Omitted
+from flexbuoy._geometry.inertia import rigid_motion
+from flexbuoy._structure.omitted import Omitted, _strains
 from flexbuoy._structure.part import Part
 from flexbuoy.support import collect_warnings
-from flexbuoy_plugins import AirTurbine, Ballast, Capytaine, Damper, RegularWave, Spheroid
+from flexbuoy_plugins import (
+    AirTurbine,
+    Ballast,
+    Capytaine,
+    Damper,
+    RegularWave,
+    ShellOfRevolution,
+    Spheroid,
+)
 from flexbuoy_plugins.tools.exports.modes import _natural_modes, write_modes
-from helpers import FIXED, diaphragm, expected_power, simulation, sphere
+from helpers import FIXED, can, diaphragm, expected_power, simulation, sphere
 
 pytestmark = pytest.mark.usefixtures("shared_work")
 
@@ -24,6 +35,17 @@ WALL = {"radius": 2, "height": 3, "thickness": 0.08, "gauge_pressure": 2e4, "geo
 SPHEROID = Spheroid(**WALL, youngs_modulus=4e6)
 TURBINE = {"forces": [AirTurbine(resistance=2000.0, reservoir=100.0)]}
 DIAPHRAGM = {"sea": RegularWave(height=0.2, period=6), **TURBINE, **FIXED}
+POLE = DIAPHRAGM | {"forces": [Damper(damping=2e4, at="top")]}
+CAN = can(youngs_modulus=6e7, height=4, gauge_pressure=1.9e4, modes=30)
+# Its lowest mode is that of the thin deck, and leaves the bottom still.
+TWO_PLATES = ShellOfRevolution(
+    columns=["r", "z", "thickness", "rigid"],
+    points=[[0, -1.5, 0.1, 0], [2, -1.5, 0.12, 1], [2, 1.5, 0.03, 0], [0, 1.5, 0.03, 0]],
+    youngs_modulus=6e7,
+    mass=19000,
+    gauge_pressure=1.4e4,
+    geometry="afloat",
+)
 SURGING = {
     "body": Body(freedoms=["surge", "heave", "pitch"]),
     "forces": [Damper(damping=8000, direction="surge"), Ballast(mass=3000, point=[0, 0, -1])],
@@ -32,20 +54,26 @@ SURGING = {
 
 @attrs.frozen(kw_only=True)
 class Cut(Shell):
-    """A plugin's shell, with some of the axisymmetric dry modes of another."""
+    """A plugin's shell, with some of the axisymmetric or else the `wavy` dry modes of another."""
 
     whole: Shell
     kept: slice
+    wavy: bool = False
 
     def build(self, water, fittings=()):
         whole = self.whole.build(water, fittings)
         if any(fitting.holds for fitting in fittings):
             whole = attrs.evolve(whole, freedoms=())
         amounts = _natural_modes(whole)
-        amounts = amounts[~amounts[:, whole.surface.harmonics.orders > 0].any(axis=1)][self.kept]
+        harmonics = whole.surface.harmonics
+        amounts = amounts[amounts[:, harmonics.orders > 0].any(axis=1) == self.wavy][self.kept]
         amounts /= np.abs(np.tensordot(amounts, whole.surface.modes, 1)).max(axis=(1, 2))[:, None]
         rows = np.vstack([np.eye(whole.size)[:1], amounts])
         modes = np.tensordot(rows, whole.surface.modes, 1)
+        waves = {"around": None, "waviness": None}
+        if self.wavy:
+            around = np.tensordot(rows, whole.surface.around, 1)
+            waves = {"around": around, "waviness": harmonics[np.abs(rows).argmax(axis=1)]}
         matrices = ("mass", "damping", "elastic_stiffness")
         return Structure(
             names=("heave", *(f"mode-{number}" for number in range(len(amounts)))),
@@ -53,7 +81,7 @@ class Cut(Shell):
             static_stiffness={
                 key: rows @ one @ rows.T for key, one in whole.static_stiffness.items()
             },
-            surface=attrs.evolve(whole.surface, modes=modes, around=None, waviness=None),
+            surface=attrs.evolve(whole.surface, modes=modes, **waves),
             gas=whole.gas,
             inertia=whole.inertia,
         )
@@ -69,27 +97,37 @@ def lacking(case):
     return model, [one for one in warnings if "too few modes" in one]
 
 
-@pytest.mark.parametrize(
-    ("whole", "kept", "changes"),
-    [
-        (SPHERE, slice(4), {}),
-        (SPHEROID, slice(8), {}),
-        (SPHERE, slice(4), TURBINE),
-        (diaphragm(), slice(1, 8), DIAPHRAGM),
-        (Spheroid(**WALL, youngs_modulus=8e6, harmonics=1, modes=8), slice(None), SURGING),
-    ],
-    ids=["bending-alone", "spheroid", "turbine", "partly-rigid", "one-harmonic"],
-)
-def test_a_basis_that_loses_power_is_warned_of(whole, kept, changes):
-    model, warnings = lacking(simulation(shell=Cut(whole=whole, kept=kept), **changes))
-    true = expected_power(simulation(shell=whole, **changes).model(refine=False))
-    loss = abs(true / expected_power(model) - 1)
+LOSING = {
+    "bending-alone": (Cut(whole=SPHERE, kept=slice(4)), {}),
+    "spheroid": (Cut(whole=SPHEROID, kept=slice(8)), {}),
+    "turbine": (Cut(whole=SPHERE, kept=slice(4)), TURBINE),
+    "one-harmonic": (
+        Cut(whole=Spheroid(**WALL, youngs_modulus=8e6, harmonics=1, modes=8), kept=slice(None)),
+        SURGING,
+    ),
+    "diaphragm-without-its-softest": (Cut(whole=diaphragm(), kept=slice(1, 8)), DIAPHRAGM),
+    "can-with-all-but-its-softest": (Cut(whole=CAN, kept=slice(1, None)), {}),
+    "a-part-that-no-mode-moves": (Cut(whole=TWO_PLATES, kept=slice(1)), {}),
+    "turbine-with-no-volume": (
+        Cut(whole=diaphragm(harmonics=2), kept=slice(4), wavy=True),
+        DIAPHRAGM,
+    ),
+    "damper-with-no-stroke": (Cut(whole=diaphragm(harmonics=2), kept=slice(4), wavy=True), POLE),
+}
+
+
+@pytest.mark.parametrize(("shell", "changes"), LOSING.values(), ids=LOSING)
+def test_a_basis_that_loses_power_is_warned_of(shell, changes):
+    model, warnings = lacking(simulation(shell=shell, **changes))
+    with collect_warnings():
+        true = expected_power(simulation(shell=shell.whole, **changes).model(refine=False))
+    loss = abs(true / (expected_power(model) + 1e-100) - 1)
     assert loss > 0.02
     (warning,) = warnings
-    assert "above 2%" in warning
+    assert "above 1%" in warning
     assert "static shapes" in warning
-    if not kept.start:  # without its softest mode, a basis cannot tell how much it loses
-        assert min(loss, 1) < estimate(model).error
+    stated = 1 if "over 100%" in warning else float(re.search(r"([\d.]+)%", warning)[1]) / 100
+    assert 0.5 < stated / min(loss, 1) < 2
 
 
 @pytest.mark.parametrize(
@@ -128,7 +166,7 @@ def bending():
     return simulation(shell=Cut(whole=SPHERE, kept=slice(4))).model(refine=False).structure
 
 
-@settings(max_examples=5, deadline=None)
+@settings(max_examples=3, deadline=None)
 @given(seed=st.integers(0, 1000))
 def test_only_the_span_of_the_modes_counts(seed):
     structure, random = bending(), np.random.default_rng(seed)
@@ -142,13 +180,37 @@ def test_only_the_span_of_the_modes_counts(seed):
             structure.surface, modes=np.tensordot(rows, structure.surface.modes, 1)
         ),
     )
-    found = []
-    for wall in map(Omitted, (structure, mixed)):
-        left = wall.left(wall.load(np.ones(len(wall.points))))
-        found.append([left @ left, wall.compliance(0.5)])
-    assert found[1] == pytest.approx(found[0], rel=1e-6)
-    # A sphere's bending modes change no volume, so they carry nothing of an even pressure.
-    assert found[0][0] == pytest.approx(4 * np.pi * 2**2, rel=0.01)
+    assert swelling(mixed) == pytest.approx(swelling(structure), rel=1e-5)
+
+
+def swelling(structure):
+    """The volume (m3/Pa) that the omitted shapes give to an even pressure, for each remainder."""
+    wall = Omitted(structure)
+    (stand_in,), even = wall.stand_ins(), wall.load(np.ones((1, len(wall.points))))
+    return [
+        np.vdot(left(even), stand_in.deflection(left(even))).real for left in stand_in.remainders
+    ]
+
+
+def test_the_bending_modes_of_a_sphere_tell_how_it_breathes():
+    """They change no volume, and an unstressed membrane swells by 2 pi R^4 (1 - nu) / (E t)."""
+    stiff = sphere(max_degree=8, youngs_modulus=2e9)
+    structure = Cut(whole=stiff, kept=slice(4)).build(Water())
+    rings = np.arange(0, len(structure.surface.points), 10)
+    structure = attrs.evolve(structure, surface=structure.surface.thinned(rings).revolved(64))
+    assert swelling(structure) == pytest.approx([2 * np.pi * 2**4 * 0.7 / 2e8] * 2, rel=0.01)
+
+
+@settings(max_examples=5, deadline=None)
+@given(seed=st.integers(0, 1000))
+def test_no_rigid_motion_strains_the_stand_in(seed):
+    points = np.random.default_rng(seed).normal(size=(30, 3))
+    points /= np.linalg.norm(points, axis=1, keepdims=True)
+    triangles = scipy.spatial.ConvexHull(points).simplices
+    inward = np.linalg.det(points[triangles] - points.mean(axis=0)) < 0
+    triangles[inward] = triangles[inward, ::-1]
+    strains = _strains(points, triangles, 0.1)
+    assert np.abs(strains @ rigid_motion(points).reshape(6, -1).T).max() < 1e-9
 
 
 def test_a_mesh_of_bending_modes_is_warned_of(tmp_path):
@@ -159,6 +221,6 @@ def test_a_mesh_of_bending_modes_is_warned_of(tmp_path):
     shell = attrs.evolve(shell, gauge_pressure=2e4, gas_exponent=1.4)
     model, warnings = lacking(simulation(shell=shell, hydro=Capytaine(subdivisions=1)))
     assert len(warnings) == 1
-    assert estimate(model).share == pytest.approx(
-        estimate(source.model(refine=False)).share, abs=0.03
+    assert estimate(model).error == pytest.approx(
+        estimate(source.model(refine=False)).error, rel=0.2
     )
