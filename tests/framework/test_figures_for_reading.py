@@ -12,6 +12,8 @@ from hypothesis import strategies as st
 from flexbuoy import Body, Case
 from flexbuoy._base.errors import warnings_of
 from flexbuoy._cli.terminal import printable
+from flexbuoy._dynamics.gauges import check_assumed_damping
+from flexbuoy._results.validity import _check_stretch
 from flexbuoy.support import collect_warnings, natural_frequencies, percent, quantity, warn
 from flexbuoy_plugins import FrequencyDomain
 from flexbuoy_plugins.tools.wording import sweep_warnings
@@ -42,6 +44,24 @@ def test_units_that_a_prefix_would_change_keep_their_own():
 def test_only_nothing_is_zero_per_cent(exponent, decimals):
     assert float(percent(-(10**exponent), decimals)[:-1]) < 0
     assert float(percent(0, decimals)[:-1]) == 0
+
+
+def test_a_slight_gain_is_not_told_as_none():
+    model = simulation().model(refine=False)
+
+    def measure(one):
+        power = 1.0003 if one is model else 1.1
+        return {"mean_power": np.array([power]), "rigid_mean_power": np.ones(1)}
+
+    with collect_warnings() as warnings:
+        check_assumed_damping(model, measure, None)
+    assert "decides the gain: it is +0.03%, and +10.0% with" in warnings[0]
+
+
+def test_a_slight_stretch_is_not_told_as_none():
+    with collect_warnings() as warnings:
+        _check_stretch(0.001, 0.004, 0.002, large_motion=False)
+    assert "stretches by 0.4%, and its material is known only to 0.2%" in warnings[0]
 
 
 def test_a_tank_model_reads_as_its_full_scale_does_in_other_units():

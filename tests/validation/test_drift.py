@@ -6,6 +6,7 @@ import pytest
 from scipy.special import h1vp, jvp
 
 from flexbuoy import Body, HydroProblem, InputError, Simulation, Water
+from flexbuoy._dynamics.offset import offset_figures
 from flexbuoy.coupling import respond
 from flexbuoy_plugins import (
     Capytaine,
@@ -118,6 +119,15 @@ def test_wamit_files_give_the_force_of_a_spectrum(exported, suffix):
     model = hemisphere(2, sea=sea, hydro=hydro).model()
     expected = 1025 * 9.81 * 0.1 * model.waves.frequencies @ np.abs(model.waves.amplitudes) ** 2
     assert model.drift == pytest.approx([0, expected], rel=1e-3, abs=1e-9)
+
+
+def test_a_slight_drift_force_is_reported_in_full(exported):
+    hydro, rows = exported
+    hydro.path.with_suffix(".8").write_text("\n".join(rows))
+    sea = Jonswap(significant_height=1e-5, peak_period=4, heading_degrees=90)
+    model = hemisphere(2, sea=sea, hydro=hydro).model()
+    force, _ = offset_figures(model, 0)["drift_force"]
+    assert force == {"x": 0, "y": model.drift[1]} and 0 < force["y"] < 5e-7
 
 
 def test_files_with_no_drift_or_a_faulty_one_say_so(exported):

@@ -69,7 +69,9 @@ class Simulation:
 
     ```python
     result = Simulation(
-        shell=LegendreSphere(radius=2, thickness=0.1, youngs_modulus=2e6, gauge_pressure=2e4),
+        shell=LegendreSphere(
+            geometry="as-made", radius=2, thickness=0.1, youngs_modulus=2e6, gauge_pressure=2e4
+        ),
         sea=RegularWave(height=0.2, period=3),
         forces=[Damper(damping=8000)],
     ).run(duration=60)

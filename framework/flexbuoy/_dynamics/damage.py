@@ -5,6 +5,7 @@ from typing import Any
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import warn
+from flexbuoy._base.units import significant
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.outcome import Response, WallDamage
 from flexbuoy._dynamics.trajectory import Trajectory, has_fixed_shape
@@ -58,8 +59,9 @@ def wall_damage(
             count = duration * waves.peak_frequency / (2 * math.pi)
             if count < _FEWEST_WAVES:
                 summary["warnings"].append(
-                    f"Fatigue is counted over only {count:.0f} waves, fewer than {_FEWEST_WAVES}, "
-                    "so the life depends much on the seed. Lengthen time.duration."
+                    f"Fatigue is counted over only {significant(count, 1)} waves, fewer than "
+                    f"{_FEWEST_WAVES}, so the life depends much on the seed. Lengthen "
+                    "time.duration."
                 )
     for warning in summary["warnings"]:
         warn(warning)

@@ -7,6 +7,7 @@ import numpy as np
 
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import warn
+from flexbuoy._base.units import percent
 from flexbuoy._dynamics.convergence import Figures, Measure
 from flexbuoy._dynamics.forces import mechanisms_of
 from flexbuoy._dynamics.model import Model
@@ -133,8 +134,9 @@ def check_assumed_damping(model: Model, measure: Measure, usual: Figures | None)
     if (rigid := np.sum(usual.get("rigid_mean_power", 0))) > 0:
         gain, other = (float(figures["mean_power"].sum() / rigid - 1) for figures in (usual, light))
         if abs(other - gain) > max(_DECISIVE, abs(gain) / 5):
+            now, lighter_gain = (percent(one, sign="+") for one in (gain, other))
             warn(
-                f"The default damping decides the gain: it is {gain:+.1%}, and {other:+.1%} with "
+                f"The default damping decides the gain: it is {now}, and {lighter_gain} with "
                 "a fifth of that damping. shell.stiffness_damping is a time, which suits neither "
                 "every size nor every material. Give shell.loss_factor or shell.damping_ratio."
             )

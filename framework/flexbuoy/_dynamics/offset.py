@@ -21,6 +21,7 @@ from flexbuoy._structure.structure import Structure
 _MOST_STEPS, _MOST_ROUNDS = 300, 12
 _STILL, _FARTHEST = 1e-6, 1e4  # m or rad
 _SAME_DRIFT = 0.002
+_ROUND_OFF = 1e-9  # of the drift force, in its other component
 # In rad, or of the draft in heave: the offset that merits a word, and the most that is taken
 _NOTED, _MOST = 0.1, 0.35
 
@@ -128,7 +129,8 @@ def offset_figures(model: Model, index: int) -> dict[str, tuple[Any, str]]:
         if one.kind == "rigid" and one.body in held
     }
     if model.drift is not None:
-        force = dict(zip("xy", (model.drift.round(6) + 0.0).tolist(), strict=True))
+        felt = np.abs(model.drift) > _ROUND_OFF * np.hypot(*model.drift)
+        force = dict(zip("xy", np.where(felt, model.drift, 0.0).tolist(), strict=True))
         return figures | {"drift_force": (force, "N")}
     moves = not model.waves.still and any(f"offset.{name}" in figures for name in FREEDOMS[:2])
     return figures | ({"drift_force": ("unknown", "")} if moves else {})

@@ -35,9 +35,9 @@ def check_figures(run: Outcome, figures: dict[str, Any]) -> None:
         _check_stretch(dynamic, total, stress.trusted_strain, figures.get("large_motion", False))
     elif dynamic > LIMITS.dynamic_strain or total > LIMITS.strain:
         warn(
-            f"Large strain: {total:.1%} in all and {percent(dynamic)} from motion, where linear "
-            f"elasticity is trusted to {LIMITS.strain:.0%} and {LIMITS.dynamic_strain:.0%}. "
-            "Use a thicker or stiffer shell."
+            f"Large strain: {percent(total)} in all and {percent(dynamic)} from motion, where "
+            f"linear elasticity is trusted to {LIMITS.strain:.0%} and "
+            f"{LIMITS.dynamic_strain:.0%}. Use a thicker or stiffer shell."
         )
     if (share := figures.get("slack_share", 0)) > LIMITS.slack_share and not figures.get(
         "large_motion"
@@ -76,8 +76,9 @@ def check_figures(run: Outcome, figures: dict[str, Any]) -> None:
 def _check_stretch(dynamic: float, total: float, trusted: float, large_motion: bool) -> None:
     if total > trusted:
         warn(
-            f"Large strain: the wall stretches by {total:.0%}, and its material is known only to "
-            f"{trusted:.0%}. Give a shell.material that was tested so far, with its tested_stretch."
+            f"Large strain: the wall stretches by {percent(total, 0)}, and its material is known "
+            f"only to {percent(trusted, 0)}. Give a shell.material that was tested so far, with "
+            "its tested_stretch."
         )
     if dynamic > LIMITS.dynamic_strain:
         doubt = (
