@@ -8,6 +8,7 @@ from flexbuoy._base.arrays import Array, mean_between
 from flexbuoy._base.errors import warn
 from flexbuoy._device.action import linear_force
 from flexbuoy._dynamics.forces import mechanisms_of
+from flexbuoy._dynamics.loop import closed
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.offset import offset_figures
 from flexbuoy._dynamics.response import open_loop, settled
@@ -63,11 +64,8 @@ def force_figures(model: Model, trajectory: Trajectory, start: float) -> tuple[d
 def _expected(model: Model) -> Array:
     """Absorbed and delivered power: (force, 2)."""
     mechanisms, waves, found = mechanisms_of(model), model.waves.expected, settled(model)
-    loop, size = open_loop(model, waves), model.structure.size
-    mix, rates = loop.mix(found.gains)[0, ..., None], -1j * waves.frequencies[:, None]
-    motion, states, signals = (
-        (one @ mix)[..., 0] for one in (loop.motion, loop.states, loop.signals)
-    )
+    size, rates = model.structure.size, -1j * waves.frequencies[:, None]
+    motion, _, states, signals = closed(open_loop(model, waves), found)
     gains, values = found.gains[0], np.hstack([motion, rates * motion, states])
     outputs = signals * (gains - mechanisms.included)
     powers = np.zeros((len(model.actions), 2))

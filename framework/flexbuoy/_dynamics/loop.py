@@ -45,42 +45,30 @@ class Loop:
     `open_loop` makes one. Call `settle` for the gains in some seas, and hand what it returns to
     `power`, `doubtful` or `response`. None of them solves the fluid again.
 
-    Responses are complex, for exp(-i w t), with each law at a reference gain. Their last axis is
-    the cause: a metre of wave, and then a unit more output from each law. `mix` weighs the causes.
-
     Attributes:
         frequencies: (frequency,), rad/s.
         laws: `Action.all_laws` of each force in turn. To try another setting, `attrs.evolve` may
             put in a law that differs only in its `function`.
-        motion: (frequency, n, cause), m.
-        states: (frequency, state, cause). Those of the forces, from rest, over `States.scales`.
-        signals: (frequency, law, cause), each in its law's unit.
-        radiation: (frequency, n, cause), N. The force of the radiated waves.
-        excitation: (frequency, n), N/m. The force of the incident and diffracted waves.
+        excitation: (frequency, n), complex, N/m. As in `Response`.
         limit: (frequency,), W/m2. As in `Response`.
     """
 
     frequencies: Array
     laws: Sequence[Law]
-    _base: Array  # (law,)
-    _compliances: Array  # (law,), m/N: static, of the strokes of elastic laws; otherwise zero
-    motion: Array
-    states: Array
-    signals: Array
-    radiation: Array
     excitation: Array
-    _harvest: Array  # (frequency, cause, cause): the power that harvesting matrices take
     limit: Array
 
-    def mix(self, gains: Array) -> Array:
-        """Find how much of each cause goes with a metre of wave, once the laws have these gains.
+    _base: Array  # (law,): the gains at which the rest were solved
+    _compliances: Array  # (law,), m/N: static, of the strokes of elastic laws; otherwise zero
+    # The last axis is the cause: a metre of wave, then a unit more output from each law.
+    _motion: Array  # (frequency, coordinate, cause)
+    _states: Array  # (frequency, state, cause)
+    _signals: Array  # (frequency, law, cause)
+    _radiation: Array  # (frequency, coordinate, cause): the force of the radiated waves
+    _harvest: Array  # (frequency, cause, cause): the power that harvesting matrices take
 
-        Args:
-            gains: (sea, law). Each law's output over its signal.
-
-        Returns:
-            (sea, frequency, cause), complex. Sum a response's causes with these weights.
-        """
+    def _mix(self, gains: Array) -> Array:
+        """How much of each cause goes with a metre of wave: (sea, frequency, cause)."""
         changes, count = (gains - self._base)[:, None], len(self.laws)
         mix = np.zeros((len(gains), len(self.frequencies), 1 + count), complex)
         mix[..., 0] = 1
@@ -88,28 +76,27 @@ class Loop:
             mix[..., 1] = changes[..., 0] * self._single(changes[..., 0])
         elif count == 2:  # by Cramer's rule, since a solver is slow on so many small systems
             (a, b, c), (d, e, f) = (
-                [changes[..., law] * one for one in self.signals[:, law].T] for law in (0, 1)
+                [changes[..., law] * one for one in self._signals[:, law].T] for law in (0, 1)
             )
             scale = 1 / ((1 - b) * (1 - f) - c * e)
             mix[..., 1], mix[..., 2] = (a * (1 - f) + c * d) * scale, (d * (1 - b) + a * e) * scale
         elif changes.any():
-            matrix = np.eye(count) - changes[..., None] * self.signals[..., 1:]
-            mix[..., 1:] = np.linalg.solve(matrix, (changes * self.signals[..., 0])[..., None])[
-                ..., 0
-            ]
+            matrix = np.eye(count) - changes[..., None] * self._signals[..., 1:]
+            driven = changes * self._signals[..., 0]
+            mix[..., 1:] = np.linalg.solve(matrix, driven[..., None])[..., 0]
         return mix
 
     def _single(self, change: Array) -> Array:
-        return self.signals[:, 0, 0] / (1 - change * self.signals[:, 0, 1])
+        return self._signals[:, 0, 0] / (1 - change * self._signals[:, 0, 1])
 
     def _squares(self, gains: Array) -> Array:
         """Of the signals' amplitudes per metre of wave: (sea, frequency, law)."""
         if len(self.laws) == 1:  # in real numbers, since a site's seas are many
-            change, (wave, own) = gains - self._base, self.signals[:, 0].T
+            change, (wave, own) = gains - self._base, self._signals[:, 0].T
             return (np.abs(wave) ** 2 / ((1 - change * own.real) ** 2 + (change * own.imag) ** 2))[
                 ..., None
             ]
-        signals = np.einsum("flc,sfc->sfl", self.signals, self.mix(gains))
+        signals = np.einsum("flc,sfc->sfl", self._signals, self._mix(gains))
         return signals.real**2 + signals.imag**2
 
     def _deviations(self, gains: Array, variances: Array) -> Array:
@@ -198,7 +185,7 @@ class Loop:
         for number, law in enumerate(self.laws):
             if law.gentle or law.proportional:
                 continue
-            gain, own = settled.gains[:, number, None], self.signals[:, number, 1 + number]
+            gain, own = settled.gains[:, number, None], self._signals[:, number, 1 + number]
             grips = np.abs(gain * own / (1 - (gain - self._base[number]) * own)) ** 2
             spectrum = variances * self._squares(settled.gains)[..., number]
             deviations = settled.deviations[:, number]
@@ -213,7 +200,7 @@ class Loop:
         """The harvest (sea, frequency), in W/m2, of what is neither a law nor part of one."""
         if not self._harvest.any():
             return np.zeros((1, len(self.frequencies)))
-        mix = self.mix(gains)
+        mix = self._mix(gains)
         return np.einsum("sfa,fab,sfb->sf", mix.conj(), self._harvest, mix, optimize=True).real
 
     def _weights(self, settled: Settled) -> Array:
@@ -242,13 +229,20 @@ class Loop:
         Returns:
             The response per metre of wave. Its power is what is delivered.
         """
-        mix = self.mix(settled.gains)[0, ..., None]
+        motion, radiation, *_ = closed(self, settled)
         own = self._squares(settled.gains)[0] @ self._weights(settled)[0] / 2
         return Response(
             frequencies=self.frequencies,
-            motion=(self.motion @ mix)[..., 0],
+            motion=motion,
             excitation=self.excitation,
-            radiation=(self.radiation @ mix)[..., 0],
+            radiation=radiation,
             power=self._by_matrices(settled.gains)[0] + own,
             limit=self.limit,
         )
+
+
+def closed(loop: Loop, settled: Settled) -> list[Array]:
+    """Motion, radiation, states and signals per metre of wave in one sea: each (frequency, ...)."""
+    mix = loop._mix(settled.gains)[0, ..., None]
+    responses = loop._motion, loop._radiation, loop._states, loop._signals
+    return [(one @ mix)[..., 0] for one in responses]

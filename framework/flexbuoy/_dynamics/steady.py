@@ -7,6 +7,7 @@ from flexbuoy._base.arrays import Array
 from flexbuoy._base.errors import InputError
 from flexbuoy._dynamics.forces import mechanisms_of
 from flexbuoy._dynamics.ledger import Loads, Work, account
+from flexbuoy._dynamics.loop import closed
 from flexbuoy._dynamics.march import March
 from flexbuoy._dynamics.model import Model
 from flexbuoy._dynamics.response import open_loop, settled
@@ -53,10 +54,7 @@ def steady_state(model: Model) -> Trajectory:
     require_steady_state(model, "coupler: the frequency domain")
     structure, waves, times = model.structure, model.waves, model.times(stepped=False)
     loop = open_loop(model, waves.frequencies)
-    mix = loop.mix(settled(model).gains)[0, ..., None]
-    motion, radiation, states, signals = (
-        (one @ mix)[..., 0] for one in (loop.motion, loop.radiation, loop.states, loop.signals)
-    )
+    motion, radiation, states, signals = closed(loop, settled(model))
     rate = -1j * waves.frequencies[:, None]
     losses = structure.inelastic_share(waves.frequencies)[:, None] * motion
     losses = losses @ structure.elastic_stiffness + rate * motion @ structure.damping.T
