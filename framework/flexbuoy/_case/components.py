@@ -22,7 +22,17 @@ USUAL_TYPES = {
 
 
 def component(description: str, kind: type[Component], *, default: Any = attrs.NOTHING) -> Any:
-    """A field that holds a component of a `kind`, such as Material, or the table of one."""
+    """Make a field that holds another component, given as itself or as its table.
+
+    Args:
+        description: What the key means, for help text, editors and the reference.
+        kind: The base class of what it holds, such as `Material` or `Sea`.
+        default: Its value when the key is left out. With None it is optional, and with no default
+            it is required.
+
+    Returns:
+        The field, to assign to an attribute of an attrs class.
+    """
 
     def convert(value: Any) -> Component:
         if isinstance(value, Mapping):
@@ -37,7 +47,16 @@ def component(description: str, kind: type[Component], *, default: Any = attrs.N
 
 
 def components(description: str, kind: type[Component], *, most: int) -> Any:
-    """A field that holds a list of up to `most` such components, which is kept as a tuple."""
+    """Make a required field that holds a list of components or of their tables, as a tuple.
+
+    Args:
+        description: What the key means, for help text, editors and the reference.
+        kind: The base class of what it holds, such as `Material` or `Sea`.
+        most: The greatest number of them. The least is one.
+
+    Returns:
+        The field, to assign to an attribute of an attrs class.
+    """
 
     def convert(value: Any) -> tuple[Component, ...]:
         listed = isinstance(value, list | tuple) and 0 < len(value) <= most
@@ -63,7 +82,20 @@ def from_table(name: str, table: dict[str, Any], folder: Path, plain: type | Non
 
 
 def one_of(table: Mapping[str, Any], kinds: Mapping[str, type]) -> Any:
-    """The instance that a `table` describes, whose `type` names one of some classes with fields."""
+    """Make an instance from a table that has a `type`, within the `convert` of a `custom` field.
+
+    It is for classes of your own that are no components, such as the links of a circuit.
+
+    Args:
+        table: Its `type` names the class, and its other keys are that class's fields.
+        kinds: The attrs classes allowed, by their types in lower case.
+
+    Returns:
+        An instance of the class that was named.
+
+    Raises:
+        InputError: For an unknown type or key, a missing key, or a bad value.
+    """
     values = dict(table)
     if "type" not in values:
         raise UnknownKeyError(f"type: the key is missing. {suggest('', kinds)}")

@@ -64,7 +64,7 @@ def reference(**changes: Any) -> Simulation:
     """A flexible sphere with a few modes and a damper, in a small regular wave."""
     material = {"thickness": 0.1, "youngs_modulus": 2e6, "gauge_pressure": 2e4, "max_degree": 2}
     parts = {
-        "shell": built_in("shell", "legendre-sphere", radius=2, **material),
+        "shell": built_in("shell", "legendre-sphere", geometry="afloat", radius=2, **material),
         "sea": built_in("sea", "regular", height=0.01, period=4),
         "forces": [built_in("forces", "damper", damping=20000)],
     }
