@@ -33,6 +33,7 @@ plugins:
           options:
             docstring_section_style: list
             docstring_options: { returns_multiple_items: false, returns_named_value: false }
+            extensions: [griffe_inherited_docstrings]
             filters: ["!^_"]
             inherited_members: true
             members_order: source
@@ -109,7 +110,6 @@ nav:
   - Reference:
       - reference/case-files.md
       - reference/commands.md
-      - reference/outputs.md
       - Case keys:
           - water: reference/keys/water.md
           - shell: reference/keys/shell.md

@@ -61,4 +61,5 @@ def errors(interval=0.4, duration=12):
 
 
 if __name__ == "__main__":
-    print(errors())
+    for name, error in errors().items():
+        print(f"{name}: {1000 * error:.1f} mm")

@@ -96,7 +96,8 @@ def _is_figure(number):
 
 def agrees(shown, printed):
     """Whether `shown` is all of `printed`, but for blank lines and what `...` leaves out."""
-    lines = [line for line in printed.splitlines() if line.strip()]
+    # A line that tells of progress comes only if the machine is slow enough.
+    lines = [line for line in printed.splitlines() if not re.fullmatch(r"\s*|\D+ \.\.\.", line)]
     reached = {0}
     for line in filter(str.strip, shown.splitlines()):
         if line.strip() == "...":

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import Any
 
 import attrs
-import numpy as np
 
 from flexbuoy._base.returned import Returned
 from flexbuoy._geometry.inertia import Inertia
