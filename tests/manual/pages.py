@@ -185,6 +185,8 @@ class Reader:
         match words:
             case [] | ["python", "-m", "pip" | "pytest" | "mkdocs", *_]:
                 return ""
+            case ["python", "docs/tools/reference.py"]:  # test_docstrings.py holds what it writes
+                return ""
             case ["cd", folder]:
                 os.chdir(folder)
                 return ""
