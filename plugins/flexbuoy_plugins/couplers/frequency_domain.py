@@ -8,7 +8,11 @@ from flexbuoy.coupling import Model, steady_state
 
 @attrs.frozen(kw_only=True)
 class FrequencyDomain(Coupler):
-    """The steady response of the floating shape; in a spectrum, the expected power."""
+    """Finds the steady state of the floating shape, with no run in time.
+
+    In a spectrum it gives the expected power, which no seed changes. Nonlinear forces are
+    linearised for the sea, and one that cannot be is refused.
+    """
 
     type_name = "frequency-domain"
     steady = True

@@ -12,7 +12,8 @@ class TimeDomain(Coupler):
     """The choices that every time-domain coupler offers."""
 
     radiation: str = fields.choice(
-        "How radiation acts; auto is peak-frequency in a regular wave and memory otherwise",
+        "How the radiation force is found in time; auto takes the coefficients at the wave's "
+        "frequency for linear forces in a regular wave, and otherwise has memory",
         "auto",
         "state-space",
         "convolution",
@@ -20,7 +21,8 @@ class TimeDomain(Coupler):
         default="auto",
     )
     memory_duration: float | None = fields.number(
-        "Length of the convolution; by default until the kernel has died away",
+        "Length of the radiation's memory in a convolution; by default until its kernel has died "
+        "away",
         "s",
         least=1e-3,
         most=1e4,
@@ -30,18 +32,23 @@ class TimeDomain(Coupler):
 
 @attrs.frozen(kw_only=True)
 class OneWay(TimeDomain):
-    """Integrates in time with the coefficients of the mean shape."""
+    """Runs in time, with the fluid's coefficients held at those of the mean shape.
+
+    Forces may be nonlinear, but the water's are linear in the motion, as in Cummins's equation.
+    """
 
     type_name = "one-way"
 
     averaging: str = fields.choice(
-        "Coefficients of the undeformed shape, or averaged over the shapes passed through",
+        "Whether the coefficients are those of the floating shape, or are averaged over the shapes "
+        "that the run passes through",
         "undeformed",
         "reynolds",
         default="undeformed",
     )
     excitation: str = fields.choice(
-        "How the wave force is found; auto is impulse-response for an elevation record",
+        "How the wave force is found; auto is impulse-response for an elevation record, and "
+        "otherwise components",
         "auto",
         "components",
         "impulse-response",

@@ -17,31 +17,45 @@ _JOLT_PERIODS = 3  # of heave, within which the shell stops ringing from a sudde
 
 @attrs.frozen(kw_only=True)
 class TwoWay(TimeDomain):
-    """Every interval, cuts the deformed buoy at the waterline and updates the fluid's terms."""
+    """Runs in time, with the fluid solved again on the moving, deformed hull.
+
+    At each interval it cuts the hull at the waterline and updates the fluid's terms. It takes one
+    body, and needs a solver that can take new shapes.
+    """
 
     type_name = "two-way"
 
     interval: float | None = fields.number(
-        "Time between updates; by default every sample", "s", least=1e-5, most=1e3, default=None
+        "Time between updates of the fluid; by default time.sample_interval",
+        "s",
+        least=1e-5,
+        most=1e3,
+        default=None,
     )
     updates: str = fields.choice(
-        "Interpolate between solved shapes, solving only new ones; or solve at every interval",
+        "Whether to interpolate between the shapes that have been solved, or to solve at every "
+        "interval",
         "learned",
         "solved",
         default="learned",
     )
     tolerance: float = fields.number(
-        "Relative error aimed at when learning", least=1e-4, most=0.1, default=0.003
+        "Relative error that learned updates aim at, in the fluid's terms",
+        least=1e-4,
+        most=0.1,
+        default=0.003,
     )
-    follow_heave: bool = fields.flag("Whether the mesh follows heave, or only flexes", default=True)
+    follow_heave: bool = fields.flag(
+        "Whether the hull that is solved follows heave, or only flexes", default=True
+    )
     predictor: str = fields.choice(
-        "Solve the shape expected at mid-interval, or the one at its start as the paper does",
+        "Whether to solve the shape expected at mid-interval, or the one at the interval's start",
         "extrapolate",
         "hold",
         default="extrapolate",
     )
     update_distance: float = fields.number(
-        "Skip an update until the hull has moved by this share of its size",
+        "Share of its size by which the hull must move before the next update; 0 skips none",
         least=0,
         most=1,
         default=0.0,

@@ -9,6 +9,7 @@ import numpy as np
 
 from flexbuoy import Action, Ambient, Fitting, Force, InputError, Law, Structure, fields
 from flexbuoy.support import FREEDOMS, Array, suggest, warn
+from flexbuoy_plugins.formats import schemas
 
 
 def speed_scale(structure: Structure, ambient: Ambient) -> float:
@@ -36,16 +37,23 @@ def body_frequency(structure: Structure, ambient: Ambient) -> float:
 class PlacedForce(Force):
     """A force at the centre of mass, a pole, a ring or any point. Its stroke is vertical."""
 
-    at: str = fields.choice("Where it acts", "centre", "top", "keel", "ring", default="centre")
+    at: str = fields.choice(
+        "Where on the body it acts; centre is the centre of mass",
+        "centre",
+        "top",
+        "keel",
+        "ring",
+        default="centre",
+    )
     ring_degrees: float | None = fields.number(
-        "The ring's angle from the top, seen from mid-height",
+        'Angle of the ring from the top, seen from mid-height; only with at = "ring"',
         "deg",
         least=0,
         most=180,
         default=None,
     )
     point: tuple[float, ...] | None = fields.vector(
-        "Where it acts as the buoy floats, in place of at", "m"
+        "Point [x, y, z] at which it acts, as the body floats, in place of at", "m"
     )
 
     def __attrs_post_init__(self) -> None:
@@ -127,14 +135,15 @@ class AttachedForce(PlacedForce):
     """A force along, or a moment about, any direction. For a moment, N is N m and m is rad."""
 
     direction: str | tuple[float, ...] = fields.custom(
-        "Any of the six freedoms, or a vector to act along",
+        "Freedom in which it acts, from surge to yaw, or a vector [x, y, z] to act along. For a "
+        "turn, read N m for N and rad for m",
         _direction,
         default="heave",
-        schema={
-            "anyOf": [{"enum": list(FREEDOMS)}, {"type": "array", "items": {"type": "number"}}]
-        },
+        schema=schemas.either({"enum": list(FREEDOMS)}, schemas.row(3)),
     )
-    about: tuple[float, ...] | None = fields.vector("An axis to turn about, in place of direction")
+    about: tuple[float, ...] | None = fields.vector(
+        "Axis [x, y, z] about which it acts as a moment, in place of direction"
+    )
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()

@@ -10,19 +10,29 @@ from flexbuoy.support import Array
 from flexbuoy_plugins.forces.attachment import AttachedForce
 
 _EFFICIENCY = (
-    "Share of power kept when generating; driving costs its inverse. Below 1 it is nonlinear"
+    "Share of the power that is kept when it generates; driving costs its inverse. Below 1, the "
+    "force is nonlinear"
 )
 
 
 @attrs.frozen(kw_only=True)
 class Reactive(AttachedForce):
-    """A power take-off that acts as a spring and a damper, and so at times drives the buoy."""
+    """A power take-off that acts as a spring and a damper, and so at times drives the buoy.
+
+    Its force is `-stiffness x - damping u`, in N, for a stroke x (m) and its velocity u (m/s). The
+    harvest is net of the power that it puts in.
+    """
 
     type_name = "reactive"
 
-    damping: float = fields.number("Force per velocity", "N s/m", least=0, most=1e12)
+    damping: float = fields.number(
+        "Force over the velocity of the stroke", "N s/m", least=0, most=1e12
+    )
     stiffness: float = fields.number(
-        "Force per stroke; negative for long waves", "N/m", least=-1e13, most=1e13
+        "Force over the stroke; a negative one tunes the buoy to longer waves",
+        "N/m",
+        least=-1e13,
+        most=1e13,
     )
     efficiency: float = fields.number(_EFFICIENCY, least=0.01, most=1, default=1.0)
 
@@ -38,15 +48,19 @@ class Reactive(AttachedForce):
 
 @attrs.frozen(kw_only=True)
 class Latching(AttachedForce):
-    """Holds the buoy at each end of its stroke, so that it moves in step with a longer wave."""
+    """A brake that holds each end of the stroke, to keep the buoy in step with a longer wave.
+
+    It takes hold at the sample nearest to each turn. It harvests nothing itself, so use it with a
+    damper. It needs a run in time.
+    """
 
     type_name = "latching"
 
     hold_time: float = fields.number(
-        "Each hold; try half of the wave period less the natural period", "s", least=0, most=1e3
+        "Length of each hold; try (wave period - natural period) / 2", "s", least=0, most=1e3
     )
     holding_power: float = fields.number(
-        "Drawn by the brake while it holds", "W", least=0, most=1e9, default=0.0
+        "Power that the brake draws while it holds", "W", least=0, most=1e9, default=0.0
     )
 
     def action(self, structure: Structure, ambient: Ambient) -> Action:
@@ -77,18 +91,26 @@ class Latching(AttachedForce):
 
 @attrs.frozen(kw_only=True)
 class ShapeControl(Force):
-    """Shapes the buoy by pumping its chamber in step with heave. A rigid buoy does not respond."""
+    """A pump that shapes the buoy by changing the pressure of its gas in step with heave.
+
+    It adds the pressure `heave_gain z + velocity_gain u`, in Pa, for a heave z (m) and its velocity
+    u (m/s). The pump's work is taken from the harvest. A rigid buoy does not respond.
+    """
 
     type_name = "shape-control"
 
     heave_gain: float = fields.number(
-        "Added pressure per heave", "Pa/m", least=-1e9, most=1e9, default=0.0
+        "Added pressure over heave", "Pa/m", least=-1e9, most=1e9, default=0.0
     )
     velocity_gain: float = fields.number(
-        "Added pressure per heave velocity", "Pa s/m", least=-1e9, most=1e9, default=0.0
+        "Added pressure over the velocity of heave", "Pa s/m", least=-1e9, most=1e9, default=0.0
     )
     max_pressure: float | None = fields.number(
-        "The most that the pump can add or take", "Pa", least=0, most=1e8, default=None
+        "Greatest pressure that the pump can add or take away; by default it has no limit",
+        "Pa",
+        least=0,
+        most=1e8,
+        default=None,
     )
     efficiency: float = fields.number(_EFFICIENCY, least=0.01, most=1, default=1.0)
 

@@ -12,12 +12,19 @@ _SHEET = np.array([[4.0, 2, 0], [2, 4, 0], [0, 0, 1]])
 
 @attrs.frozen(kw_only=True)
 class DistributedDamper(PatchForce):
-    """A take-off between the ground and the wetted flexible wall, on its normal velocity."""
+    """A linear power take-off between the ground and each part of the wetted flexible wall.
+
+    It presses on the wall with `-damping u`, in Pa, where u (m/s) is the wall's normal velocity
+    with its rigid motion included. Six keys can limit it to a band of the wall.
+    """
 
     type_name = "distributed-damper"
 
     damping: float = fields.number(
-        "Force per velocity, for each m2 of wetted flexible wall", "N s/m3", least=0, most=1e12
+        "Force over normal velocity, for each m2 of wetted flexible wall",
+        "N s/m3",
+        least=0,
+        most=1e12,
     )
 
     def action(self, structure: Structure, ambient: Ambient) -> Action:
@@ -31,7 +38,11 @@ class DistributedDamper(PatchForce):
 
 @attrs.frozen(kw_only=True)
 class StrainDamper(PatchForce):
-    """A take-off within the flexible wall, on its rate of stretching and bending."""
+    """A linear power take-off within the flexible wall, which resists its rate of strain.
+
+    It harvests what a viscous material would lose in stretching and bending, wet or dry, so it
+    needs no ground. Six keys can limit it to a band of the wall.
+    """
 
     type_name = "strain-damper"
 

@@ -67,20 +67,27 @@ def _drag_on_a_turn(
 
 @attrs.frozen(kw_only=True)
 class QuadraticDrag(AttachedForce):
-    """Viscous drag, rho Cd A u |u| / 2, on the velocity relative to the water."""
+    """Viscous drag, which grows as the square of the velocity through the water.
+
+    Its force is `-density coefficient area u |u| / 2`, in N, for a velocity u (m/s) along the
+    stroke. What it absorbs is lost.
+    """
 
     type_name = "quadratic-drag"
 
-    coefficient: float = fields.number("Drag coefficient Cd", least=0, most=100)
+    coefficient: float = fields.number("Drag coefficient, Cd", least=0, most=100)
     area: float | None = fields.number(
-        "Reference area; by default the wetted hull's, seen along the stroke. For a turn, m5",
+        "Reference area; by default the wetted hull's, seen along the stroke. For a turn it is the "
+        "area times its arm cubed, in m5",
         "m2",
         least=0,
         most=1e6,
         default=None,
     )
     relative: bool = fields.flag(
-        "Relative to the wave's flow halfway up the wetted hull, or to still water", default=True
+        "Whether the velocity is taken against the wave's flow halfway up the wetted hull, or "
+        "against still water",
+        default=True,
     )
 
     def action(self, structure: Structure, ambient: Ambient) -> Action:

@@ -10,11 +10,14 @@ from flexbuoy_plugins.forces.attachment import PlacedForce
 
 @attrs.frozen(kw_only=True)
 class Ballast(PlacedForce):
-    """A mass that adds to the shell's inertia, its static load and its draft."""
+    """A mass fixed to the body, which adds to its inertia, its static load and its draft.
+
+    If the shell has no mass or density, the draft stays and the shell is lighter by as much.
+    """
 
     type_name = "ballast"
 
-    mass: float = fields.number("Mass", "kg", least=0, most=1e12)
+    mass: float = fields.number("Mass of the ballast", "kg", least=0, most=1e12)
 
     def fitting(self) -> Fitting:
         return Fitting(angle=self._angle, mass=self.mass, point=self.point)
@@ -25,11 +28,14 @@ class Ballast(PlacedForce):
 
 @attrs.frozen(kw_only=True)
 class Constraint(PlacedForce):
-    """Holds a pole or a ring undeformed, so that it moves with the body; reports the reaction."""
+    """A rigid strut that holds a pole or a ring undeformed, so that it moves with the body.
+
+    The result has its reaction, in N: the total round the ring, beyond that of the static state.
+    """
 
     type_name = "constraint"
 
-    at: str = fields.choice("What it holds", "top", "keel", "ring")
+    at: str = fields.choice("The part of the wall that it holds", "top", "keel", "ring")
     point: tuple[float, ...] | None = attrs.field(
         init=False, default=None, metadata={"description": "It holds only a pole or a ring"}
     )

@@ -23,45 +23,63 @@ _TRUSTED_REGULAR, _TRUSTED_IRREGULAR = 4.0, 1.5
 
 @attrs.frozen(kw_only=True)
 class Generator(AttachedForce):
-    """An electrical take-off. What it delivers is the harvest. Its forces are on the stroke."""
+    """An electrical power take-off, with a rotor's inertia, losses and a rating.
+
+    At a velocity u (m/s) its force F (N) is `damping u`, up to `max_force`. It delivers `efficiency
+    (F u - copper_loss F^2)`, in W, which is the harvest. Where that would pass `rated_power`, F
+    eases. Forces and velocities are those of the stroke, and not of the rotor.
+    """
 
     type_name = "generator"
 
     damping: float = fields.number(
-        "Force per velocity that its controller asks for", "N s/m", least=0, most=1e12
+        "Force over velocity that its controller asks for", "N s/m", least=0, most=1e12
     )
     inertia: float = fields.number(
-        "Of the rotor; with no gear_ratio, a mass on the stroke",
+        "Moment of inertia of the rotor; with no gear_ratio, it is a mass on the stroke in kg",
         "kg m2",
         least=0,
         most=1e12,
         default=0.0,
     )
     gear_ratio: float = fields.number(
-        "The rotor's turn per stroke", "rad/m", least=1e-3, most=1e6, default=1.0
+        "Turn of the rotor for each metre of stroke", "rad/m", least=1e-3, most=1e6, default=1.0
     )
     shaft_stiffness: float | None = fields.number(
-        "Between stroke and rotor; by default rigid", "N/m", least=1e-6, most=1e15, default=None
+        "Stiffness between the stroke and the rotor, as the stroke feels it; by default the shaft "
+        "is rigid",
+        "N/m",
+        least=1e-6,
+        most=1e15,
+        default=None,
     )
-    friction: float = fields.number("Dry friction", "N", least=0, most=1e12, default=0.0)
+    friction: float = fields.number("Force of dry friction", "N", least=0, most=1e12, default=0.0)
     viscous_friction: float = fields.number(
-        "Friction per velocity", "N s/m", least=0, most=1e12, default=0.0
+        "Force of viscous friction over velocity", "N s/m", least=0, most=1e12, default=0.0
     )
     copper_loss: float = fields.number(
-        "Heat in the windings over force squared", "W/N2", least=0, most=1e6, default=0.0
+        "Heat in the windings over the force squared", "W/N2", least=0, most=1e6, default=0.0
     )
     efficiency: float = fields.number(
-        "From the windings to the grid", least=0.01, most=1, default=1.0, hint="It is a fraction."
+        "Efficiency from the windings to the grid",
+        least=0.01,
+        most=1,
+        default=1.0,
+        hint="It is a fraction.",
     )
     rated_power: float | None = fields.number(
-        "The most that is delivered; the force eases to hold it",
+        "Greatest power that it delivers; by default it has no limit",
         "W",
         least=1e-9,
         most=1e12,
         default=None,
     )
     max_force: float | None = fields.number(
-        "Force at which it saturates", "N", least=0, most=1e12, default=None
+        "Force at which it saturates; by default it has no limit",
+        "N",
+        least=0,
+        most=1e12,
+        default=None,
     )
 
     def __attrs_post_init__(self) -> None:

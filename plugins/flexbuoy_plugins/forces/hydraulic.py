@@ -32,39 +32,71 @@ def _efficiency(description: str, default: float) -> Any:
 
 @attrs.frozen(kw_only=True)
 class Hydraulic(AttachedForce):
-    """A piston that pumps oil into a gas accumulator, from which a motor drives a generator."""
+    """A piston that pumps oil into a gas accumulator, from which a motor drives a generator.
+
+    The piston resists the motion with the force `piston_area (p - low_pressure + 2 valve_drop)`, in
+    N. With a volume V (m3) of oil in the accumulator, the pressure p (Pa) is `precharge / (1 - V /
+    accumulator_volume)^gas_exponent`, up to `relief_pressure`. What the generator delivers is the
+    harvest. It needs a run in time.
+    """
 
     type_name = "hydraulic"
 
     piston_area: float = fields.number(
-        "Of either face; on a turn, times its lever arm", "m2", least=1e-9, most=1e3
+        "Area of either face of the piston; for a turn, times its lever arm",
+        "m2",
+        least=1e-9,
+        most=1e3,
     )
-    precharge: float = _pressure("Of the gas, with no oil in the accumulator")
-    accumulator_volume: float = fields.number("Of that gas", "m3", least=1e-9, most=1e6)
+    precharge: float = _pressure("Absolute pressure of the accumulator's gas when it holds no oil")
+    accumulator_volume: float = fields.number(
+        "Volume of the accumulator's gas when it holds no oil", "m3", least=1e-9, most=1e6
+    )
     displacement: float = fields.number(
-        "Of the motor", "m3/rad", least=1e-12, most=1, hint="1 cm3 a turn is 1.59e-7."
+        "Volume of oil that turns the motor by a radian",
+        "m3/rad",
+        least=1e-12,
+        most=1,
+        hint="1 cm3 a turn is 1.59e-7.",
     )
     load: float | None = fields.number(
-        "The generator's torque per speed; by default, for 1500 rpm at the middle pressure",
+        "The generator's torque over its speed; by default, that which gives 1500 rpm at the "
+        "geometric mean of precharge and relief_pressure",
         "N m s/rad",
         least=1e-12,
         most=1e12,
         default=None,
     )
-    gas_exponent: float = fields.number("1 is isothermal", least=1, most=2, default=1.4)
-    low_pressure: float = _pressure("Of the side to which the oil returns", default=101325.0)
-    relief_pressure: float | None = _pressure(
-        "At which oil spills; by default four times precharge", default=None
+    gas_exponent: float = fields.number(
+        "Exponent of the accumulator's gas law; 1.4 is adiabatic, and 1 isothermal",
+        least=1,
+        most=2,
+        default=1.4,
     )
-    initial_pressure: float | None = _pressure("By default it starts empty", default=None)
+    low_pressure: float = _pressure(
+        "Absolute pressure of the side to which the oil returns", default=101325.0
+    )
+    relief_pressure: float | None = _pressure(
+        "Absolute pressure at which oil spills; by default four times precharge", default=None
+    )
+    initial_pressure: float | None = _pressure(
+        "Absolute pressure of the accumulator at the start; by default it starts empty",
+        default=None,
+    )
     valve_drop: float = fields.number(
-        "Across each check valve; the oil passes two", "Pa", least=0, most=1e8, default=5e4
+        "Drop in pressure across each check valve; the oil passes two",
+        "Pa",
+        least=0,
+        most=1e8,
+        default=5e4,
     )
     volumetric_efficiency: float = _efficiency("Share of the flow that turns the motor", 0.95)
-    mechanical_efficiency: float = _efficiency("Share of the motor's torque that is left", 0.9)
-    generator_efficiency: float = _efficiency("From shaft to grid", 0.95)
+    mechanical_efficiency: float = _efficiency(
+        "Share of the motor's torque that reaches the generator", 0.9
+    )
+    generator_efficiency: float = _efficiency("Efficiency from the shaft to the grid", 0.95)
     smoothing_velocity: float | None = fields.number(
-        "The force builds up as tanh(velocity / this); by default it suits the body",
+        "The force builds up as tanh(velocity / this); by default 0.002 sqrt(g draft)",
         "m/s",
         least=1e-9,
         most=100,

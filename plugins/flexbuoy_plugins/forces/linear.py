@@ -12,13 +12,22 @@ from flexbuoy_plugins.forces.attachment import AttachedForce, typical_speed
 
 @attrs.frozen(kw_only=True)
 class Damper(AttachedForce):
-    """A power take-off: what it absorbs is the harvest."""
+    """A linear power take-off, which harvests all that it absorbs.
+
+    Its force is `-damping u`, in N, for a velocity u (m/s) of the stroke, up to `max_force`.
+    """
 
     type_name = "damper"
 
-    damping: float = fields.number("Force per velocity", "N s/m", least=0, most=1e12)
+    damping: float = fields.number(
+        "Force over the velocity of the stroke", "N s/m", least=0, most=1e12
+    )
     max_force: float | None = fields.number(
-        "Force at which it saturates", "N", least=0, most=1e12, default=None
+        "Force at which it saturates; by default it has no limit",
+        "N",
+        least=0,
+        most=1e12,
+        default=None,
     )
 
     def action(self, structure: Structure, ambient: Ambient) -> Action:
@@ -46,11 +55,16 @@ class Damper(AttachedForce):
 
 @attrs.frozen(kw_only=True)
 class Spring(AttachedForce):
-    """A spring, slack at the floating position. It may be negative."""
+    """A linear spring, which has no force where the body floats at rest.
+
+    Its force is `-stiffness x`, in N, for a stroke x (m).
+    """
 
     type_name = "spring"
 
-    stiffness: float = fields.number("Force per stroke", "N/m", least=-1e13, most=1e13)
+    stiffness: float = fields.number(
+        "Force over the stroke; it may be negative", "N/m", least=-1e13, most=1e13
+    )
 
     def action(self, structure: Structure, ambient: Ambient) -> Action:
         stroke = self._stroke(structure)

@@ -18,13 +18,18 @@ from flexbuoy_plugins.forces.attachment import (
 
 @attrs.frozen(kw_only=True)
 class EndStops(AttachedForce):
-    """Springs that act only beyond a stroke, either way."""
+    """Springs and dampers that act only beyond a free travel, either way.
+
+    The damper's force is at most the spring's, so a stop never pulls. It needs a run in time.
+    """
 
     type_name = "end-stops"
 
-    stroke: float = fields.number("Free travel up and down", "m", least=0, most=1e3)
-    stiffness: float = fields.number("Stiffness in contact", "N/m", least=0, most=1e13)
-    damping: float = fields.number("Damping in contact", "N s/m", least=0, most=1e12, default=0.0)
+    stroke: float = fields.number("Free travel, either way from rest", "m", least=0, most=1e3)
+    stiffness: float = fields.number("Force over the travel past a stop", "N/m", least=0, most=1e13)
+    damping: float = fields.number(
+        "Force over velocity, while a stop is in contact", "N s/m", least=0, most=1e12, default=0.0
+    )
 
     def action(self, structure: Structure, ambient: Ambient) -> Action:
         def law(time: float, stroke: float, velocity: float) -> float:
@@ -42,13 +47,16 @@ class EndStops(AttachedForce):
 
 @attrs.frozen(kw_only=True)
 class CoulombDamper(AttachedForce):
-    """A constant force against the motion, as from a hydraulic power take-off."""
+    """A force of constant size against the motion: dry friction, or a simple hydraulic take-off.
+
+    Its force is `-force tanh(u / smoothing_velocity)`, in N, for a velocity u (m/s) of the stroke.
+    """
 
     type_name = "coulomb"
 
     force: float = fields.number("Size of the force", "N", least=0, most=1e12)
     smoothing_velocity: float | None = fields.number(
-        "It builds up as tanh(velocity / this); by default 0.002 sqrt(g draft)",
+        "The force builds up as tanh(velocity / this); by default 0.002 sqrt(g draft)",
         "m/s",
         least=1e-9,
         most=100,
@@ -76,13 +84,21 @@ class CoulombDamper(AttachedForce):
 
 @attrs.frozen(kw_only=True)
 class Mooring(PlacedForce):
-    """A taut vertical line. Its pretension loads the shell, and draws it or holds it down."""
+    """A taut vertical line, whose pretension loads the shell and pulls it down.
+
+    Its tension is `pretension + stiffness z`, in N, where its point rises by z (m). It can hold a
+    hull under water.
+    """
 
     type_name = "mooring"
 
-    pretension: float = fields.number("Tension when afloat at rest", "N", least=0, most=1e12)
-    stiffness: float = fields.number("Tension per stretch", "N/m", least=0, most=1e13, default=0.0)
-    slackens: bool = fields.flag("Whether it goes slack; false keeps it linear", default=True)
+    pretension: float = fields.number(
+        "Tension while the body floats at rest", "N", least=0, most=1e12
+    )
+    stiffness: float = fields.number("Tension over stretch", "N/m", least=0, most=1e13, default=0.0)
+    slackens: bool = fields.flag(
+        "Whether it goes slack where it would push; false keeps it linear", default=True
+    )
 
     def fitting(self) -> Fitting:
         return Fitting(angle=self._angle, pull=self.pretension, point=self.point)
@@ -116,23 +132,34 @@ def _function(value: Any) -> Any:
 
 @attrs.frozen(kw_only=True)
 class CustomForce(AttachedForce):
-    """Any Python function of time, stroke and velocity, giving a force along the stroke."""
+    """A force along the stroke from any Python function, which a case file cannot give.
+
+    It needs a run in time. A stored run keeps the function's name, but not its code.
+    """
 
     type_name = "custom"
 
     function: Callable[[float, float, float], float] = fields.custom(
-        "(s, m, m/s) -> N; from Python only", _function
+        "Function of time (s), stroke (m) and velocity (m/s) that returns the force (N)",
+        _function,
+        schema={"not": {}},
     )
-    harvests: bool = fields.flag("Whether its work counts as harvest", default=False)
+    harvests: bool = fields.flag(
+        "Whether the work that it absorbs is harvested, or lost", default=False
+    )
     peak_stiffness: float = fields.number(
-        "Its steepest slope in stroke, which bounds the time step",
+        "Steepest slope of the force against the stroke, which bounds the time step",
         "N/m",
         least=0,
         most=1e13,
         default=0.0,
     )
     peak_damping: float = fields.number(
-        "Its steepest slope in velocity", "N s/m", least=0, most=1e12, default=0.0
+        "Steepest slope of the force against velocity, which bounds the time step",
+        "N s/m",
+        least=0,
+        most=1e12,
+        default=0.0,
     )
 
     def action(self, structure: Structure, ambient: Ambient) -> Action:

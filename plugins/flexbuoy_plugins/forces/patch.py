@@ -26,14 +26,39 @@ def _limit(description: str, unit: str, least: float, most: float) -> Any:
 class PatchForce(Force):
     """A force on the flexible wall, or on the band of it that lies within all the limits given."""
 
-    above: float | None = _limit("Only the wall above this height, as it floats", "m", -1e4, 1e4)
-    below: float | None = _limit("Only the wall below this height, as it floats", "m", -1e4, 1e4)
-    inner_radius: float | None = _limit("Only the wall outside this radius", "m", 0, 1e4)
-    outer_radius: float | None = _limit("Only the wall inside this radius", "m", 0, 1e4)
-    from_degrees: float | None = _limit(
-        "Only the wall past this angle from the top, seen from mid-height", "deg", 0, 180
+    above: float | None = _limit(
+        "Height, as the hull floats, above which it acts; by default there is no such limit",
+        "m",
+        -1e4,
+        1e4,
     )
-    to_degrees: float | None = _limit("Only the wall up to this angle from the top", "deg", 0, 180)
+    below: float | None = _limit(
+        "Height, as the hull floats, below which it acts; by default there is no such limit",
+        "m",
+        -1e4,
+        1e4,
+    )
+    inner_radius: float | None = _limit(
+        "Distance from the axis beyond which it acts; by default from the axis", "m", 0, 1e4
+    )
+    outer_radius: float | None = _limit(
+        "Distance from the axis within which it acts; by default there is no such limit",
+        "m",
+        0,
+        1e4,
+    )
+    from_degrees: float | None = _limit(
+        "Angle from the top, seen from mid-height, at which it starts; by default the top",
+        "deg",
+        0,
+        180,
+    )
+    to_degrees: float | None = _limit(
+        "Angle from the top, seen from mid-height, at which it ends; by default the keel",
+        "deg",
+        0,
+        180,
+    )
 
     def __attrs_post_init__(self) -> None:
         for first, second in _RANGES:

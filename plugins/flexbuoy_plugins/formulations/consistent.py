@@ -22,7 +22,11 @@ _NOISE = 0.03  # of the peak damping; a smaller repair is ordinary discretisatio
 
 @attrs.frozen(kw_only=True)
 class Consistent(Formulation):
-    """Conserves energy: per-mode radiation, and the Hessian of elastic, water and gas energy."""
+    """The equations that conserve energy, which suit any case.
+
+    Each coordinate has its own radiation problem, and stiffness is the Hessian of the energy of
+    wall, water and gas together.
+    """
 
     type_name = "consistent"
     follows_wave = True

@@ -19,7 +19,11 @@ from flexbuoy.support import Array, checked
 
 @attrs.frozen(kw_only=True)
 class Published(Formulation):
-    """The paper's model, for comparison: it ignores gas and static load, and can create energy."""
+    """The equations of Shabara and Abdelkhalik (arXiv 2210.17297), to compare with that paper.
+
+    They use the pressure of heave for every mode, and leave out the gas and the static load. They
+    can create energy, so do not design with them.
+    """
 
     type_name = "published"
     conservative = False

@@ -9,7 +9,7 @@ from flexbuoy_plugins.hydro.stored.solver import StoredHydro
 
 @attrs.frozen(kw_only=True)
 class Bemio(StoredHydro):
-    """Results that BEMIO saved for WEC-Sim, as a .h5 file."""
+    """Stored coefficients from the .h5 file that BEMIO saved for WEC-Sim."""
 
     type_name = "bemio"
 

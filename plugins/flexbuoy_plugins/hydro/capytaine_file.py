@@ -9,7 +9,7 @@ from flexbuoy_plugins.hydro.stored.solver import StoredHydro
 
 @attrs.frozen(kw_only=True)
 class CapytaineFile(StoredHydro):
-    """Results that Capytaine 2 or 3 saved as NetCDF."""
+    """Stored coefficients from a NetCDF file that Capytaine 2 or 3 saved."""
 
     type_name = "capytaine-file"
 

@@ -11,18 +11,31 @@ from flexbuoy_plugins.hydro.stored.solver import StoredHydro
 
 @attrs.frozen(kw_only=True)
 class Wamit(StoredHydro):
-    """Results of WAMIT: a .out file, or .1, .3 and .hst files, or their folder."""
+    """Stored coefficients from the output files of WAMIT or HAMS.
+
+    The path is that of a .out file, of one of the .1, .3 and .hst files, or of their folder.
+    """
 
     type_name = "wamit"
 
     length_scale: float | None = fields.number(
-        "WAMIT's ULEN, if no file gives it", "m", least=1e-6, most=1e6, default=None
+        "Length by which the files are scaled, WAMIT's ULEN; by default the files', or else 1",
+        "m",
+        least=1e-6,
+        most=1e6,
+        default=None,
     )
     gravity: float | None = fields.number(
-        "WAMIT's GRAV, if no file gives it", "m/s2", least=0.1, most=30, default=None
+        "Gravity by which the files are scaled, WAMIT's GRAV; by default the files', or else 9.81",
+        "m/s2",
+        least=0.1,
+        most=30,
+        default=None,
     )
     first_column: str | None = fields.choice(
-        "What the .1 and .3 files start with (IPEROUT), if no file says", *COLUMNS, default=None
+        "What the .1 and .3 files' rows start with, WAMIT's IPEROUT; by default what the files say",
+        *COLUMNS,
+        default=None,
     )
 
     def read(self) -> HydroData:

@@ -62,7 +62,10 @@ def _blocks(flow: Array, inputs: Array) -> Iterator[tuple[Array, Array, Array, A
 
 @attrs.frozen(kw_only=True)
 class Exponential(FixedStep):
-    """Exact for the linear system at any stiffness; fourth order in the forces (Krogstad, 2005)."""
+    """An exponential integrator, which is exact for the linear system however stiff that is.
+
+    It is of fourth order in the forces (Krogstad, 2005).
+    """
 
     type_name = "exponential"
 
@@ -113,7 +116,11 @@ class Exponential(FixedStep):
 
 @attrs.frozen(kw_only=True)
 class AutomaticIntegrator(Integrator):
-    """Exponential where the matrices are fixed, and generalized-alpha where they keep changing."""
+    """The integrator that suits the case, with a step that suits it too.
+
+    It is `exponential` where the matrices are fixed, and `generalized-alpha` where they keep
+    changing, as under two-way coupling.
+    """
 
     type_name = "auto"
 

@@ -18,12 +18,18 @@ _CONTRACTION = 0.8  # in a round of substitution, at the least
 
 @attrs.frozen(kw_only=True)
 class GeneralizedAlpha(FixedStep):
-    """Implicit and second order: stable at any step, and it damps what the step cannot resolve."""
+    """The implicit generalized-alpha method, which is of second order and stable at any step.
+
+    It damps the vibrations that its step cannot resolve (Jansen, Whiting and Hulbert, 2000).
+    """
 
     type_name = "generalized-alpha"
 
     spectral_radius: float = fields.number(
-        "Share of an unresolved vibration that survives a step", least=0, most=1, default=0.8
+        "Share of an unresolved vibration that survives each step; 1 damps none",
+        least=0,
+        most=1,
+        default=0.8,
     )
 
     def _longest_step(self, equation: Equation) -> float:

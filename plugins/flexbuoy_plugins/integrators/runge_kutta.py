@@ -20,7 +20,10 @@ def _fastest_rate(equation: Equation) -> float:
 
 @attrs.frozen(kw_only=True)
 class RungeKutta4(FixedStep):
-    """Classical fourth-order Runge-Kutta. A stiff shell needs a short step."""
+    """The classical Runge-Kutta method of fourth order.
+
+    It is explicit, so a stiff shell needs a short step. A step that would be unstable is refused.
+    """
 
     type_name = "rk4"
 
@@ -62,12 +65,15 @@ class RungeKutta4(FixedStep):
 
 @attrs.frozen(kw_only=True)
 class RungeKutta45(Integrator):
-    """SciPy's adaptive Dormand-Prince method, as the paper uses. Slow on a stiff shell."""
+    """SciPy's Dormand-Prince method, which chooses its own steps.
+
+    It is explicit, so it is slow on a stiff shell, and refuses a very stiff one.
+    """
 
     type_name = "rk45"
 
     tolerance: float = fields.number(
-        "Relative error per step", least=1e-12, most=1e-2, default=1e-6
+        "Relative error that is allowed in each step", least=1e-12, most=1e-2, default=1e-6
     )
 
     def advance(self, equation: Equation, state: State, interval: float, count: int) -> list[State]:

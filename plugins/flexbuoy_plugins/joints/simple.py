@@ -19,11 +19,13 @@ def _across(axis: tuple[float, ...] | None, usual: int) -> Array:
 
 @attrs.frozen(kw_only=True)
 class Slider(Joint):
-    """It lets a body slide along an axis, and nothing else."""
+    """A joint that lets a body slide along one axis, and nothing else."""
 
     type_name = "slider"
 
-    axis: tuple[float, ...] | None = fields.vector("By default the vertical")
+    axis: tuple[float, ...] | None = fields.vector(
+        "Direction [x, y, z] along which it slides; by default the vertical"
+    )
 
     def __attrs_post_init__(self) -> None:
         self.held()
@@ -34,11 +36,13 @@ class Slider(Joint):
 
 @attrs.frozen(kw_only=True)
 class Hinge(Joint):
-    """It lets a body turn about an axis through its point, and nothing else."""
+    """A joint that lets a body turn about one axis through its point, and nothing else."""
 
     type_name = "hinge"
 
-    axis: tuple[float, ...] | None = fields.vector("By default along y")
+    axis: tuple[float, ...] | None = fields.vector(
+        "Direction [x, y, z] about which it turns; by default along y"
+    )
 
     def __attrs_post_init__(self) -> None:
         self.held()
@@ -49,7 +53,7 @@ class Hinge(Joint):
 
 @attrs.frozen(kw_only=True)
 class Ball(Joint):
-    """It lets a body turn any way about its point."""
+    """A joint that lets a body turn any way about its point, but not shift."""
 
     type_name = "ball"
 
@@ -59,7 +63,7 @@ class Ball(Joint):
 
 @attrs.frozen(kw_only=True)
 class Fixed(Joint):
-    """It makes two bodies move as one, or holds one still."""
+    """A joint that makes two bodies move as one, or holds one still."""
 
     type_name = "fixed"
 

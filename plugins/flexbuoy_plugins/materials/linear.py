@@ -20,7 +20,10 @@ def _small_stretch() -> Any:
 
 @attrs.frozen(kw_only=True)
 class LinearElastic(Material):
-    """A metal or a plastic: force is in proportion to extension."""
+    """A metal or a plastic, whose force is in proportion to its extension.
+
+    This is Hooke's law in plane stress, and it holds through rotations of any size.
+    """
 
     type_name = "linear"
 
@@ -39,15 +42,22 @@ class LinearElastic(Material):
 
 @attrs.frozen(kw_only=True)
 class Fabric(Material):
-    """An orthotropic sheet, such as a coated weave, with its threads along meridian and hoop."""
+    """An orthotropic sheet, such as a coated weave, with its threads along meridian and hoop.
+
+    Its force is in proportion to its extension. For each modulus, give the sheet's stiffness in N/m
+    over the wall's thickness.
+    """
 
     type_name = "fabric"
 
-    meridional_modulus: float = modulus("Along the meridian: a stiffness in N/m over the thickness")
-    hoop_modulus: float = modulus("Round the axis, likewise")
-    shear_modulus: float = modulus("In its plane")
+    meridional_modulus: float = modulus("Young's modulus along the meridian")
+    hoop_modulus: float = modulus("Young's modulus round the axis")
+    shear_modulus: float = modulus("Shear modulus in the sheet's plane")
     poisson_ratio: float = fields.number(
-        "Hoop contraction over meridional extension", least=-0.9, most=5, default=0.0
+        "Contraction round the axis over extension along the meridian",
+        least=-0.9,
+        most=5,
+        default=0.0,
     )
     tested_stretch: float | None = _small_stretch()
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from flexbuoy import InputError, Material, Stretches, fields
 from flexbuoy.support import Array
+from flexbuoy_plugins.formats import schemas
 from flexbuoy_plugins.materials.rubber import modulus
 
 
@@ -20,14 +21,23 @@ def _angles(value: Any) -> tuple[float, ...]:
 
 @attrs.frozen(kw_only=True)
 class Reinforced(Material):
-    """A rubber with plies of elastic cords, which are spread evenly through its thickness."""
+    """A rubber with plies of elastic cords, which are spread evenly through its thickness.
+
+    Each ply adds `cord_modulus (stretch - 1)^2 / 2` to the rubber's energy, in Pa, for the stretch
+    along its cords.
+    """
 
     type_name = "reinforced"
 
-    rubber: Material = fields.component("What the cords lie in", Material)
-    cord_modulus: float = modulus("Of each ply: the cords' modulus times their share of the wall")
+    rubber: Material = fields.component("The material that the cords lie in", Material)
+    cord_modulus: float = modulus(
+        "Young's modulus of the cords times one ply's share of the wall's volume"
+    )
     cord_degrees: tuple[float, ...] = fields.custom(
-        "Each ply's angle to the meridian; half its cords lean each way", _angles, unit="deg"
+        "Angle of each ply to the meridian; half of its cords lean each way",
+        _angles,
+        unit="deg",
+        schema=schemas.either(schemas.NUMBER, schemas.array(schemas.NUMBER, 1, 6)),
     )
 
     def __attrs_post_init__(self) -> None:

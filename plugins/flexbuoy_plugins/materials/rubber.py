@@ -7,6 +7,7 @@ import numpy as np
 
 from flexbuoy import InputError, Material, Stretches, fields
 from flexbuoy.support import Array
+from flexbuoy_plugins.formats import schemas
 
 
 def modulus(description: str, *, least: float = 1e2, **keys: Any) -> Any:
@@ -39,12 +40,21 @@ def poisson_thinning(stretches: Stretches, poisson_ratio: Any) -> Array:
 
 @attrs.frozen(kw_only=True)
 class NeoHookean(Material):
-    """The simplest rubber: W = shear_modulus (I1 - 3) / 2, if it keeps its volume."""
+    """The simplest rubber, which has one modulus.
+
+    Its energy for each unstressed m3, in Pa, is `shear_modulus (I1 - 3) / 2`, where I1 is the sum
+    of the squares of the three principal stretches. With a `poisson_ratio` below 0.5 it takes Blatz
+    and Ko's compressible form.
+    """
 
     type_name = "neo-hookean"
 
-    shear_modulus: float = modulus("At small strain; a third of a rubber's Young's modulus")
-    poisson_ratio: float = fields.number("0.5 keeps the volume", least=-0.9, most=0.5, default=0.5)
+    shear_modulus: float = modulus(
+        "Shear modulus at small strain, which is a third of a rubber's Young's modulus"
+    )
+    poisson_ratio: float = fields.number(
+        "Poisson's ratio; 0.5 keeps the volume", least=-0.9, most=0.5, default=0.5
+    )
 
     def energy(self, stretches: Stretches) -> Array:
         return neo_hookean(stretches, self.shear_modulus, self.poisson_ratio)
@@ -55,12 +65,17 @@ class NeoHookean(Material):
 
 @attrs.frozen(kw_only=True)
 class MooneyRivlin(Material):
-    """W = c10 (I1 - 3) + c01 (I2 - 3)."""
+    """An incompressible rubber with two constants, by the law of Mooney and Rivlin.
+
+    Its energy for each unstressed m3, in Pa, is `c10 (I1 - 3) + c01 (I2 - 3)`. I1 is the sum of the
+    squares of the three principal stretches, and I2 that of their inverse squares. Its shear
+    modulus at small strain is `2 (c10 + c01)`.
+    """
 
     type_name = "mooney-rivlin"
 
-    c10: float = modulus("The factor of I1 - 3", least=-2e12)
-    c01: float = modulus("The factor of I2 - 3", least=-2e12)
+    c10: float = modulus("Factor of (I1 - 3) in the energy", least=-2e12)
+    c01: float = modulus("Factor of (I2 - 3) in the energy", least=-2e12)
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
@@ -73,13 +88,17 @@ class MooneyRivlin(Material):
 
 @attrs.frozen(kw_only=True)
 class Yeoh(Material):
-    """W = c10 (I1 - 3) + c20 (I1 - 3)^2 + c30 (I1 - 3)^3, which suits filled rubbers."""
+    """An incompressible rubber by Yeoh's law, which suits filled rubbers.
+
+    Its energy for each unstressed m3, in Pa, is `c10 (I1 - 3) + c20 (I1 - 3)^2 + c30 (I1 - 3)^3`,
+    where I1 is the sum of the squares of the three principal stretches.
+    """
 
     type_name = "yeoh"
 
-    c10: float = modulus("Half the shear modulus")
-    c20: float = modulus("The factor of the square", least=-2e12, default=0.0)
-    c30: float = modulus("The factor of the cube", least=-2e12, default=0.0)
+    c10: float = modulus("Factor of (I1 - 3) in the energy, which is half the shear modulus")
+    c20: float = modulus("Factor of (I1 - 3)^2 in the energy", least=-2e12, default=0.0)
+    c30: float = modulus("Factor of (I1 - 3)^3 in the energy", least=-2e12, default=0.0)
 
     def energy(self, stretches: Stretches) -> Array:
         excess = stretches.first_invariant - 3
@@ -88,12 +107,16 @@ class Yeoh(Material):
 
 @attrs.frozen(kw_only=True)
 class Gent(Material):
-    """W = -shear_modulus jm ln(1 - (I1 - 3) / jm) / 2: it locks as its chains run straight."""
+    """An incompressible rubber by Gent's law, which locks as its chains run straight.
+
+    Its energy for each unstressed m3, in Pa, is `-shear_modulus jm ln(1 - (I1 - 3) / jm) / 2`,
+    where I1 is the sum of the squares of the three principal stretches.
+    """
 
     type_name = "gent"
 
-    shear_modulus: float = modulus("At small strain")
-    jm: float = fields.number("The I1 - 3 at which it locks", least=1e-2, most=1e6)
+    shear_modulus: float = modulus("Shear modulus at small strain")
+    jm: float = fields.number("Value of (I1 - 3) at which it locks", least=1e-2, most=1e6)
 
     def energy(self, stretches: Stretches) -> Array:
         left = 1 - (stretches.first_invariant - 3) / self.jm
@@ -102,14 +125,23 @@ class Gent(Material):
 
 @attrs.frozen(kw_only=True)
 class Ogden(Material):
-    """W = the sum of mu (l1^alpha + l2^alpha + l3^alpha - 3) / alpha, in principal stretches."""
+    """An incompressible rubber by Ogden's law, with up to six terms.
+
+    Its energy for each unstressed m3, in Pa, is the sum over the terms of `mu (l1^alpha + l2^alpha
+    + l3^alpha - 3) / alpha`, where l1, l2 and l3 are the principal stretches.
+    """
 
     type_name = "ogden"
 
     mu: tuple[float, ...] = fields.custom(
-        "A modulus for each term; from Abaqus's, take 2 mu / alpha", _terms, unit="Pa"
+        "Modulus of each term; for Abaqus's mu, give 2 mu / alpha",
+        _terms,
+        unit="Pa",
+        schema=schemas.array(schemas.NUMBER, 1, 6),
     )
-    alpha: tuple[float, ...] = fields.custom("An exponent for each term", _terms)
+    alpha: tuple[float, ...] = fields.custom(
+        "Exponent of each term", _terms, schema=schemas.array(schemas.NUMBER, 1, 6)
+    )
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()

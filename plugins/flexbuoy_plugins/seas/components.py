@@ -15,18 +15,22 @@ from flexbuoy_plugins.seas.spectra import MOST_COMPONENTS
 
 @attrs.frozen(kw_only=True)
 class ComponentsFile(Sea):
-    """A table of sinusoids. Each row adds amplitude cos(frequency t + phase) at the origin."""
+    """A sea from a table of its sinusoids.
+
+    Each row adds `amplitude cos(frequency t + phase)` to the elevation at the origin. The columns
+    are known by their headings, which also give their units.
+    """
 
     type_name = "components-file"
 
     path: Path = fields.path(
-        "The table: frequency or period, amplitude or height, and perhaps phase and heading"
+        "Table of frequency or period, amplitude or height, and perhaps phase and heading"
     )
     frequency_unit: str | None = fields.choice(
-        "Of a column whose name does not say", *UNITS, default=None
+        "Unit of the frequencies; by default that in their heading", *UNITS, default=None
     )
     phase: str = fields.choice(
-        "A lead is added to frequency times time, as in WEC-Sim; a lag is taken from it",
+        "Whether the phase is added to frequency times time, as in WEC-Sim, or taken from it",
         "lead",
         "lag",
         default="lead",

@@ -8,6 +8,7 @@ import numpy as np
 
 from flexbuoy import InputError, Waves, fields
 from flexbuoy.support import Array, warn
+from flexbuoy_plugins.formats import schemas
 from flexbuoy_plugins.formats.matlab import read_matlab
 from flexbuoy_plugins.formats.sites.files import read_rows
 from flexbuoy_plugins.formats.sites.ndbc import read_spectra
@@ -34,18 +35,24 @@ def _record(value: object) -> int | str:
 
 @attrs.frozen(kw_only=True)
 class SpectrumFile(RandomSea):
-    """A record of an NDBC spectral file, or a table of frequency, variance density and phase."""
+    """A random sea from a record of an NDBC spectral file, or from a table of a spectrum.
+
+    A table has frequency and variance density, and perhaps phase. Phases fix the sea, as in
+    WEC-Sim, so that `seed` and `components` are not used.
+    """
 
     type_name = "spectrum-file"
 
-    path: Path = fields.path("The NDBC file, or a table (text or MATLAB) of two or three columns")
+    path: Path = fields.path("NDBC file, or a table (text or MATLAB) of two or three columns")
     record: int | str | None = fields.custom(
-        "Time (UTC) of an NDBC record, or its number in the file, from 1; by default their mean",
+        "Time (UTC) of an NDBC record, or its number in the file, from 1; by default the mean of "
+        "them all",
         _record,
         default=None,
+        schema=schemas.either({"type": "integer", "minimum": 1}, schemas.TEXT),
     )
     frequency_unit: str | None = fields.choice(
-        "Of a table whose heading does not say", *UNITS, default=None
+        "Unit of a table's frequencies; by default that in their heading", *UNITS, default=None
     )
 
     def waves(self) -> Waves:

@@ -25,15 +25,25 @@ _NO_UNIT = ("", "utc", "gmt")
 
 @attrs.frozen(kw_only=True)
 class ElevationFile(Sea):
-    """A table of time and elevation on the buoy's axis. The run starts at its first row."""
+    """A sea from a record of the water's elevation on the buoy's axis.
+
+    The run starts at the record's first row. Any drift of the mean level is taken out.
+    """
 
     type_name = "elevation-file"
 
     path: Path = fields.path(
-        "The table, as text, xlsx or MATLAB; in s and m, unless its headings give other units"
+        "Table of time and elevation, as text, xlsx or MATLAB; in s and m, unless its headings "
+        "give other units"
     )
-    time_column: str | None = fields.text("Heading, or number from 1", default=None)
-    elevation_column: str | None = fields.text("Heading, or number from 1", default=None)
+    time_column: str | None = fields.text(
+        "Heading of the times, or their column's number from 1; by default it is found",
+        default=None,
+    )
+    elevation_column: str | None = fields.text(
+        "Heading of the elevations, or their column's number from 1; by default it is found",
+        default=None,
+    )
 
     def waves(self) -> Waves:
         table = read_matlab(self.path) or as_table(self.path, read_rows(self.path, megabytes=100))

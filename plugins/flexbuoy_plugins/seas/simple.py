@@ -8,7 +8,7 @@ from flexbuoy import Sea, Waves, fields
 
 @attrs.frozen(kw_only=True)
 class StillWater(Sea):
-    """No waves: with time.initial_heave, a free decay."""
+    """Water with no waves, for a free decay from `time.initial_heave` or `body.initial`."""
 
     type_name = "still"
 
@@ -18,14 +18,22 @@ class StillWater(Sea):
 
 @attrs.frozen(kw_only=True)
 class RegularWave(Sea):
-    """One sinusoid, with a crest on the buoy's axis at time zero."""
+    """A wave of one height and one period.
+
+    On the buoy's axis its elevation is `height cos(2 pi t / period) / 2`, so a crest is there at
+    time zero.
+    """
 
     type_name = "regular"
 
     height: float = fields.number(
-        "Crest to trough", "m", least=1e-9, most=40, hint='For no waves, use type = "still".'
+        "Height from crest to trough",
+        "m",
+        least=1e-9,
+        most=40,
+        hint='For no waves, use type = "still".',
     )
-    period: float = fields.number("Wave period", "s", least=0.01, most=1000)
+    period: float = fields.number("Period of the wave", "s", least=0.01, most=1000)
 
     def waves(self) -> Waves:
         return Waves(

@@ -16,18 +16,24 @@ MOST_COMPONENTS = 20000
 class RandomSea(Sea):
     """Evenly spaced components with fixed amplitudes and seeded random phases."""
 
-    seed: int = fields.integer("Seed of the phases", least=0, most=2**63 - 1, default=0)
+    seed: int = fields.integer("Seed of the random phases", least=0, most=2**63 - 1, default=0)
     components: int = fields.integer(
-        "Number of sinusoids", least=8, most=MOST_COMPONENTS, default=256
+        "Number of evenly spaced sinusoids; with more, the sea takes longer to repeat",
+        least=8,
+        most=MOST_COMPONENTS,
+        default=256,
     )
     spreading: str | None = fields.choice(
-        "How the variance spreads about the heading; by default it does not",
+        "Function that spreads the variance about the heading; by default the sea is long-crested",
         "cos-2s",
         "cos-n",
         default=None,
     )
     spreading_exponent: float | None = fields.number(
-        "s in cos(angle / 2)^2s, or n in cos(angle)^n", least=0.5, most=1000, default=None
+        "The s of cos(angle / 2)^2s, or the n of cos(angle)^n; only with spreading, which needs it",
+        least=0.5,
+        most=1000,
+        default=None,
     )
     directions: int | None = fields.integer(
         "Number of headings in a spread sea; by default 15", least=2, most=36, default=None
@@ -65,13 +71,19 @@ def spread_of(sea: RandomSea) -> tuple[Array, Array]:
 
 @attrs.frozen(kw_only=True)
 class ParametricSea(RandomSea):
-    significant_height: float = fields.number("Hm0", "m", least=1e-9, most=40)
-    peak_period: float = fields.number("Period at the spectrum's peak", "s", least=0.01, most=1000)
+    significant_height: float = fields.number("Significant height, Hm0", "m", least=1e-9, most=40)
+    peak_period: float = fields.number(
+        "Period at the spectrum's peak, Tp", "s", least=0.01, most=1000
+    )
     min_frequency: float | None = fields.number(
-        "Lowest component; by default half the peak's", "rad/s", least=1e-4, most=1e4, default=None
+        "Frequency of the lowest component; by default half the peak's",
+        "rad/s",
+        least=1e-4,
+        most=1e4,
+        default=None,
     )
     max_frequency: float | None = fields.number(
-        "Highest component; by default 5 times the peak's",
+        "Frequency of the highest component; by default five times the peak's",
         "rad/s",
         least=1e-4,
         most=1e4,
@@ -83,7 +95,14 @@ class ParametricSea(RandomSea):
         """The spectrum against frequency over peak frequency, with unit area."""
 
     def spectrum(self, frequencies: Array) -> Array:
-        """Variance density (m2 s/rad) at frequencies in rad/s."""
+        """Evaluate the one-sided spectrum, over all headings together.
+
+        Args:
+            frequencies: Of any shape, rad/s.
+
+        Returns:
+            The variance density, of the same shape, m2 s/rad.
+        """
         peak = 2 * np.pi / self.peak_period
         return (
             self.significant_height**2
@@ -116,7 +135,11 @@ def _two_parameter(ratio: Array) -> Array:
 
 @attrs.frozen(kw_only=True)
 class Bretschneider(ParametricSea):
-    """The two-parameter spectrum of an open sea."""
+    """A random open sea, with the two-parameter spectrum of Bretschneider.
+
+    Its variance density is `5 Hm0^2 wp^4 exp(-1.25 (wp / w)^4) / (16 w^5)`, in m2 s/rad, at a
+    frequency w (rad/s) with its peak at wp. Amplitudes are fixed, and only the phases are random.
+    """
 
     type_name = "bretschneider"
 
@@ -126,11 +149,21 @@ class Bretschneider(ParametricSea):
 
 @attrs.frozen(kw_only=True)
 class Jonswap(ParametricSea):
-    """The peaked spectrum of a fetch-limited sea."""
+    """A random fetch-limited sea, with the peaked JONSWAP spectrum.
+
+    It is Bretschneider's times `peak_enhancement^exp(-(w / wp - 1)^2 / (2 width^2))`, scaled back
+    to the significant height. The width is 0.07 where the frequency w is below the peak's, wp, and
+    0.09 above.
+    """
 
     type_name = "jonswap"
 
-    peak_enhancement: float = fields.number("Gamma", least=1, most=20, default=3.3)
+    peak_enhancement: float = fields.number(
+        "Factor that sharpens the peak, gamma; 1 gives Bretschneider's spectrum",
+        least=1,
+        most=20,
+        default=3.3,
+    )
 
     def _shape(self, ratio: Array) -> Array:
         def excess(ratio: Array) -> Array:

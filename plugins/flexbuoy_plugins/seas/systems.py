@@ -14,12 +14,15 @@ _MOST_SYSTEMS = 16
 
 @attrs.frozen(kw_only=True)
 class WaveSystems(Sea):
-    """The sum of some seas, each with its own heading. Random ones are independent."""
+    """The sum of several seas, such as a swell and a wind sea, each with its own heading.
+
+    Random ones are independent of each other. An elevation record cannot be among them.
+    """
 
     type_name = "systems"
 
     systems: tuple[Sea, ...] = fields.components(
-        "The seas, each a [[sea.systems]] table", Sea, most=_MOST_SYSTEMS
+        "The seas to add up, each as a [[sea.systems]] table", Sea, most=_MOST_SYSTEMS
     )
 
     def __attrs_post_init__(self) -> None:

@@ -25,14 +25,30 @@ def _absent(value: object) -> Any:
 
 @attrs.frozen(kw_only=True)
 class FloatingDisc(RitzShell):
-    """A solid plate in Kirchhoff's theory, which floats by its own density."""
+    """A solid elastic plate with a free edge, which floats by its own density.
+
+    It bends by Kirchhoff's theory, and holds no gas. Give its thickness, and a modulus or a
+    material.
+    """
 
     type_name = "floating-disc"
 
-    radius: float = fields.number("Radius", "m", least=1e-3, most=2000, hint="Is it in metres?")
+    radius: float = fields.number(
+        "Radius of the plate", "m", least=1e-3, most=2000, hint="Is it in metres?"
+    )
     density: float = fields.number("Density of the plate", "kg/m3", least=1, most=2e4)
-    elements: int = fields.integer("Spline elements along a radius", least=4, most=600, default=30)
-    modes: int = fields.integer("Dry modes kept in each harmonic", least=1, most=100, default=8)
+    elements: int = fields.integer(
+        "Number of spline elements along a radius; left out, a run raises it if need be",
+        least=4,
+        most=600,
+        default=30,
+    )
+    modes: int = fields.integer(
+        "Number of dry modes kept in each harmonic; left out, a run raises it if need be",
+        least=1,
+        most=100,
+        default=8,
+    )
     mass: float | None = _absent(None)
     gauge_pressure: float = _absent(0.0)
     gas_exponent: float = _absent(0.0)

@@ -17,34 +17,47 @@ class GasFilledShell(Shell):
     """A closed shell with material damping."""
 
     stiffness_damping: float = fields.number(
-        "Damping as a multiple of the elastic stiffness; either key below replaces the default",
+        "Damping as a multiple of the elastic stiffness; its default gives way to loss_factor, "
+        "damping_ratio or a material's own losses",
         "s",
         least=0,
         most=100,
         default=_USUAL_DAMPING,
     )
     loss_factor: float | None = fields.number(
-        "The material's tan delta, the same at every frequency",
+        "The wall's tan delta, the same at every frequency, in place of the default "
+        "stiffness_damping",
         least=0,
         most=2,
         default=None,
         hint="Give a fraction, not a percentage.",
     )
     damping_ratio: float | None = fields.number(
-        "Share of critical damping in every dry mode",
+        "Share of critical damping in every dry mode, in place of the default stiffness_damping",
         least=0,
         most=1,
         default=None,
         hint="Give a fraction, not a percentage.",
     )
     mass_damping: float = fields.number(
-        "Damping of the elastic modes as a multiple of mass", "1/s", least=0, most=1e4, default=0.0
+        "Damping of the elastic modes as a multiple of their mass",
+        "1/s",
+        least=0,
+        most=1e4,
+        default=0.0,
     )
     gauge_pressure: float = fields.number(
-        "Gas pressure above the atmosphere", "Pa", least=-1e5, most=1e8, default=0.0
+        "Pressure of the gas inside, above that of the atmosphere",
+        "Pa",
+        least=-1e5,
+        most=1e8,
+        default=0.0,
     )
     gas_exponent: float = fields.number(
-        "1.4 is adiabatic air, 1 isothermal, 0 constant pressure", least=0, most=10, default=1.4
+        "Exponent of the gas law; 1.4 is adiabatic air, 1 is isothermal, and 0 holds the pressure",
+        least=0,
+        most=10,
+        default=1.4,
     )
 
     @property

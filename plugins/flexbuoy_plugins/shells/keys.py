@@ -18,37 +18,61 @@ class WalledShell(GasFilledShell):
     """A thin wall with its material, its mass, and the state that its sizes describe."""
 
     thickness: float | None = fields.number(
-        "Wall thickness", "m", least=1e-6, most=50, default=None, hint="Is it in metres?"
+        "Thickness of the wall; it may be left out if the shell is rigid, or its meridian gives "
+        "one",
+        "m",
+        least=1e-6,
+        most=50,
+        default=None,
+        hint="Is it in metres?",
     )
     youngs_modulus: float | None = fields.number(
-        "Young's modulus", "Pa", least=1e3, most=2e12, default=None, hint="2 MPa is 2e6."
+        "Young's modulus of the wall; it may be left out if the shell is rigid, or its material or "
+        "meridian gives one",
+        "Pa",
+        least=1e3,
+        most=2e12,
+        default=None,
+        hint="2 MPa is 2e6.",
     )
     poisson_ratio: float = fields.number(
-        "Poisson's ratio", least=-0.9, most=0.5, default=_USUAL_POISSON_RATIO
+        "Poisson's ratio of the wall", least=-0.9, most=0.5, default=_USUAL_POISSON_RATIO
     )
     material: Material | None = fields.component(
-        'In place of those two, as in { type = "yeoh", c10 = 3e5 }', Material, default=None
+        "Material of the wall, in place of youngs_modulus and poisson_ratio, as in { type = "
+        '"yeoh", c10 = 3e5 }',
+        Material,
+        default=None,
     )
     geometry: str | None = fields.choice(
-        "The shape that the sizes describe; left out, it is taken to be afloat",
+        "Whether the sizes are those under the static load, or before it; left out, they are taken "
+        "to be afloat",
         "afloat",
         "as-made",
         default=None,
     )
     mass: float | None = fields.number(
-        "Mass of the shell, which sets the draft", "kg", least=1e-6, most=1e12, default=None
+        "Mass of the shell without ballast, which sets the draft; by default from density, or else "
+        "what floats it as it is placed",
+        "kg",
+        least=1e-6,
+        most=1e12,
+        default=None,
     )
     density: float | None = fields.number(
         "Density of the wall, in place of mass", "kg/m3", least=10, most=1e7, default=None
     )
     draft: float | None = fields.number(
-        "Depth of the keel, which may submerge it; by default z = 0 is the surface",
+        "Depth of the keel, which may submerge the hull; by default from the mass, or else the "
+        "water is at z = 0 of the shape",
         "m",
         least=1e-4,
         most=400,
         default=None,
     )
-    rigid: bool = fields.flag("No elastic modes; the material may then be left out", default=False)
+    rigid: bool = fields.flag(
+        "Whether it has no elastic modes; its material may then be left out", default=False
+    )
     harmonics: int = fields.integer(
         "Highest harmonic round the axis in the elastic modes; 0 keeps the buoy round",
         least=0,
@@ -56,24 +80,28 @@ class WalledShell(GasFilledShell):
         default=0,
     )
     real_faces: bool = fields.flag(
-        "Water and gas press on the wall's faces, not on its mid-surface", default=False
+        "Whether water and gas press on the wall's faces, or on its mid-surface", default=False
     )
     gas_mass: float | None = fields.number(
-        "As made: air at 15 degrees Celsius, in place of gauge_pressure",
+        "Mass of the air inside, at 15 degrees Celsius, in place of gauge_pressure; only with "
+        'geometry = "as-made"',
         "kg",
         least=1e-9,
         most=1e10,
         default=None,
     )
     prestretch: float = fields.number(
-        "As made: the wall is stretched by this factor, both ways, to fit its drawing",
+        "Factor by which the wall is stretched, both ways, to fit its drawing; only with geometry "
+        '= "as-made"',
         least=1,
         most=10,
         default=1.0,
         hint="A stretch of 20 % is 1.2.",
     )
     wrinkles: bool | None = fields.flag(
-        "As made: the wall takes no compression; by default a very thin one does not", default=None
+        "Whether the wall wrinkles and takes no compression; by default a very thin one does. Only "
+        'with geometry = "as-made"',
+        default=None,
     )
 
     @property

@@ -25,18 +25,32 @@ from flexbuoy_plugins.shells.splines import outline, whole_wall
 
 @attrs.frozen(kw_only=True)
 class RevolutionShell(RitzShell):
-    """Supplies modes, stiffness, flotation and stress for the meridian of `sections`."""
+    """The base of any thin shell of revolution, for which a subclass gives only `sections`.
+
+    It floats the hull, and finds its modes, stiffness and stress by Sanders's theory on splines.
+    """
 
     elements: int = fields.integer(
-        "Spline elements along the meridian", least=4, most=600, default=60
+        "Number of spline elements along the meridian; left out, a run raises it if need be",
+        least=4,
+        most=600,
+        default=60,
     )
     modes: int = fields.integer(
-        "Dry modes kept, beside a few static shapes", least=1, most=100, default=12
+        "Number of dry modes kept in each harmonic, beside a few static shapes; left out, a run "
+        "raises it if need be",
+        least=1,
+        most=100,
+        default=12,
     )
 
     @abstractmethod
     def sections(self) -> Sequence[Section]:
-        """The meridian, from the keel to the top."""
+        """Give the meridian as smooth sections, from the keel outwards and up to the top.
+
+        Each starts where the last one ends. The chain starts and ends on the axis, or closes on
+        itself as round a torus.
+        """
 
     def resolution(self, factor: float = 1.0) -> dict[str, Any]:
         return {key: round(factor * getattr(self, key)) for key in ("elements", "modes")}

@@ -33,15 +33,20 @@ _TURNS = {"x": [1, 2, 0], "y": [2, 0, 1], "z": [0, 1, 2]}  # cyclic, so they mir
 
 @attrs.frozen(kw_only=True)
 class RigidHull(Shell):
-    """A rigid hull from a mesh file. With no draft or mass, the water is at the file's z = 0."""
+    """A rigid hull of any shape, from a mesh file.
+
+    With no draft or mass, the water is at the file's z = 0.
+    """
 
     type_name = "rigid-hull"
 
-    path: Path = fields.path("Mesh of the whole hull, or of its wetted part")
-    scale: float = fields.number("Metres in the file's unit", least=1e-6, most=1e3, default=1.0)
+    path: Path = fields.path("Mesh file of the whole hull, or of its wetted part")
+    scale: float = fields.number(
+        "Number of metres in the file's unit of length", least=1e-6, most=1e3, default=1.0
+    )
     up: str = fields.choice("The file's upward axis", "x", "y", "z", default="z")
     draft: float | None = fields.number(
-        "Depth of the lowest point",
+        "Depth of the lowest point; by default from the mass, or else as in the file",
         "m",
         least=1e-4,
         most=500,
@@ -49,11 +54,19 @@ class RigidHull(Shell):
         hint="Is it in metres?",
     )
     mass: float | None = fields.number(
-        "Mass without fittings; by default what floats", "kg", least=1e-6, most=1e10, default=None
+        "Mass of the hull without ballast; by default what floats it as it is placed",
+        "kg",
+        least=1e-6,
+        most=1e10,
+        default=None,
     )
-    recognise: bool = fields.flag("Use ring sums on a body of revolution", default=True)
+    recognise: bool = fields.flag(
+        "Whether a mesh of a body of revolution is taken as one, which is quicker to solve",
+        default=True,
+    )
     panel_size: float | None = fields.number(
-        "Longest panel edge on other hulls; by default from the wetted area",
+        "Longest edge of a panel, unless it is taken as a body of revolution; by default from the "
+        "wetted area",
         "m",
         least=1e-4,
         most=500,

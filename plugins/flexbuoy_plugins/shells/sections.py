@@ -24,10 +24,19 @@ def _floats(values: Any) -> Array:
 
 @attrs.frozen(kw_only=True, eq=False)
 class Section:
-    """A smooth curve through some points, joined rigidly to the next section.
+    """A smooth part of a meridian, through some points, which is joined rigidly to the next.
 
-    Sections run from the keel to the top. Each property is one number, one for each point, or
-    None for the shell's own.
+    A `RevolutionShell` gives a chain of them, from the keel to the top. Each property of the wall
+    is one number, one for each point, or None for the shell's own.
+
+    Attributes:
+        r: (point,), m: the mid-surface's distance from the axis.
+        z: (point,), m: its height. The water is at zero, unless a draft or a mass moves it.
+        thickness: A number or (point,), m.
+        youngs_modulus: A number or (point,), Pa.
+        poisson_ratio: A number or (point,).
+        density: A number or (point,), kg/m3.
+        rigid: Whether this part does not flex.
     """
 
     r: Array = attrs.field(converter=_floats)
@@ -40,15 +49,24 @@ class Section:
 
     @cached_property
     def points(self) -> Array:
+        """The points as complex numbers r + i z: (point,), m."""
         return self.r + 1j * self.z
 
     @cached_property
     def chords(self) -> Array:
-        """The distance along the polyline to each point, which is the curve's parameter."""
+        """The distance along the polyline to each point, the curve's parameter: (point,), m."""
         return np.concatenate([[0], np.cumsum(np.abs(np.diff(self.points)))])
 
     def curve(self, parameter: Array, order: int = 0) -> Array:
-        """r + i z, or a derivative of that."""
+        """Evaluate the cubic spline through the points.
+
+        Args:
+            parameter: (place,), m: from zero to the last of `chords`.
+            order: Which derivative by the parameter to take; 0 gives the position.
+
+        Returns:
+            (place,), complex: r + i z in m, or its derivative.
+        """
         return self._spline(parameter, order)
 
     @property
@@ -73,7 +91,15 @@ class Section:
         )
 
     def along(self, name: str, parameter: Array) -> Array:
-        """A property at some values of the parameter; NaN if it is not set."""
+        """Interpolate a property of the wall linearly between the points.
+
+        Args:
+            name: "thickness", "youngs_modulus", "poisson_ratio" or "density".
+            parameter: (place,), m: from zero to the last of `chords`.
+
+        Returns:
+            (place,), in the property's unit; NaN if the section has none.
+        """
         values = getattr(self, name)
         values = np.broadcast_to(np.nan if values is None else values, self.chords.shape)
         return np.interp(parameter, self.chords, values)

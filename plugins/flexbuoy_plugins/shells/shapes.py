@@ -11,16 +11,23 @@ from flexbuoy_plugins.shells.sections import Section
 @attrs.frozen(kw_only=True)
 class SizedShell(RevolutionShell):
     radius: float = fields.number(
-        "Greatest radius", "m", least=1e-3, most=200, hint="Is it in metres?"
+        "Greatest radius of the mid-surface", "m", least=1e-3, most=200, hint="Is it in metres?"
     )
     height: float = fields.number(
-        "From keel to top", "m", least=1e-3, most=400, hint="Is it in metres?"
+        "Height of the mid-surface, from keel to top",
+        "m",
+        least=1e-3,
+        most=400,
+        hint="Is it in metres?",
     )
 
 
 @attrs.frozen(kw_only=True)
 class Spheroid(SizedShell):
-    """An ellipse turned about the vertical."""
+    """A thin shell whose meridian is an ellipse, turned about the vertical.
+
+    With no draft, mass or density, it floats at half its height.
+    """
 
     type_name = "spheroid"
 
@@ -31,7 +38,10 @@ class Spheroid(SizedShell):
 
 @attrs.frozen(kw_only=True)
 class Capsule(SizedShell):
-    """An upright cylinder with hemispherical ends."""
+    """A thin shell that is an upright cylinder with hemispherical ends.
+
+    Its height includes both ends. With no draft, mass or density, it floats at half its height.
+    """
 
     type_name = "capsule"
 
@@ -54,7 +64,10 @@ class Capsule(SizedShell):
 
 @attrs.frozen(kw_only=True)
 class FlexibleBottomCan(SizedShell):
-    """A rigid upright can whose flat bottom is a clamped plate; the material is the plate's."""
+    """A rigid upright can, whose flat bottom is a clamped elastic plate.
+
+    The wall's keys describe that plate. With no draft or mass, it floats at half its height.
+    """
 
     type_name = "flexible-bottom-can"
 

@@ -30,16 +30,29 @@ _STATIC_DEGREE = 24  # the static state needs both branches, whichever modes are
 
 @attrs.frozen(kw_only=True)
 class LegendreSphere(RitzShell):
-    """A thin spherical shell. With no draft, mass or density, its centre is on the surface."""
+    """A thin spherical shell, whose modes are Legendre polynomials.
+
+    With no draft, mass or density, its centre is on the surface.
+    """
 
     type_name = "legendre-sphere"
 
     radius: float = fields.number(
         "Radius of the mid-surface", "m", least=1e-3, most=200, hint="Is it in metres?"
     )
-    max_degree: int = fields.integer("Highest Legendre degree", least=0, most=60, default=12)
-    branches: str = fields.choice("Modes kept for each degree", "both", "membrane", default="both")
-    bending: bool = fields.flag("Include bending stiffness", default=True)
+    max_degree: int = fields.integer(
+        "Highest degree of its modes; left out, a run raises it if need be",
+        least=0,
+        most=60,
+        default=12,
+    )
+    branches: str = fields.choice(
+        "Whether each degree keeps its bending mode beside its membrane mode",
+        "both",
+        "membrane",
+        default="both",
+    )
+    bending: bool = fields.flag("Whether the wall resists bending", default=True)
 
     def __attrs_post_init__(self) -> None:
         if self.mass is not None and self.density is not None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from flexbuoy import InputError, fields
 from flexbuoy.support import Array, located, read_text, suggest
+from flexbuoy_plugins.formats import schemas
 from flexbuoy_plugins.formats.numerals import to_number
 from flexbuoy_plugins.formats.tables import Table, as_table, split_label, split_rows
 from flexbuoy_plugins.shells.revolution import RevolutionShell
@@ -54,19 +55,32 @@ def _names(value: Any) -> tuple[str, ...]:
 
 @attrs.frozen(kw_only=True)
 class ShellOfRevolution(RevolutionShell):
-    """Any closed meridian, with corners, rigid parts, and material that varies along it."""
+    """A thin shell from the points of its meridian, with any corners and rigid parts.
+
+    A spline runs through the points of the mid-surface, except across a corner. Further columns let
+    thickness and material vary along it, and the wall is rigid between two points whose `rigid` is
+    1.
+    """
 
     type_name = "shell-of-revolution"
 
     points: tuple[tuple[float, ...], ...] | None = fields.custom(
-        "Rows of r and z, from one pole to the other", _rows, default=None, unit="m"
+        "Rows of r, z and any further columns, from one pole to the other, in place of path",
+        _rows,
+        default=None,
+        unit="m",
+        schema=schemas.array(schemas.array(schemas.NUMBER, 2, len(_COLUMNS)), 3),
     )
-    path: Path | None = fields.path("A table of the same rows, in place of points", default=None)
+    path: Path | None = fields.path("Text table of such rows, in place of points", default=None)
     columns: tuple[str, ...] | None = fields.custom(
-        f"What each row holds, if no heading says: {', '.join(_COLUMNS)}", _names, default=None
+        f"Name of each column, among {', '.join(_COLUMNS)}; by default the table's headings, or r "
+        "and z",
+        _names,
+        default=None,
+        schema=schemas.array(schemas.TEXT, 2),
     )
     corner_degrees: float = fields.number(
-        "A sharper turn is a corner, as is a repeated point",
+        "Turn of the meridian beyond which it has a corner; a repeated point makes one too",
         "deg",
         least=0.1,
         most=90,

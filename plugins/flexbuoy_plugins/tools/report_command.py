@@ -19,7 +19,7 @@ def add_to(commands: Any) -> None:
         type=Path,
         default=Path("report.html"),
         metavar="FILE.html",
-        help="default: report.html, here",
+        help="the page to write; default: report.html, here",
     )
     parser.set_defaults(handler=_report)
 

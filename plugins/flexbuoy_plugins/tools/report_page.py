@@ -15,7 +15,16 @@ Source = str | os.PathLike[str] | Result | Study
 
 
 def write_report(sources: Source | Iterable[Source], path: str | os.PathLike[str]) -> None:
-    """Write one page for results and studies, or their paths. A case file is run first."""
+    """Write one self-contained HTML page, with a chapter for each run or study.
+
+    Args:
+        sources: One or several of: a `Result`, a `Study`, the folder or the .nc file of either, or
+            a case file, which is run first.
+        path: The page to write, whose name ends in .html. An earlier report there is replaced.
+
+    Raises:
+        InputError: If a source cannot be read, or the page cannot be written.
+    """
     from flexbuoy_plugins.tools.report.blocks import render
     from flexbuoy_plugins.tools.report.run import run_chapter
     from flexbuoy_plugins.tools.report.study import study_chapter

@@ -28,31 +28,42 @@ def add_site_arguments(parser: ArgumentParser) -> None:
         "--site",
         type=Path,
         metavar="FILE",
-        help="NDBC records, a hindcast (text or NetCDF), weighted sea states or a scatter table",
+        help="the wave climate: NDBC records, a hindcast (text or NetCDF), weighted sea states "
+        "or a scatter table",
     )
     for name in ("height", "period", "weight", "direction"):
         group.add_argument(
-            f"--{name}-column", metavar="NAME", help=f"heading of the {name}s, or number from 1"
+            f"--{name}-column",
+            metavar="NAME",
+            help=f"the heading of the site's {name}s, or their column's number from 1",
         )
     group.add_argument(
-        "--period-kind", type=str.lower, choices=PERIOD_KINDS, help="which period the file gives"
+        "--period-kind",
+        type=str.lower,
+        choices=PERIOD_KINDS,
+        help="which period the site's file gives",
     )
     group.add_argument(
-        "--date-order", type=str.lower, choices=DATE_ORDERS, help="how to read 01/02/03"
+        "--date-order",
+        type=str.lower,
+        choices=DATE_ORDERS,
+        help="how to read a date such as 01/02/03",
     )
     group.add_argument(
         "--bearing",
         type=float,
         metavar="DEGREES",
-        help="of the device's x axis, clockwise from north; with it the file's directions are used",
+        help="the bearing of the device's x axis, in degrees clockwise from north; with it the "
+        "site's directions are used",
     )
     group.add_argument(
         "--direction-kind",
         type=str.lower,
         choices=DIRECTION_KINDS,
-        help="how the file gives directions",
+        help="whether the site's directions are those that waves come from or go towards, "
+        "clockwise from north; or cartesian, towards and anticlockwise from east",
     )
-    group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
+    group.add_argument("--sheet", metavar="NAME", help="the sheet of the site's workbook")
     group.add_argument(
         "--place",
         type=float,

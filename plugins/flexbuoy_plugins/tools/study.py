@@ -22,13 +22,31 @@ FORMAT_VERSION = 1
 
 @attrs.frozen(eq=False, repr=False)
 class Study:
-    """A power matrix, a sweep or an optimisation: one dataset, with its summary and its case."""
+    """The result of `power_matrix`, `sweep` or `optimize`: a dataset, a summary and a case.
+
+    Each of those functions lists its variables and its summary's entries. In a notebook a study
+    shows itself as a report.
+
+    Attributes:
+        dataset: An xarray dataset. Each figure has its unit in `attrs["units"]`, and
+            `dataset.attrs["case"]` is the case as TOML.
+    """
 
     dataset: xr.Dataset
 
     @classmethod
     def of(cls, kind: str, case: Case, dataset: xr.Dataset, summary: dict[str, Any]) -> Study:
-        """`kind` is "matrix", "sweep" or "optimize". `summary` has a list of "warnings"."""
+        """Make a study from its parts.
+
+        Args:
+            kind: "matrix", "sweep" or "optimize".
+            case: The case that was studied, which is stored with it.
+            dataset: Its variables, with `mean_power` (W) among them.
+            summary: Values that JSON can hold, with a list of `warnings` among them.
+
+        Returns:
+            The study, not yet saved.
+        """
         attributes = {
             "format_version": FORMAT_VERSION,
             "flexbuoy_version": flexbuoy.__version__,
@@ -40,14 +58,23 @@ class Study:
 
     @property
     def kind(self) -> str:
+        """What made it: "matrix", "sweep" or "optimize"."""
         return self.dataset.attrs["study"]
 
     @property
     def summary(self) -> dict[str, Any]:
+        """A copy of its main figures, in SI units, and of its `warnings`, as in summary.json."""
         return json.loads(self.dataset.attrs["summary"])
 
     def noting(self, warnings: list[str]) -> Study:
-        """A copy with further warnings, such as those from reading its inputs."""
+        """Add warnings to the summary, such as those from reading the study's inputs.
+
+        Args:
+            warnings: Sentences, which go before its own. Repeats are dropped.
+
+        Returns:
+            A new study; this one does not change.
+        """
         summary = self.summary
         summary["warnings"] = list(dict.fromkeys([*warnings, *summary["warnings"]]))
         return Study(self.dataset.assign_attrs(summary=json.dumps(summary, indent=2)))
@@ -63,14 +90,27 @@ class Study:
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write study.nc, summary.json, and study.csv with a row for each point.
 
-        An optimisation also writes its best case, as best.toml. Different results in the folder
-        are moved to its subfolder `earlier-N`.
+        An optimisation also writes its best case, as best.toml.
+
+        Args:
+            folder: Where to write; it is made if need be. Different results that are there already
+                are moved to its subfolder `earlier-N`.
         """
         save_study(self, Path(folder))
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Study:
-        """Read a study.nc, or the one in a folder."""
+        """Read a study that was saved.
+
+        Args:
+            path: A study.nc, or the folder that holds one.
+
+        Returns:
+            The study, with all of its data in memory.
+
+        Raises:
+            InputError: If the file is missing, or holds no study.
+        """
         return cls(load_results(path, "study"))
 
 

@@ -23,10 +23,13 @@ def add_study_arguments(parser: argparse.ArgumentParser) -> None:
         "--cut-out",
         type=float,
         metavar="METRES",
-        help="at the site, the height above which it is parked",
+        help="the significant height, in m, above which the device is parked at the site",
     )
     parser.add_argument(
-        "--out", type=Path, metavar="DIR", help="default: CASE-COMMAND-results, here"
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="the folder for the results; default: CASE-COMMAND-results, here",
     )
     add_worker_arguments(parser)
 

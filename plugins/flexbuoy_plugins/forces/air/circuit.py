@@ -22,10 +22,8 @@ _LINKS: dict[str, type[Link]] = {
 _MOST = 20  # chambers or links
 
 
-def _moonpool_field() -> Any:
-    return fields.number(
-        "The air over the hull's moonpool, at rest", "m3", least=1e-9, most=1e7, default=None
-    )
+def _moonpool_field(description: str) -> Any:
+    return fields.number(description, "m3", least=1e-9, most=1e7, default=None)
 
 
 def _chambers(value: Any) -> dict[str, float]:
@@ -54,24 +52,31 @@ def _tables(value: Any) -> tuple[dict[str, Any], ...]:
 
 @attrs.frozen(kw_only=True)
 class AirCircuit(Force):
-    """Chambers of air, joined to each other or the atmosphere by turbines, valves or membranes."""
+    """Chambers of air, joined to each other or the atmosphere by turbines, valves or membranes.
+
+    A flexing hull pumps the chamber `hull`, which is its own gas, and a water column pumps
+    `moonpool`, which is the air over it. All chambers start at one pressure.
+    """
 
     type_name = "air-circuit"
 
     links: tuple[dict[str, Any], ...] = fields.custom(
-        f"Tables with a type ({', '.join(_LINKS)}) and the two chambers that each is between",
+        f"A table for each link between two chambers, with its type: {', '.join(_LINKS)}",
         _tables,
         holds=_LINKS,
         listed=True,
     )
     chambers: Mapping[str, float] | None = fields.custom(
-        "Rigid ones by name, beside hull, moonpool and atmosphere",
+        "Volume of each further, rigid chamber, by its name; by default there are only hull, "
+        "moonpool and atmosphere",
         _chambers,
         default=None,
         unit="m3",
         schema={"type": "object", "additionalProperties": {"type": "number", "minimum": 0}},
     )
-    moonpool_volume: float | None = _moonpool_field()
+    moonpool_volume: float | None = _moonpool_field(
+        "Volume of air over the hull's moonpool at rest; only if a link joins moonpool"
+    )
 
     def __attrs_post_init__(self) -> None:
         known, ends = {*_MOVING, "atmosphere", *(self.chambers or ())}, self._ends()
@@ -104,20 +109,28 @@ class AirCircuit(Force):
 
 @attrs.frozen(kw_only=True)
 class AirTurbine(Force):
-    """A turbine on the hull's gas, or on the air over its moonpool. Its power is pneumatic."""
+    """A turbine that is driven by the hull's gas, or by the air over its moonpool.
+
+    For a flow Q (m3/s), the pressure drops by `resistance Q + quadratic_resistance Q |Q|`, in Pa.
+    It harvests `efficiency` times that drop times the flow.
+    """
 
     type_name = "air-turbine"
 
     resistance: float = links.resistance_field(default=0.0)
     quadratic_resistance: float = links.quadratic_field()
     reservoir: float | None = fields.number(
-        "Rigid, at the same mean pressure; left out, the atmosphere",
+        "Volume of a rigid chamber, at the same mean pressure, into which it blows; by default it "
+        "blows into the atmosphere",
         "m3",
         least=1e-9,
         most=1e12,
         default=None,
     )
-    moonpool_volume: float | None = _moonpool_field()
+    moonpool_volume: float | None = _moonpool_field(
+        "Volume of air over the hull's moonpool at rest, which then drives it; by default the "
+        "hull's gas does"
+    )
     efficiency: float = links.efficiency_field()
 
     def __attrs_post_init__(self) -> None:

@@ -17,11 +17,15 @@ def flow_through(drop: Array, resistance: Any, quadratic: Any) -> Array:
 
 
 def resistance_field(**keys: Any) -> Any:
-    return fields.number("Drop in pressure over flow", "Pa s/m3", least=0, most=math.inf, **keys)
+    return fields.number(
+        "Drop in pressure over the flow; inf shuts it", "Pa s/m3", least=0, most=math.inf, **keys
+    )
 
 
 def quadratic_field() -> Any:
-    return fields.number("And over flow squared", "Pa s2/m6", least=0, most=1e30, default=0.0)
+    return fields.number(
+        "Drop in pressure over the flow squared", "Pa s2/m6", least=0, most=1e30, default=0.0
+    )
 
 
 def efficiency_field() -> Any:
@@ -50,7 +54,10 @@ def _law(air: Air, setting: Setting, efficiency: float = 1.0, **keys: Any) -> La
 
 @attrs.frozen(kw_only=True)
 class Turbine(Link):
-    """Its drop is resistance Q + quadratic_resistance Q |Q|, and what it takes is harvested."""
+    """A turbine, which harvests the drop in pressure times the flow.
+
+    For a flow Q (m3/s), the drop is `resistance Q + quadratic_resistance Q |Q|`, in Pa.
+    """
 
     type_name = "turbine"
 
@@ -84,15 +91,24 @@ class Turbine(Link):
 
 @attrs.frozen(kw_only=True)
 class Orifice(Link):
-    """A hole, whose drop is density Q |Q| / (2 discharge_coefficient^2 area^2)."""
+    """A hole, which is a leak or stands for a take-off.
+
+    For a flow Q (m3/s), the pressure drops by `density Q |Q| / (2 discharge_coefficient^2 area^2)`,
+    in Pa, with the air's density.
+    """
 
     type_name = "orifice"
 
-    area: float = fields.number("Of the hole", "m2", least=1e-9, most=1e4)
+    area: float = fields.number("Area of the hole", "m2", least=1e-9, most=1e4)
     discharge_coefficient: float = fields.number(
-        "0.62 is a sharp edge's", least=0.05, most=1, default=0.62
+        "Flow over that of an ideal nozzle; 0.62 is a sharp edge's",
+        least=0.05,
+        most=1,
+        default=0.62,
     )
-    harvests: bool = fields.flag("Whether it stands for a take-off, or is a leak", default=True)
+    harvests: bool = fields.flag(
+        "Whether its power is harvested, or lost as in a leak", default=True
+    )
 
     def passage(self, air: Air) -> Passage:
         def flow(drop: Array, area: Any) -> Array:
@@ -105,14 +121,20 @@ class Orifice(Link):
 
 @attrs.frozen(kw_only=True)
 class Valve(Link):
-    """It lets air pass from the first chamber to the second, and never back."""
+    """A valve that lets air pass from the first chamber to the second, and never back.
+
+    Past `opening_pressure` it resists as a turbine does, but that power is lost. It needs a run in
+    time.
+    """
 
     type_name = "valve"
 
-    resistance: float = fields.number("When it is open", "Pa s/m3", least=1e-3, most=1e15)
+    resistance: float = fields.number(
+        "Drop in pressure over the flow, while it is open", "Pa s/m3", least=1e-3, most=1e15
+    )
     quadratic_resistance: float = quadratic_field()
     opening_pressure: float = fields.number(
-        "The drop at which it opens", "Pa", least=0, most=1e8, default=0.0
+        "Drop in pressure at which it opens", "Pa", least=0, most=1e8, default=0.0
     )
 
     def passage(self, air: Air) -> Passage:

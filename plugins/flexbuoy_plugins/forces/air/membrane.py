@@ -32,23 +32,36 @@ def _table(value: Any) -> dict[str, Any]:
 
 @attrs.frozen(kw_only=True)
 class Membrane(Link):
-    """A disc that is stretched evenly, clamped round its rim, and bulges either way."""
+    """A rubber disc that is stretched evenly, clamped round its rim, and bulges either way.
+
+    It passes no air. With `dielectric` it is a generator, and needs a run in time.
+    """
 
     type_name = "membrane"
 
-    radius: float = fields.number("Of the rim", "m", least=1e-3, most=100)
-    thickness: float = fields.number("Unstretched, of all its layers", "m", least=1e-7, most=10)
-    material: Material = fields.component("What it is made of", Material)
-    prestretch: float = fields.number(
-        "The rim's radius over the unstretched one", least=1, most=10, hint="20 % is 1.2."
+    radius: float = fields.number("Radius of the rim", "m", least=1e-3, most=100)
+    thickness: float = fields.number(
+        "Unstretched thickness of all its layers together", "m", least=1e-7, most=10
     )
-    density: float = fields.number("Of the rubber", "kg/m3", least=10, most=3e4)
-    count: int = fields.integer("Equal ones, side by side", least=1, most=10_000, default=1)
+    material: Material = fields.component("The material that it is made of", Material)
+    prestretch: float = fields.number(
+        "Radius of the rim over the disc's unstretched radius",
+        least=1,
+        most=10,
+        hint="20 % is 1.2.",
+    )
+    density: float = fields.number("Density of the rubber", "kg/m3", least=10, most=3e4)
+    count: int = fields.integer(
+        "Number of equal membranes, side by side", least=1, most=10_000, default=1
+    )
     rupture_stretch: float | None = fields.number(
-        "A run warns past it", least=1, most=50, default=None
+        "Stretch at which it tears, past which a run warns; by default that is not checked",
+        least=1,
+        most=50,
+        default=None,
     )
     dielectric: Mapping[str, Any] | None = fields.custom(
-        "The electrical keys of a dielectric-generator, if it is one",
+        "Table of the electrical keys that make it a generator; by default it is plain rubber",
         _table,
         default=None,
         holds=Dielectric,

@@ -9,6 +9,7 @@ import attrs
 
 from flexbuoy import Account, Ambient, Law, Setting, fields
 from flexbuoy.support import Array
+from flexbuoy_plugins.formats import schemas
 
 LINEAR_SHARE = 0.15  # of the absolute pressure; the gas law then bends by about a tenth
 
@@ -86,7 +87,11 @@ class Link(ABC):
 
     type_name: ClassVar[str]
 
-    between: tuple[str, ...] = fields.custom("The chambers that it joins, from and to", _ends)
+    between: tuple[str, ...] = fields.custom(
+        "Names of the two chambers that it joins; flow counts from the first to the second",
+        _ends,
+        schema=schemas.array(schemas.TEXT, 2, 2),
+    )
 
     @abstractmethod
     def passage(self, air: Air) -> Passage: ...

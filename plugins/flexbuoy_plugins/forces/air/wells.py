@@ -10,6 +10,7 @@ import numpy as np
 from flexbuoy import Account, InputError, Law, Setting, fields
 from flexbuoy.support import Array, warn
 from flexbuoy_plugins.forces.air.passage import LINEAR_SHARE, Air, Link, Passage
+from flexbuoy_plugins.formats import schemas
 
 _SONIC_TIP = 340.0  # m/s; long before this, shocks spoil a curve that was measured at low speed
 _HIGHEST_TIP = 0.6 * _SONIC_TIP
@@ -27,39 +28,52 @@ def _curve(value: Any) -> tuple[tuple[float, ...], ...]:
 
 @attrs.frozen(kw_only=True)
 class Wells(Link):
-    """Its flow is flow_ratio psi speed diameter^3, at psi = drop / (density (speed diameter)^2)."""
+    """A Wells turbine, with its own curve of efficiency, at a held speed or with a free rotor.
+
+    For a drop in pressure p (Pa), its pressure coefficient is `psi = p / (density speed^2
+    diameter^2)`, with the air's density. Its flow is `flow_ratio psi speed diameter^3`, in m3/s. A
+    free rotor's generator draws power as the cube of speed.
+    """
 
     type_name = "wells"
 
-    diameter: float = fields.number("Of the rotor", "m", least=0.01, most=20)
+    diameter: float = fields.number("Diameter of the rotor", "m", least=0.01, most=20)
     speed: float = fields.number(
-        "At the start; with no inertia, throughout",
+        "Speed of the rotor at the start; with no inertia, throughout",
         "rad/s",
         least=0.1,
         most=1e4,
         hint="Is it in rpm?",
     )
-    flow_ratio: float = fields.number("Flow coefficient over psi", least=1e-3, most=100)
+    flow_ratio: float = fields.number(
+        "Flow coefficient over the pressure coefficient, psi", least=1e-3, most=100
+    )
     efficiency: tuple[tuple[float, ...], ...] = fields.custom(
-        "Rows of psi and the shaft's share of the pneumatic power; zero outside them", _curve
+        "Rows of the pressure coefficient, psi, and the shaft's share of the pneumatic power; that "
+        "is zero outside them",
+        _curve,
+        schema=schemas.array(schemas.row(2), 2, 200),
     )
     inertia: float | None = fields.number(
-        "Of rotor and generator, which then follow the sea",
+        "Moment of inertia of rotor and generator, whose speed then follows the sea; by default "
+        "the speed is held",
         "kg m2",
         least=1e-9,
         most=1e7,
         default=None,
     )
     least_speed: float | None = fields.number(
-        "At which the generator lets go; by default a quarter of speed",
+        "Speed at which the generator lets go of a free rotor; by default a quarter of speed",
         "rad/s",
         least=0.01,
         most=1e4,
         default=None,
     )
-    generator_efficiency: float = fields.number("From shaft to grid", least=0, most=1, default=1.0)
+    generator_efficiency: float = fields.number(
+        "Efficiency from the shaft to the grid", least=0, most=1, default=1.0
+    )
     rated_power: float = fields.number(
-        "The most that is delivered", "W", least=1e-6, most=math.inf, default=math.inf
+        "Greatest power that it delivers", "W", least=1e-6, most=math.inf, default=math.inf
     )
 
     def __attrs_post_init__(self) -> None:

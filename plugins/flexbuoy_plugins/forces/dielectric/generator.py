@@ -21,12 +21,18 @@ _SECOND_ORDER = 0.25  # of the capacitance's swing; an even strain of 5 % makes 
 
 @attrs.frozen(kw_only=True)
 class DielectricGenerator(PatchForce, Dielectric):
-    """Electrodes in the flexible wall, which are charged as it shrinks and idle as it stretches."""
+    """A power take-off of electrodes within the flexible wall, which is then a capacitor.
+
+    It is charged where its capacitance is greatest, gains electrical energy as the wall shrinks,
+    and is discharged where that is least. Six keys can limit it to a band of the wall. It needs a
+    run in time.
+    """
 
     type_name = "dielectric-generator"
 
     density: float | None = fields.number(
-        "For the figures per kilogram; by default the wall's, with any mass spread over it",
+        "Density of the rubber, for the figures per kilogram; by default the wall's, with any mass "
+        "that is spread over it",
         "kg/m3",
         least=10,
         most=3e4,

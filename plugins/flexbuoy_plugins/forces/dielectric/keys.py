@@ -10,14 +10,24 @@ CYCLES = {"constant-voltage": 0.0, "constant-charge": 1.0, "constant-field": 0.5
 
 @attrs.frozen(kw_only=True, slots=False)  # so that a force may inherit these beside its own
 class Dielectric:
-    """A rubber with electrodes between its layers, and the converter that cycles it."""
+    """The electrodes between the layers of a rubber, and the converter that cycles them.
 
-    cycle: str = fields.choice("What is held while it is charged", *CYCLES)
+    Give one of `voltage` and `field`.
+    """
+
+    cycle: str = fields.choice(
+        "What the converter holds steady while the rubber is charged", *CYCLES
+    )
     voltage: float | None = fields.number(
-        "Across each layer, at priming", "V", least=1, most=1e8, default=None, hint="5 kV is 5e3."
+        "Voltage across each layer when it is primed, in place of field",
+        "V",
+        least=1,
+        most=1e8,
+        default=None,
+        hint="5 kV is 5e3.",
     )
     field: float | None = fields.number(
-        "At priming, as the rms over the rubber; in place of voltage",
+        "Electric field when it is primed, as the rms over the rubber, in place of voltage",
         "V/m",
         least=1e3,
         most=1e10,
@@ -25,36 +35,47 @@ class Dielectric:
         hint="50 MV/m is 5e7.",
     )
     relative_permittivity: float = fields.number(
-        "Of the rubber", least=1, most=1e4, hint="Give it over that of a vacuum."
+        "Permittivity of the rubber over that of a vacuum",
+        least=1,
+        most=1e4,
+        hint="Give it over that of a vacuum.",
     )
     breakdown_field: float = fields.number(
-        "Of the unstretched rubber; a run warns past it",
+        "Field at which the unstretched rubber breaks down; a run warns past it",
         "V/m",
         least=1e3,
         most=1e10,
         hint="100 MV/m is 1e8.",
     )
     breakdown_exponent: float = fields.number(
-        "That field grows as the equibiaxial stretch to this power", least=0, most=2, default=0.0
+        "Power of the equibiaxial stretch by which the breakdown field grows",
+        least=0,
+        most=2,
+        default=0.0,
     )
     layers: int = fields.integer(
-        "Into which the thickness is split; they are wired in parallel",
+        "Number of layers into which the thickness is split; they are wired in parallel",
         least=1,
         most=100_000,
         default=1,
     )
     conductivity: float = fields.number(
-        "Of the rubber, through which charge leaks", "S/m", least=0, most=1e-6, default=0.0
+        "Electrical conductivity of the rubber, through which charge leaks",
+        "S/m",
+        least=0,
+        most=1e-6,
+        default=0.0,
     )
     converter_efficiency: float = fields.number(
-        "Each way, so that priming has a cost",
+        "Efficiency of the converter each way, so that priming has a cost",
         least=0.1,
         most=1,
         default=1.0,
         hint="Give a fraction, not a percentage.",
     )
     least_swing: float | None = fields.number(
-        "The rise in ln(capacitance) that is worth priming for; by default what pays for it",
+        "Least rise in ln(capacitance) that is worth priming for; by default 1 / "
+        "converter_efficiency^2 - 1",
         least=0,
         most=10,
         default=None,

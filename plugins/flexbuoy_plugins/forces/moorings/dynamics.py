@@ -21,11 +21,14 @@ _MISSED = 0.2  # of the fairlead tensions' swing: the most by which a forecast m
 
 @attrs.frozen(kw_only=True)
 class MoorDyn(Anchored):
-    """Lines as lumped masses in still water, from a MoorDyn input file. It needs a run in time."""
+    """Mooring lines with their own mass and drag, which MoorDyn simulates in still water.
+
+    It needs a run in time, and the package `moordyn`.
+    """
 
     type_name = "moordyn"
 
-    path: Path = fields.path("The input file, of MoorDyn's version 2")
+    path: Path = fields.path("Input file, in the format of MoorDyn's version 2")
 
     @property
     def _layout(self) -> Layout:

@@ -34,6 +34,7 @@ from flexbuoy_plugins.forces.moorings.tensions import (
     in_water,
     wet_weight,
 )
+from flexbuoy_plugins.formats import schemas
 from flexbuoy_plugins.formats.moordyn import MOST_LINES, Layout, LineType, Point, Span, read_moordyn
 
 _WEIGHTLESS = 1e-6  # of EA: a line that weighs less in all is straight
@@ -41,21 +42,30 @@ _BUOYANT = 0.02  # of its tension: the most lift that may be left out
 _BENT = 0.1  # of the mean tension: how far its tangent may stray from a line's law
 
 
+def _point(description: str) -> Any:
+    """Unlike a `fields.vector`, it must be given."""
+
+    def convert(value: Any) -> tuple[float, ...]:
+        return tuple(fields.numbers(value, "three numbers, as [x, y, z]", (3,)).tolist())
+
+    return fields.custom(description, convert, unit="m", schema=schemas.row(3))
+
+
 @attrs.frozen(kw_only=True)
 class _Line:
-    """One line, from the bed to the body."""
+    """One line, from an anchor to a fairlead on the body."""
 
-    anchor: tuple[float, ...] = fields.vector("On the bed", "m")
-    fairlead: tuple[float, ...] = fields.vector("As the body floats", "m")
-    length: float = fields.number("Unstretched", "m", least=1e-3, most=1e5)
-    mass: float = fields.number("In air, for each metre", "kg/m", least=0, most=1e5)
-    diameter: float = fields.number("Of a cylinder with its volume", "m", least=0, most=10)
-    axial_stiffness: float = fields.number("EA", "N", least=1, most=1e13)
-
-    def __attrs_post_init__(self) -> None:
-        for name in ("anchor", "fairlead"):
-            if getattr(self, name) is None:
-                raise InputError(f"{name}: the key is missing. Give it as [x, y, z].")
+    anchor: tuple[float, ...] = _point("Point [x, y, z] of the anchor, on the bed")
+    fairlead: tuple[float, ...] = _point("Point [x, y, z] of the fairlead, as the body floats")
+    length: float = fields.number("Unstretched length", "m", least=1e-3, most=1e5)
+    mass: float = fields.number("Mass in air of each metre", "kg/m", least=0, most=1e5)
+    diameter: float = fields.number(
+        "Diameter of a cylinder with the line's volume, which gives its buoyancy",
+        "m",
+        least=0,
+        most=10,
+    )
+    axial_stiffness: float = fields.number("Tension over strain, EA", "N", least=1, most=1e13)
 
 
 def _lines(value: Any) -> tuple[dict[str, Any], ...]:
@@ -72,16 +82,23 @@ def _lines(value: Any) -> tuple[dict[str, Any], ...]:
 
 @attrs.frozen(kw_only=True)
 class MooringLines(Anchored):
-    """Tethers or catenary lines, quasi-static, by MoorPy. Their pull sets draft and offset."""
+    """Tethers or catenary lines that are always in their static shape, by MoorPy.
+
+    Their pull sets the draft and the mean offset, and the result has their tensions. They have no
+    inertia or drag. It needs the package `moorpy`.
+    """
 
     type_name = "mooring-lines"
 
     lines: tuple[dict[str, Any], ...] | None = fields.custom(
-        "A table for each", _lines, default=None, holds=_Line, listed=True
+        "A table for each line, in place of path", _lines, default=None, holds=_Line, listed=True
     )
-    path: Path | None = fields.path("A MoorDyn input file, in place of lines", default=None)
+    path: Path | None = fields.path(
+        "MoorDyn input file that describes the lines, in place of lines", default=None
+    )
     linear: bool = fields.flag(
-        "Whether they keep their stiffness at the offset in time too, as joined lines must",
+        "Whether a run in time keeps their stiffness at the mean offset, as lines that are joined "
+        "to each other need",
         default=False,
     )
 

@@ -10,8 +10,10 @@ from flexbuoy import Account, Action, Ambient, Fitting, States, Statics, Structu
 from flexbuoy.support import Array, warn
 from flexbuoy_plugins.forces.moorings.fairleads import Fairleads, tidy
 from flexbuoy_plugins.forces.moorings.tensions import Anchored, spread
+from flexbuoy_plugins.formats import schemas
 
 _READINGS = ("pull_x", "pull_y", "pull_down")
+_MATRIX = schemas.either(schemas.row(6), schemas.array(schemas.row(6), 6, 6))
 
 
 def _matrix(value: Any) -> tuple[tuple[float, ...], ...]:
@@ -33,24 +35,38 @@ def _pretension(value: Any) -> tuple[float, ...]:
 
 @attrs.frozen(kw_only=True)
 class MooringMatrix(Anchored):
-    """Stiffness and damping in surge, sway, heave, roll, pitch and yaw, about a point."""
+    """A linear mooring that is given by its matrices of stiffness and damping.
+
+    Its load is `pretension - stiffness x - damping u`, in N and N m. Here x (m and rad) is the
+    surge, sway, heave, roll, pitch and yaw about `point`, and u is their rate.
+    """
 
     type_name = "mooring-matrix"
 
     stiffness: tuple[tuple[float, ...], ...] = fields.custom(
-        "6 x 6, or its diagonal", _matrix, unit="N/m, N or N m/rad"
+        "Stiffness from surge to yaw, as six rows of six or as the diagonal",
+        _matrix,
+        unit="N/m, N or N m/rad",
+        schema=_MATRIX,
     )
     damping: tuple[tuple[float, ...], ...] | None = fields.custom(
-        "Likewise", _matrix, default=None, unit="N s/m, N s or N m s/rad"
+        "Damping from surge to yaw, as six rows of six or as the diagonal; by default none",
+        _matrix,
+        default=None,
+        unit="N s/m, N s or N m s/rad",
+        schema=_MATRIX,
     )
     pretension: tuple[float, ...] | None = fields.custom(
-        "The downward pull at rest; or the three forces and three moments on the body",
+        "Downward pull at rest, or the three forces and three moments on the body; by default none",
         _pretension,
         default=None,
         unit="N or N m",
+        schema=schemas.either(schemas.NUMBER | {"minimum": 0}, schemas.row(6)),
     )
     point: tuple[float, ...] | None = fields.vector(
-        "What they are about, as the body floats; by default its centre of mass", "m"
+        "Point [x, y, z] that the matrices are about, as the body floats; by default its centre of "
+        "mass",
+        "m",
     )
 
     @property

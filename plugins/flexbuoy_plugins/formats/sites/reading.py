@@ -34,11 +34,32 @@ def read_site(
     direction_column: str | None = None,
     direction_kind: str | None = None,
 ) -> Site:
-    """Read NDBC records, a hindcast, a weighted list of sea states or a scatter table.
+    """Read a wave climate from NDBC records, a hindcast, a list of seas or a scatter table.
 
-    The options answer what a file leaves open. A column is a heading, or a number from 1. A place
-    is a latitude and a longitude, in degrees north and east. Directions are read if the device has
-    a `bearing`: that of its x axis, in degrees clockwise from north.
+    The form is known from the content. Only `path` is needed, unless an error asks for more. A
+    column is given by its heading, by its NetCDF variable, or by its number from 1 as text.
+
+    Args:
+        path: A table as text, gzip or xlsx, or a NetCDF file.
+        height_column: The column of significant heights.
+        period_column: The column of periods.
+        weight_column: The column of weights, which may be shares, hours or counts.
+        period_kind: Which period the file gives: "peak", "energy", "mean" or "zero-crossing".
+        date_order: How to read a date such as 01/02/03: "dmy", "mdy" or "ymd".
+        sheet: The name of a workbook's sheet.
+        place: The latitude and longitude of a point in a NetCDF file, in degrees north and east.
+        bearing: That of the device's x axis, in degrees clockwise from north. Directions are read
+            only if it is given.
+        direction_column: The column of directions.
+        direction_kind: "from" or "towards", each clockwise from north; or "cartesian", the way that
+            waves travel, anticlockwise from east.
+
+    Returns:
+        The site, with `heights` (m), `periods` (s) and `weights` that sum to one, each (state,).
+            Its `dropped` counts the records that were missing, implausible or repeated.
+
+    Raises:
+        InputError: If the file cannot be read, or leaves open what an option must answer.
     """
     for option, value, known in (
         ("--period-kind", period_kind, PERIOD_KINDS),

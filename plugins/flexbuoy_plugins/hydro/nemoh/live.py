@@ -33,17 +33,19 @@ _versions: dict[str, int] = {}  # by the executables' fingerprint
 
 @attrs.frozen(kw_only=True)
 class NemohRun(LiveSolver):
-    """Solves each shape with your own NEMOH executables, of version 2 or 3."""
+    """Solves the fluid on each shape with your own NEMOH executables, of version 2 or 3."""
 
     type_name = "nemoh-run"
 
     executables: Path | None = fields.path(
-        "The folder of preProc, solver and postProc; by default they are on the PATH", default=None
+        "Folder of preProc, solver and postProc; by default they are on the PATH", default=None
     )
     time_limit: float = fields.number(
-        "For each run of NEMOH", "s", least=0.01, most=1e6, default=3600.0
+        "Longest time that each run of NEMOH may take", "s", least=0.01, most=1e6, default=3600.0
     )
-    lid: bool = fields.flag("Remove irregular frequencies with a lid, in version 3", default=True)
+    lid: bool = fields.flag(
+        "Whether a lid removes irregular frequencies, which needs version 3", default=True
+    )
 
     @property
     def costly(self) -> bool:

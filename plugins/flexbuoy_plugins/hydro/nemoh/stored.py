@@ -9,7 +9,7 @@ from flexbuoy_plugins.hydro.stored.solver import StoredHydro
 
 @attrs.frozen(kw_only=True)
 class Nemoh(StoredHydro):
-    """Reads a NEMOH case folder, of version 2 or 3."""
+    """Stored coefficients from the folder of a case that NEMOH 2 or 3 has solved."""
 
     type_name = "nemoh"
 

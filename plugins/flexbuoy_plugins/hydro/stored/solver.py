@@ -24,6 +24,7 @@ from flexbuoy import (
     fields,
 )
 from flexbuoy.support import Array, Drift, warn
+from flexbuoy_plugins.formats import schemas
 from flexbuoy_plugins.formats.coefficients import checks, position
 from flexbuoy_plugins.formats.coefficients.data import (
     NOMINAL_DENSITY,
@@ -38,6 +39,7 @@ from flexbuoy_plugins.hydro.stored.selection import Selection
 from flexbuoy_plugins.hydro.stored.weight import Weight
 
 _BODY_COUNTS = range(1, 101)
+_POINTS = schemas.either(schemas.row(3), schemas.array(schemas.row(3), 1))
 
 
 def _names(value: Any) -> tuple[str, ...]:
@@ -81,55 +83,85 @@ class StoredHydro(HydroSolver):
 
     capabilities = frozenset({"harmonics", "headings", "bodies"})
 
-    path: Path = fields.path("The results")
+    path: Path = fields.path("File or folder of the results")
     body: str | None = fields.custom(
-        "Which body, by name or number from 1; the others are held still",
+        "Body that moves, by name or number from 1, while any others are held still; by default "
+        "the only one",
         _name_or_number,
         default=None,
+        schema={"type": ["string", "integer"]},
     )
     dofs: tuple[str, ...] | None = fields.custom(
-        "The files' degrees of freedom, one for each coordinate; by default heave, and whichever "
-        "match the shell's modes",
+        "Names of the files' degrees of freedom, one for each coordinate; by default heave, and "
+        "whichever match the shell's modes",
         _names,
         default=None,
+        schema=schemas.either(schemas.TEXT, schemas.array(schemas.TEXT, 1)),
     )
     heading: float | None = fields.number(
-        "Which wave heading; by default the sea's",
+        "Wave heading to take from the files; by default the sea's",
         "deg",
         least=-360,
         most=360,
         default=None,
     )
     max_frequency: float | None = fields.number(
-        "Leave out the frequencies above this", "rad/s", least=1e-4, most=1e4, default=None
+        "Highest frequency to take from the files; by default all are taken",
+        "rad/s",
+        least=1e-4,
+        most=1e4,
+        default=None,
     )
     mass: float | None = fields.number(
-        "Of a body with no [shell]; by default the files', or the displaced mass",
+        "Mass of a body with no [shell]; by default the files', or else the displaced mass",
         "kg",
         least=1e-6,
         most=1e12,
         default=None,
     )
-    # Each of these is one value, or a list with one for each of the files' bodies.
     rotation_centre: tuple[Any, ...] | None = fields.custom(
-        "The point that the files' rotations are about, in their axes, if they do not say",
+        "Point [x, y, z] that the files' rotations are about, in their axes, or one for each body; "
+        "by default the files'",
         _points,
         default=None,
         unit="m",
+        schema=_POINTS,
     )
     centre_of_mass: tuple[Any, ...] | None = fields.custom(
-        "The one that the files' stiffness is for, in their axes, if they do not say",
+        "Centre of mass [x, y, z] that the files' stiffness is for, in their axes, or one for each "
+        "body; by default the files'",
         _points,
         default=None,
         unit="m",
+        schema=_POINTS,
     )
     volume: float | tuple[float, ...] | None = fields.custom(
-        "Displaced; by default the files'", _volumes, default=None, unit="m3"
+        "Displaced volume, or one for each body; by default the files'",
+        _volumes,
+        default=None,
+        unit="m3",
+        schema=schemas.either(schemas.NUMBER, schemas.array(schemas.NUMBER, 1)),
     )
 
     @abstractmethod
     def read(self) -> HydroData:
-        """Everything that the files hold."""
+        """Read everything that the files hold, in SI units and for a time factor exp(-i w t).
+
+        Returns:
+            A record whose attributes include these.
+
+                - `dofs`: (body, motion) for each degree of freedom. `labels` has their names.
+                - `frequencies`: (frequency,), rad/s, ascending.
+                - `headings`: (heading,), degrees; 0 travels along +x.
+                - `added_mass`, `damping`: (frequency, dof, dof), kg and N s/m for a shift.
+                - `excitation`: (frequency, heading, dof), complex, N for each m of amplitude.
+                - `infinite_added_mass`, `mass`, `stiffness`: (dof, dof), kg and N/m for a shift, or
+                  None. The stiffness is hydrostatic, and NaN marks an entry that is not known.
+                - `density` (kg/m3) and `depth` (m), or None where the files do not say.
+
+        Raises:
+            InputError: If a file is missing, or cannot be understood.
+        """
 
     @cached_property
     def _data(self) -> HydroData:

@@ -19,27 +19,43 @@ if TYPE_CHECKING:
 def add_to(commands: Any) -> None:
     parser = commands.add_parser("fit", help="find a material's constants from test tables")
     parser.add_argument(
-        "table", type=Path, nargs="?", help="with columns of test, stretch or strain, and stress"
+        "table",
+        type=Path,
+        nargs="?",
+        help="a table of several tests, with columns of test, stretch or strain, and nominal "
+        "stress",
     )
     for test in TESTS:
-        parser.add_argument(f"--{test}", type=Path, metavar="FILE", help=f"one {test} test")
-    parser.add_argument("--type", help=f"{', '.join(TYPES)} (default: compare them all)")
-    parser.add_argument("--terms", type=int, help="the most that ogden may have (default: 3)")
+        parser.add_argument(
+            f"--{test}", type=Path, metavar="FILE", help=f"a table of one {test} test"
+        )
+    parser.add_argument("--type", help=f"the law: {', '.join(TYPES)}; default: compare them all")
+    parser.add_argument("--terms", type=int, help="the most terms that ogden may have; default: 3")
     parser.add_argument(
         "--plot",
         type=Path,
         default=Path("fit.png"),
         metavar="FILE",
-        help="a .png, .pdf or .svg (default: fit.png)",
+        help="the .png, .pdf or .svg to write; default: fit.png",
     )
-    parser.add_argument("--no-plot", dest="plot", action="store_const", const=None)
+    parser.add_argument(
+        "--no-plot", dest="plot", action="store_const", const=None, help="write no plot"
+    )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     layout = parser.add_argument_group("where the headings do not say")
-    layout.add_argument("--measure", help=f"of extension: {', '.join(MEASURES)}")
-    layout.add_argument("--stress-unit", metavar="UNIT", help="Pa, kPa, MPa, GPa, N/mm2 or psi")
+    layout.add_argument("--measure", help=f"how the tables give extension: {', '.join(MEASURES)}")
+    layout.add_argument(
+        "--stress-unit",
+        metavar="UNIT",
+        help="the tables' unit of stress: Pa, kPa, MPa, GPa, N/mm2 or psi",
+    )
     for name in ("stretch", "stress"):
-        layout.add_argument(f"--{name}-column", metavar="NAME", help="or its number, from 1")
-    layout.add_argument("--sheet", help="of a workbook")
+        layout.add_argument(
+            f"--{name}-column",
+            metavar="NAME",
+            help=f"the heading of the {name}, or its column's number from 1",
+        )
+    layout.add_argument("--sheet", help="the sheet of a workbook")
     parser.set_defaults(handler=_fit)
 
 

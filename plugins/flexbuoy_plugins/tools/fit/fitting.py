@@ -37,16 +37,39 @@ def fit_material(
     stress_column: str | int | None = None,
     sheet: str | None = None,
 ) -> Fit:
-    """Fit an isotropic material to tables of stress against stretch.
+    """Fit the constants of an isotropic material to tables of stress against stretch.
 
-    `path` is a table with a `test` column; `uniaxial`, `planar` and `biaxial` hold one test each.
-    `type` names the law. Without it all are fitted, and the simplest of the closest is chosen.
-    `terms` is the most that Ogden's may have, 3 by default. Where the headings do not say, give
-    `measure` ("stretch", "strain" or "percent"), `stress_unit` (such as "MPa"), the columns by
-    name or by number from 1, and a workbook's `sheet`.
+    It minimises the relative error in nominal stress, which is force over unstressed area, and each
+    test counts alike. The last five options are needed only where the headings do not say.
 
-    The result has the `material` (in Pa), its `line` for a case file, rms `errors` by test (as
-    fractions), `warnings`, the `others` that were tried, a `summary` and a `plot()`.
+    Args:
+        path: A table of several tests, with a column `test` that names each row's.
+        uniaxial: A table of one test of a strip that is pulled along its length.
+        planar: A table of one test in pure shear.
+        biaxial: A table of one test that stretches equally both ways.
+        type: "linear", "neo-hookean", "mooney-rivlin", "yeoh", "gent" or "ogden". By default all
+            are fitted, and the simplest of the closest is chosen.
+        terms: The most terms that Ogden's law may have, from 1 to 6; by default 3.
+        measure: How extension is given: "stretch", "strain" or "percent".
+        stress_unit: The unit of stress, such as "MPa".
+        stretch_column: The heading of the extensions, or their column's number from 1.
+        stress_column: The heading of the stresses, or their column's number from 1.
+        sheet: The name of a workbook's sheet.
+
+    Returns:
+        A fit, which has these members.
+
+            - `material`: the component to give to a shell, with its moduli in Pa.
+            - `line`: the same as a line of a case file's `[shell]` table.
+            - `errors`: by test, the rms error in stress as a fraction of its peak (`rms_over_peak`)
+              and of each point's own (`rms_pointwise`).
+            - `warnings`: sentences, as on a test that is lacking or a law that turns unstable.
+            - `others`: such a fit for each other law that was tried.
+            - `summary`: a dictionary of all this, as `flexbuoy fit --json` prints it.
+            - `plot()`: a Matplotlib figure of the tests, the law and its errors.
+
+    Raises:
+        InputError: If a table cannot be read, or no law fits.
     """
     name = _choice("--type", type, TYPES)
     if terms is not None and (terms not in range(1, 7) or name not in (None, "ogden")):

@@ -30,16 +30,24 @@ _MEANINGS = {
 
 
 def add_to(commands: Any) -> None:
-    parser = commands.add_parser("inflate", help="show a made shell against its pressure")
+    parser = commands.add_parser(
+        "inflate", help="show the shape of a shell against the pressure of its gas"
+    )
     add_case_arguments(parser)
-    parser.add_argument("--up-to", type=float, metavar="PASCALS", help="the highest gauge pressure")
+    parser.add_argument(
+        "--up-to",
+        type=float,
+        metavar="PASCALS",
+        help="the highest gauge pressure, in Pa; default: five times the shell's own, or a "
+        "typical one",
+    )
     parser.add_argument(
         "--plot",
         type=Path,
         metavar="FILE",
-        help="a .png, .pdf or .svg (default: CASE-inflation.png)",
+        help="the .png, .pdf or .svg to write; default: CASE-inflation.png",
     )
-    parser.add_argument("--no-plot", action="store_true")
+    parser.add_argument("--no-plot", action="store_true", help="write no plot")
     parser.set_defaults(handler=_inflate)
 
 

@@ -18,19 +18,31 @@ _REACH = 5.0  # of the hull's typical pressure: how far the curve goes by defaul
 
 
 def inflate(simulation: Simulation, up_to: float | None = None) -> dict[str, Any]:
-    """The static states of a shell of revolution, whose sizes are taken to be the made ones.
+    """Find the static states of a shell of revolution over a range of gas pressure.
 
-    They run from where it fails for want of gas, to the gauge pressure `up_to` (Pa) or past
-    ballooning. It returns a dictionary of:
+    Its sizes are taken to be those that it is made in. The states run from where it fails for want
+    of gas, up to a pressure or past ballooning.
 
-    states: for each, "gauge_pressure" (Pa), "gas_mass" (kg), "volume" (m3, of the gas), "draft",
-        "freeboard" and "largest_radius" (m), "greatest_stretch", "wrinkled_share" of the flexible
-        wall's area, and "meridian", as rows of r and z (m).
-    given: the same of the shell as it is given, or None if it cannot stand so.
-    made: the meridian as it is drawn.
-    events: the "name" and "gauge_pressure" of any "sinking", "collapse", "least pressure",
-        "loss of tension" and "ballooning".
-    warnings: a list of sentences.
+    Args:
+        simulation: It gives the flexible shell, the water, and any ballast or moorings.
+        up_to: The highest gauge pressure, Pa. By default it is five times the shell's own, or five
+            times one that is typical of the hull if that is more.
+
+    Returns:
+        A dictionary that JSON can hold, with these entries.
+
+            - `states`: a list, each with `gauge_pressure` (Pa), `gas_mass` (kg), the gas's `volume`
+              (m3), `draft`, `freeboard` and `largest_radius` (m), `greatest_stretch`, the
+              `wrinkled_share` of the flexible wall's area, and the `meridian`: (point, 2), r and z
+              in m.
+            - `given`: the same for the shell as it is given, or None if it cannot stand so.
+            - `made`: the meridian as it is drawn: (point, 2), m.
+            - `events`: a list, with the `name` and the `gauge_pressure` (Pa) of any "sinking",
+              "collapse", "least pressure", "loss of tension" and "ballooning".
+            - `warnings`: a list of sentences.
+
+    Raises:
+        InputError: If the shell is rigid, holds no gas, or is not one of revolution.
     """
     shell, water = simulation.shell, simulation.water or Water()
     if not isinstance(shell, RitzShell) or shell.rigid:

@@ -32,14 +32,15 @@ _LINEAR = ("linear", "linearised")
 
 def add_to(commands: Any) -> None:
     parser = commands.add_parser(
-        "matrix", help="power matrix and annual energy, flexible beside rigid"
+        "matrix", help="find a power matrix and the annual energy, flexible beside rigid"
     )
     add_case_arguments(parser)
-    for name, unit in (("heights", "m"), ("periods", "s")):
+    for name, what, unit in (("heights", "wave heights", "m"), ("periods", "peak periods", "s")):
         parser.add_argument(
             f"--{name}",
             metavar="VALUES",
-            help=f"a,b,c or start:stop:count ({unit}); default: 20 that suit",
+            help=f"the {what}, in {unit}, as a,b,c or start:stop:count; default: 20 that suit, "
+            "or 6 for runs in time",
         )
     parser.add_argument(
         "--best-damping",

@@ -55,14 +55,54 @@ def power_matrix(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Study:
-    """Mean power against wave height and peak period and, given a `site`, annual energy.
+    """Find mean power against wave height and period, and the annual energy at a site.
 
-    The spectrum has the shape of the case's sea. `best_damping` gives each buoy's power take-off
-    its best setting in each sea. At the site, nothing is harvested above the height `cut_out`.
-    Nonlinear forces are linearised in each sea if they can be, unless `in_time` asks for runs:
-    True in every cell, or "marked" in those outside the linear model's range, two-way if possible.
-    A case with a [fatigue] table also gets its damage in each cell, and its life at the site.
-    `folder`, `workers` and `scheduler` are as for `sweep`.
+    Each cell has the buoy beside its rigid twin, in a spectrum of the shape of the case's sea, or
+    else Bretschneider's. A case with a regular wave and no site gets regular waves. Cells come from
+    the linear model, with nonlinear forces linearised in each sea. A case that has no linear form,
+    or whose coupler solves new shapes, has every cell run in time.
+
+    Args:
+        case: The device, as from `Case.load`. Each cell replaces its sea's height and period.
+        heights: (height,), m: significant heights, or those of regular waves. By default there are
+            20, or 6 for runs in time, which span the site or else suit the body.
+        periods: (period,), s: peak periods, with a default of the same kind.
+        site: A wave climate from `read_site`, for the annual energy and the fatigue life.
+        best_damping: Whether each buoy's one power take-off gets its best setting in each sea.
+        cut_out: The significant height (m) above which the device is parked at the site.
+        in_time: True runs every cell in time. "marked" runs only the cells outside the linear
+            model's range, two-way if it can.
+        folder: Where to save the study. One that was stopped there goes on from where it was. With
+            None, nothing is written.
+        workers: The number of local processes for any runs in time, as for `sweep`.
+        scheduler: The address of a Dask scheduler to use in their place.
+
+    Returns:
+        A study whose dataset has these variables, each (height, period).
+
+            - `mean_power`, `rigid_mean_power`, and `power_limit`, which no control can pass: W.
+            - `gain` over the twin, and `share_of_limit`: fractions, and zero where they would
+              divide by zero. `discretisation_error`, if it is known, is a fraction of the power.
+            - `capture_width` and `rigid_capture_width`: m.
+            - `damping` and `rigid_damping`: the take-off's setting in its own unit, unless every
+              cell was run with the case's own.
+            - `peak_stroke` (m), and for a flexible wall `peak_strain` and `peak_stress` (Pa): the
+              most probable largest of 1000 waves, or the largest of a run.
+            - `valid`, which is false outside the model's range; `problems`, which says why; and
+              `method`: "linear", "linearised", the coupler of its run, or "failed".
+            - With runs in time, `run_power`, `expected_power` without the luck of the seed, and its
+              `sampling_error`: W.
+            - With a site, `occurrence`: the share of the year that is nearest to each cell.
+            - With a `[fatigue]` table, `annual_damage`: 1/year. A site then adds
+              `site_annual_damage` (station,), 1/year, at each `station_position` (station, xyz), m.
+
+            Its summary has `method`, `warnings` and `site`, which is None without one. That holds
+            `annual_energy` and `rigid_annual_energy` (J), `annual_gain`, `mean_power` (W),
+            `share_of_energy_outside_range`, and any `fatigue` with its `life_years`.
+
+    Raises:
+        InputError: If an axis is out of range, or an option does not suit the case.
+        RunError: If every cell is run in time, and every run fails.
     """
     with Runner(folder, workers, scheduler) as runner:
         study = matrix_study(runner, case, heights, periods, site, best_damping, cut_out, in_time)

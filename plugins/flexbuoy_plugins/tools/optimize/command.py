@@ -28,17 +28,26 @@ def add_to(commands: Any) -> None:
         action="append",
         required=True,
         metavar="KEY=LOW:HIGH",
-        help="as in forces.0.damping=1e3:1e5",
+        help="a key and its range, in the key's unit, as in forces.0.damping=1e3:1e5; give it "
+        "once for each key",
     )
-    parser.add_argument("--max-stroke", type=float, metavar="METRES", help="either way from rest")
+    parser.add_argument(
+        "--max-stroke",
+        type=float,
+        metavar="METRES",
+        help="the greatest stroke either way from rest, in m",
+    )
     parser.add_argument(
         "--max-strain",
         type=float,
         metavar="STRAIN",
-        help="static plus dynamic; 0.1 is ten per cent",
+        help="the greatest strain, static plus dynamic, as a fraction: 0.1 is ten per cent",
     )
     parser.add_argument(
-        "--min-life", type=float, metavar="YEARS", help="in fatigue, by the case's [fatigue] table"
+        "--min-life",
+        type=float,
+        metavar="YEARS",
+        help="the least fatigue life, in years, by the case's [fatigue] table",
     )
     add_study_arguments(parser)
     parser.set_defaults(handler=_optimize)

@@ -48,13 +48,44 @@ def optimize(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Study:
-    """The most mean power, in the case's sea or at a `site`, for keys within `ranges`.
+    """Find the values of some case keys that give the most mean power, within limits.
 
-    `max_stroke` is in m and `max_strain` a fraction. `min_life` is in years of that sea or site,
-    by the case's [fatigue] table. A design must also be stable and clear of buckling. For a fair
-    comparison, the rigid twin of the best design has its own forces optimised over the same ranges.
-    A nonlinear case is run in time: at a site, in a few seas that stand for it. `folder`, `workers`
-    and `scheduler` are as for `sweep`.
+    The search is a seeded spread of designs and then Nelder-Mead, so its optimum is a local one. A
+    design must also be stable, and clear of buckling and of the bed. A nonlinear case is run in
+    time in its own sea. At a site it is linearised if it can be, or else run in a few seas that
+    stand for the site.
+
+    Args:
+        case: The device and its sea, as from `Case.load`.
+        ranges: The least and the greatest value of each of up to 8 numeric keys, in the key's unit,
+            as in `{"forces.0.damping": (1e3, 1e5)}`.
+        site: A wave climate from `read_site`, over whose year the power is then averaged.
+        cut_out: The significant height (m) above which the device is parked at the site.
+        max_stroke: The greatest stroke either way from rest, in the worst sea: m.
+        max_strain: The greatest strain, static plus dynamic, in the worst sea: a fraction.
+        min_life: The least fatigue life, by the case's `[fatigue]` table: years.
+        folder: Where to save the study. One that was stopped there goes on from where it was. With
+            None, nothing is written.
+        workers: The number of local processes for any runs in time, as for `sweep`.
+        scheduler: The address of a Dask scheduler to use in their place.
+
+    Returns:
+        A study of the best case. Its summary has these entries, and `warnings`.
+
+            - `best`: the best value of each key, to give to `Case.changed`.
+            - `mean_power` and `power_limit` (W), `share_of_limit`, `discretisation_error`,
+              `peak_stroke` (m), `peak_strain`, and any `fatigue_life_years`, all of that design.
+            - `annual_energy`: J, or None with no site.
+            - `rigid`: the `best` and the `mean_power` of that design's rigid twin, with its own
+              forces optimised over the same ranges; or None if no twin is feasible.
+            - `gain`: a fraction of the twin's power, or None if that has none.
+
+            Its dataset has every design that was tried, each variable (evaluation,): the keys,
+            `mean_power` (W), `peak_stroke` (m), `peak_strain`, `feasible`, and with `min_life`
+            `fatigue_life_years`. A figure that a design lacks is NaN.
+
+    Raises:
+        InputError: If a key or a range is not valid, or no design is feasible.
     """
     with Runner(folder, workers, scheduler) as runner:
         study = search(runner, case, ranges, site, cut_out, max_stroke, max_strain, min_life)

@@ -31,18 +31,33 @@ def add_to(commands: Any) -> None:
         action="append",
         default=[],
         metavar="KEY=VALUES",
-        help="a key and its values, as a,b,c or start:stop:count or start:stop:count:log",
+        help="a key and its values, in the key's unit, as a,b,c or start:stop:count or "
+        "start:stop:count:log; give it once for each key",
     )
     parser.add_argument("--seeds", type=int, metavar="N", help="vary sea.seed from 1 to N")
     parser.add_argument("--linear", action="store_true", help="use the frequency-domain coupler")
-    parser.add_argument("--out", type=Path, metavar="DIR", help="default: CASE-sweep, here")
+    parser.add_argument(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="the folder for the results; default: CASE-sweep, here",
+    )
     add_worker_arguments(parser)
     parser.set_defaults(handler=_sweep)
 
 
 def add_worker_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--workers", type=int, metavar="N", help="default: one for each core")
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
+    parser.add_argument(
+        "--workers",
+        type=int,
+        metavar="N",
+        help="the number of local processes for runs; default: one for each core",
+    )
+    parser.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="run on the Dask scheduler at this address, as tcp://HOST:PORT",
+    )
 
 
 def stopped(error: BaseException, folder: Path) -> RunError:

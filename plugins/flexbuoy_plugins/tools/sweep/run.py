@@ -27,12 +27,37 @@ def sweep(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Study:
-    """Run the full product of `axes`, such as {"shell.thickness": [0.05, 0.1]}.
+    """Run a case at every combination of some values of its keys.
 
-    A point that fails is recorded, and the rest go on. With a `folder`, the study is saved there,
-    and a sweep that was stopped goes on from where it was. `workers` is a number of local
-    processes: by default one for each core, and with 1 the points run in this process.
-    `scheduler` is the address of a Dask scheduler to use in their place.
+    A point that fails is recorded, and the rest go on.
+
+    Args:
+        case: The device and its sea, as from `Case.load`.
+        axes: The values of each key, in the key's unit, as in `{"shell.thickness": [0.05, 0.1]}`.
+        folder: Where to save the study. One that was stopped there goes on from where it was. With
+            None, nothing is written.
+        workers: The number of local processes; by default one for each core. With 1, the points run
+            in this process.
+        scheduler: The address of a Dask scheduler to use in their place, as `tcp://HOST:PORT`.
+
+    Returns:
+        A study whose dataset has a dimension for each key, by that name, and these variables.
+
+            - `mean_power` and `rigid_mean_power`: W.
+            - `gain`, `share_of_limit`, `discretisation_error` and `peak_strain`: fractions.
+            - `capture_width` and `capture_width_limit` (m), `peak_stress` (Pa) and
+              `fatigue_life_years`.
+            - From runs in time, `energy` (J) and `heave_peak_to_peak` (m); from the frequency
+              domain, `peak_stroke` (m).
+            - `failed`, with its `error`; and `warnings`, one to a line.
+
+            A figure is NaN where the point failed or it does not apply, and is left out if it
+            applies nowhere. The summary has the counts `points` and `failed`, `warnings`, and
+            `best`: the `point` of most power, averaged over seeds, with its figures. That is None
+            if every point failed.
+
+    Raises:
+        InputError: If a key is unknown, or there are too many points.
     """
     with sweeping(case, axes, folder, workers, scheduler) as study:
         return study
