@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from flexbuoy.coupling import Fluid, March, Model, ShapeTolerance
-from flexbuoy.support import Array, compiled, warn
+from flexbuoy.support import Array, compiled, percent, warn
 
 _MOST_SHAPES = 400
 _JOLTED = 25  # shapes learned in the start; a whole gentle run needs fewer
@@ -160,7 +160,7 @@ class LearnedFluid:
         rms = float(np.sqrt(np.mean(errors**2))) if len(errors) else None
         if rms is not None and rms > max(3 * self._tolerance, 0.01):
             warn(
-                f"The learned fluid terms miss real solves by {rms:.1%} rms. Lower "
+                f"The learned fluid terms miss real solves by {percent(rms)} rms. Lower "
                 "coupler.tolerance, or set coupler.updates = 'solved'."
             )
         return {

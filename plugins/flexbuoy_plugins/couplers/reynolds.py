@@ -7,7 +7,7 @@ import numpy as np
 
 from flexbuoy import Trajectory
 from flexbuoy.coupling import Fluid, March, Model, ShapeTolerance, wetted_shape
-from flexbuoy.support import Array, progress, warn
+from flexbuoy.support import Array, percent, progress, warn
 
 _INSTANTS = 10  # each gives two shapes
 _TOLERANCE = 1e-4
@@ -34,7 +34,7 @@ def average_until_settled(model: Model, run: Callable[[Model, Fluid | None], Mar
     if change > _TOLERANCE:
         warn(
             f"Reynolds averaging had not settled after {iterations} rounds: the coefficients still "
-            f"change by {change:.2%}. Use the 'two-way' coupler."
+            f"change by {percent(change, 2)}. Use the 'two-way' coupler."
         )
     before, after = (part.series["power"].sum() for part in (undeformed, march.trajectory()))
     distances = _distances(model, fluid, floating) | {

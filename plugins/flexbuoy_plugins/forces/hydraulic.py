@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from flexbuoy import Account, Action, Ambient, InputError, Law, Setting, States, Structure, fields
-from flexbuoy.support import Array, warn
+from flexbuoy.support import Array, percent, warn
 from flexbuoy_plugins.forces.attachment import AttachedForce, body_frequency, typical_speed
 
 _RELIEF_OVER_PRECHARGE = 4.0  # by default
@@ -311,6 +311,6 @@ class _Circuit:
             )
         if figures["share_spilt"] > _SPILT:
             warn(
-                f"The relief valve spills {figures['share_spilt']:.0%} of the pumped oil. Raise "
-                "displacement, accumulator_volume or relief_pressure, or lower the load."
+                f"The relief valve spills {percent(figures['share_spilt'], 0)} of the pumped oil. "
+                "Raise displacement, accumulator_volume or relief_pressure, or lower the load."
             )

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from flexbuoy import Force, InputError, Meridian, Structure, Wall, fields
-from flexbuoy.support import Array, warn
+from flexbuoy.support import Array, percent, warn
 
 Margin = Callable[[Array, Array], Array]  # (radius, height) -> m inside an edge
 
@@ -104,8 +104,9 @@ class PatchForce(Force):
             wrinkled = (shares * (wall.tension.min(axis=1) <= 0)) @ wall.area / (shares @ wall.area)
             if wrinkled > _WRINKLED:
                 warn(
-                    f"The '{self.type_name}' lies on a wall that is {wrinkled:.0%} wrinkled, and "
-                    "takes the opening of wrinkles for strain. Limit it to the taut part."
+                    f"The '{self.type_name}' lies on a wall that is {percent(wrinkled, 0)} "
+                    "wrinkled, and takes the opening of wrinkles for strain. Limit it to the taut "
+                    "part."
                 )
         return wall, shares
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from flexbuoy import InputError
-from flexbuoy.support import Array
+from flexbuoy.support import Array, significant
 from flexbuoy_plugins.formats.sites.files import MEGABYTES, MOST_CELLS, first_bytes
 from flexbuoy_plugins.formats.tables import Table
 
@@ -22,7 +22,9 @@ def read_matlab(path: Path) -> Table | None:
     if not (mark.startswith(b"MATLAB ") and mark[126:] in (b"IM", b"MI")):
         return None
     if (size := path.stat().st_size / 1e6) > MEGABYTES:
-        raise InputError(f"{path}: {size:.0f} MB is past the limit of {MEGABYTES} MB. Shorten it.")
+        raise InputError(
+            f"{path}: {significant(size, 3)} MB is past the limit of {MEGABYTES} MB. Shorten it."
+        )
     load = _version_7_3 if mark.startswith(b"MATLAB 7.3") else _version_5
     try:
         arrays = load(path, lambda shapes: _chosen(path, shapes))

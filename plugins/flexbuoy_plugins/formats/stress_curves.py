@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flexbuoy import InputError
-from flexbuoy.support import Array, suggest, warn
+from flexbuoy.support import Array, percent, suggest, warn
 from flexbuoy_plugins.formats.numerals import PLAIN_NUMBER
 from flexbuoy_plugins.formats.sites.files import read_rows
 from flexbuoy_plugins.formats.stress_tests import TESTS
@@ -170,8 +170,8 @@ def _stretch(table: Table, column: int, given: str | None) -> Array:
             )
         if values.max() > 1:
             warn(
-                f"{table.path}: {label} = {values.max():g} is read as {values.max():.0%}. If it is "
-                "in percent, give --measure percent."
+                f"{table.path}: {label} = {values.max():g} is read as {percent(values.max(), 0)}. "
+                "If it is in percent, give --measure percent."
             )
     stretch = values
     if measure != "stretch":

@@ -14,7 +14,7 @@ from flexbuoy import (
     Water,
 )
 from flexbuoy.coupling import Model
-from flexbuoy.support import Array, checked, independent_blocks, warn
+from flexbuoy.support import Array, checked, independent_blocks, percent, warn
 from flexbuoy_plugins.formulations.large_motion import LargeMotionForce
 
 _NOISE = 0.03  # of the peak damping; a smaller repair is ordinary discretisation error
@@ -37,8 +37,8 @@ class Consistent(Formulation):
         if change.max() > _NOISE and not problem.transient:
             warn(
                 f"Radiation damping was negative near {raw.frequencies[change.argmax()]:.3g} "
-                f"rad/s, and was repaired by {change.max():.0%} of its peak. Refine the mesh, "
-                "and if it has no lid, add one against irregular frequencies."
+                f"rad/s, and was repaired by {percent(change.max(), 0)} of its peak. Refine the "
+                "mesh, and if it has no lid, add one against irregular frequencies."
             )
         infinite, asymmetry = raw.infinite_added_mass, None
         if not any(one.surface for one in (problem, *problem.parts)):

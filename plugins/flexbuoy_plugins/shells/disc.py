@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from flexbuoy import Fitting, InputError, Structure, Water, fields
-from flexbuoy.support import warn
+from flexbuoy.support import percent, warn
 from flexbuoy_plugins.shells.basis import RitzBasis
 from flexbuoy_plugins.shells.flotation import heaving_meridian, rigid_structure
 from flexbuoy_plugins.shells.reduction import reduce_basis
@@ -80,8 +80,8 @@ class FloatingDisc(RitzShell):
             return rigid_structure(heaving_meridian(corners), mass, water, fittings)
         if self.thickness > self.radius / 5:
             warn(
-                f"The plate is {self.thickness / self.radius:.0%} of its radius; its theory holds "
-                "to 20%."
+                f"The plate is {percent(self.thickness / self.radius, 0)} of its radius; its "
+                "theory holds to 20%."
             )
         bases = partial(self._basis, self.thickness)
         choose = partial(reduce_basis, count=self.modes)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from flexbuoy.support import Array, warn
+from flexbuoy.support import Array, percent, warn
 from flexbuoy_plugins.shells.loaded import LoadedWall
 
 _TURN = 0.3  # rad
@@ -41,6 +41,7 @@ def check_afloat(loaded: LoadedWall, static: Array, *, assumed: bool) -> None:
             ballooning = f" Rubber made to them balloons from about {limit:.3g} Pa."
         warn(
             f"The sizes are taken to be those afloat, and the static load changes them by "
-            f"{growth:.1%}, and by up to {shift:.2g} m. If they are the made ones, power is wrong: "
+            f"{percent(growth)}, and by up to {shift:.2g} m. If they are the made ones, power is "
+            "wrong: "
             f'set {_AS_MADE}.{ballooning} If not, say "afloat".'
         )

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from flexbuoy import Fitting, Inertia, InputError, Meridian, PanelMesh, Structure, Water
-from flexbuoy.support import Array, warn
+from flexbuoy.support import Array, percent, warn
 from flexbuoy_plugins.shells.sections import Section
 
 Hull = TypeVar("Hull", Meridian, PanelMesh)
@@ -110,7 +110,8 @@ def float_hull(
         )
     if mass + carried < 0.003 * most:
         warn(
-            f"A mass of {mass:.6g} kg is {mass / most:.2%} of what the hull can float. Is it in kg?"
+            f"A mass of {mass:.6g} kg is {percent(mass / most, 2)} of what the hull can float. Is "
+            "it in kg?"
         )
     return mass, brentq(
         lambda rise: displaced(rise) - mass - carried, lowest, highest, xtol=1e-9 * margin

@@ -9,14 +9,9 @@ import attrs
 import numpy as np
 
 from flexbuoy import Fitting, Inertia, InputError, Structure, Water, fields
-from flexbuoy.support import Array, warn
+from flexbuoy.support import Array, percent, warn
 from flexbuoy_plugins.shells.drawing import Drawing
-from flexbuoy_plugins.shells.flotation import (
-    bedded,
-    check_draft,
-    heaving_meridian,
-    rigid_structure,
-)
+from flexbuoy_plugins.shells.flotation import bedded, check_draft, heaving_meridian, rigid_structure
 from flexbuoy_plugins.shells.reduction import reduce_basis
 from flexbuoy_plugins.shells.ritz import RitzShell
 from flexbuoy_plugins.shells.sections import PROPERTIES, Section, check_chain, inertia_of
@@ -88,7 +83,10 @@ class RevolutionShell(RitzShell):
                 f"thickness = {thickest:g}: that is over half the radius. Is it in metres?"
             )
         if (ratio := np.maximum(ratio, np.median(wall.thickness * np.abs(wall.curvature)))) > 0.2:
-            warn(f"The wall is {ratio:.0%} of the radius; thin-shell theory is trusted to 20%.")
+            warn(
+                f"The wall is {percent(ratio, 0)} of the radius; thin-shell theory is trusted to "
+                "20%."
+            )
         choose = partial(reduce_basis, count=self.modes)
         return self._on_splines(drawing, choose, water, fittings)
 

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from flexbuoy import Fitting, InputError, Structure, Water, fields
-from flexbuoy.support import Array, warn
+from flexbuoy.support import Array, percent, warn
 from flexbuoy_plugins.shells import energies
 from flexbuoy_plugins.shells.basis import RitzBasis, cells_between
 from flexbuoy_plugins.shells.drawing import Drawing
@@ -109,8 +109,8 @@ class LegendreSphere(RitzShell):
             return rigid_structure(hull, drawing.mass, water, fittings)
         if self.thickness is not None and self.thickness > self.radius / 5:
             warn(
-                f"The wall is {self.thickness / self.radius:.0%} of the radius; thin-shell theory "
-                "is trusted to 20%. Stress and the higher modes are approximate."
+                f"The wall is {percent(self.thickness / self.radius, 0)} of the radius; thin-shell "
+                "theory is trusted to 20%. Stress and the higher modes are approximate."
             )
         if self.geometry == "as-made":  # it is a sphere no longer
             choose = partial(reduce_basis, count=max(self.max_degree, 1))

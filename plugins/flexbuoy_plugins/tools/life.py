@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from flexbuoy.coupling import WallFatigue
-from flexbuoy.support import Array, warn
+from flexbuoy.support import Array, percent, significant, warn
 from flexbuoy_plugins.formats.sites.site import Site
 from flexbuoy_plugins.tools.climate import SeaStates
 from flexbuoy_plugins.tools.linear import LinearBuoy
@@ -61,11 +61,14 @@ def site_life(
         whole, part = sums[:, sums[0, :, 0].argmax(), 0]
         share = figures["share_outside_range"] = float(part / (whole or 1))
         if share > _MOST_OUTSIDE:
-            warn(f"{share:.0%} of the fatigue damage comes from seas outside the model's range.")
+            warn(
+                f"{percent(share, 0)} of the fatigue damage comes from seas outside the model's "
+                "range."
+            )
     if parked := site.weights @ (states.heights < site.heights):
         warn(
-            f"The fatigue life leaves out the {100 * parked:.2g}% of the year above the cut-out "
-            "height. It holds only if the parked buoy is out of the waves."
+            f"The fatigue life leaves out the {significant(100 * parked, 2)}% of the year above "
+            "the cut-out height. It holds only if the parked buoy is out of the waves."
         )
     for warning in figures.pop("warnings"):
         warn(warning)

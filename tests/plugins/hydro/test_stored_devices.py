@@ -121,7 +121,7 @@ def test_shells_take_their_coefficients_by_number_in_any_order(solved, kind, nam
 
 def test_a_device_that_is_moved_as_a_whole_only_meets_the_wave_later(solved):
     device = from_files(solved, position=[16, 0])
-    with pytest.raises(InputError, match=r"10 m out of the layout .* number 2 at \[6.000, 0.000\]"):
+    with pytest.raises(InputError, match=r"10 m out of the layout .* number 2 at \[6, 0\]"):
         response(device)
     moved = attrs.evolve(
         device,

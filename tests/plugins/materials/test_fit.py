@@ -242,6 +242,16 @@ def test_the_command_prints_a_line_to_paste_and_keeps_an_earlier_picture(command
     assert command("fit", path, "--plot", path)[0] == 2
 
 
+def test_the_table_shows_a_small_error_as_it_is(command, tmp_path):
+    nearly = {"type": "mooney-rivlin", "c10": 2e5, "c01": 10.0}
+    arguments = "fit", table_of(tmp_path, nearly), "--type=neo-hookean", "--no-plot"
+    errors = json.loads(command(*arguments, "--json")[1])["errors"]
+    wanted = [100 * error for test in errors.values() for error in test.values()]
+    (row,) = (one for one in command(*arguments)[1].splitlines() if one.startswith("neo-hookean"))
+    assert 0 < max(wanted) < 0.05
+    assert [float(word.strip("()")) for word in row.split()[2:-1]] == pytest.approx(wanted, 0.05)
+
+
 def test_the_picture_shows_the_points_the_law_and_its_limit(tmp_path):
     law = {"type": "yeoh", "c10": 2e5, "c20": -8e3}
     fit = fit_material(table_of(tmp_path, law, ["uniaxial"], np.linspace(1, 2, 12)), type="yeoh")

@@ -8,15 +8,12 @@ import attrs
 import numpy as np
 
 from flexbuoy import Account, InputError, Law, Material, fields
-from flexbuoy.support import Array, located, warn
+from flexbuoy.support import Array, located, percent, warn
 from flexbuoy_plugins.forces.air.bulge import bulge_of
 from flexbuoy_plugins.forces.air.passage import LINEAR_SHARE, Air, Link, Partition
 from flexbuoy_plugins.forces.dielectric.cycle import Cycle
 from flexbuoy_plugins.forces.dielectric.figures import FIGURE_UNITS, UNITS, cycle_figures
-from flexbuoy_plugins.forces.dielectric.keys import (
-    Dielectric,
-    charging,
-)
+from flexbuoy_plugins.forces.dielectric.keys import Dielectric, charging
 from flexbuoy_plugins.forces.dielectric.limits import Stations
 
 _LINEAR = 0.1  # how far its secant stiffness may change, for a steady state to hold
@@ -220,6 +217,6 @@ class _Sheet(Partition):
         inertia = inertance * self._waves.frequency_below(0.5) ** 2 * np.ptp(readings["volume"])
         if inertia > _LIGHT * drop:
             warn(
-                f"The membrane's own inertia, which is left out, is {inertia / drop:.0%} of the "
-                "pressure on it. Make it smaller or stiffer, or give it more prestretch."
+                f"The membrane's own inertia, which is left out, is {percent(inertia / drop, 0)} "
+                "of the pressure on it. Make it smaller or stiffer, or give it more prestretch."
             )

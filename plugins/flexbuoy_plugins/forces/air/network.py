@@ -15,7 +15,7 @@ import attrs
 import numpy as np
 
 from flexbuoy import Account, States
-from flexbuoy.support import Array, warn
+from flexbuoy.support import Array, percent, warn
 from flexbuoy_plugins.forces.air.passage import Partition, Passage
 
 _LEAST_SHARE = 0.3  # of a chamber's volume; with less left, its walls are near to meeting
@@ -278,8 +278,8 @@ class Network:
             peaks[name] = float(np.abs(readings[f"{name}.pressure"]).max())
             if (least := np.min(readings.get(f"{name}.volume", volume))) < _LEAST_SHARE * volume:
                 warn(
-                    f"The air of the {name} shrinks to {max(least / volume, 0):.0%} of its volume, "
-                    "so water or wall may reach the turbine. Make the chamber larger."
+                    f"The air of the {name} shrinks to {percent(max(least / volume, 0), 0)} of its "
+                    "volume, so water or wall may reach the turbine. Make the chamber larger."
                 )
         figures: dict[str, Any] = {"peak_pressure": peaks}
         for prefix, _, passage in self._joints:

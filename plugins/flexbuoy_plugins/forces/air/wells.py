@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from flexbuoy import Account, InputError, Law, Setting, fields
-from flexbuoy.support import Array, warn
+from flexbuoy.support import Array, significant, warn
 from flexbuoy_plugins.forces.air.passage import LINEAR_SHARE, Air, Link, Passage
 from flexbuoy_plugins.formats import schemas
 
@@ -127,8 +127,8 @@ class _Held(Passage):
     def _check_tip(self, speed: float) -> None:
         if (tip := speed * self._keys.diameter / 2) > _HIGHEST_TIP:
             warn(
-                f"The Wells turbine's tips reach {tip:.0f} m/s, where shocks spoil its curve. Give "
-                "a slower or a larger rotor, or a higher rated_power."
+                f"The Wells turbine's tips reach {significant(tip, 3)} m/s, where shocks spoil its "
+                "curve. Give a slower or a larger rotor, or a higher rated_power."
             )
 
 

@@ -6,13 +6,10 @@ import attrs
 import numpy as np
 
 from flexbuoy import Account, Action, Ambient, States, StressField, Structure, Wall, fields
-from flexbuoy.support import Array, warn
+from flexbuoy.support import Array, percent, warn
 from flexbuoy_plugins.forces.dielectric.cycle import Cycle
 from flexbuoy_plugins.forces.dielectric.figures import FIGURE_UNITS, UNITS, cycle_figures
-from flexbuoy_plugins.forces.dielectric.keys import (
-    Dielectric,
-    charging,
-)
+from flexbuoy_plugins.forces.dielectric.keys import Dielectric, charging
 from flexbuoy_plugins.forces.dielectric.limits import Stations
 from flexbuoy_plugins.forces.patch import PatchForce
 
@@ -133,6 +130,7 @@ def _check_linear(times: Array, readings: Mapping[str, Array]) -> None:
     swing = np.ptp(readings["capacitance"]) / readings["capacitance"].mean()
     if swing > 1e-9 and (share := np.ptp(readings["second_order"]) / swing) > _SECOND_ORDER:
         warn(
-            f"{min(share, 1):.0%} of the dielectric's swing comes from second-order stretch, "
-            "as in a flat wall, and a linear wall does not resist that. Use the 'two-way' coupler."
+            f"{percent(min(share, 1), 0)} of the dielectric's swing comes from second-order "
+            "stretch, as in a flat wall, and a linear wall does not resist that. Use the 'two-way' "
+            "coupler."
         )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from flexbuoy import InputError
-from flexbuoy.support import Array, warn, write_files
+from flexbuoy.support import Array, location, warn, write_files
 from flexbuoy_plugins.formats.bemio import impulses
 from flexbuoy_plugins.formats.bemio.reading import MATRICES
 from flexbuoy_plugins.formats.coefficients.data import RIGID_MOTIONS, HydroData
@@ -129,7 +129,7 @@ def _layout(data: HydroData) -> tuple[list[tuple[str, str]], Array]:
         if frame.pivots is None and any((body, turn) in data.dofs for turn in RIGID_MOTIONS[3:]):
             warn(
                 f"{data.source.name} does not say what {body} turns about. That is taken to be its "
-                f"centre of mass, at {_centre(data, body).round(3).tolist()} m: check it."
+                f"centre of mass, at {location(_centre(data, body).tolist())}: check it."
             )
         target = Frame() if frame.pivots is None else Frame.about(_centre(data, body))
         picks = np.array([[dof == (body, m) for dof in data.dofs] for m in RIGID_MOTIONS])

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import attrs
 import numpy as np
 
-from flexbuoy.support import Array, warn
+from flexbuoy.support import Array, location, warn
 from flexbuoy_plugins.formats.coefficients.data import HydroData, Position
 from flexbuoy_plugins.formats.coefficients.position import travelled
 
@@ -65,7 +65,7 @@ def settled(data: HydroData) -> HydroData:
         return data
     shown = {body: place for body in data.bodies if (place := _shown_position(data, body))}
     if shown:
-        places = ", ".join(f"{body} at ({x:z.1f}, {y:z.1f}) m" for body, (x, y) in shown.items())
+        places = ", ".join(f"{body} at {location(place)}" for body, place in shown.items())
         places += " (one heading shows only the distance along it)" * (len(data.headings) == 1)
         stated = "another position" if shown.keys() & data.positions.keys() else "no position"
         warn(

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from flexbuoy import InputError
-from flexbuoy.support import Array
+from flexbuoy.support import Array, significant
 from flexbuoy_plugins.formats.sites import labels
 from flexbuoy_plugins.formats.sites.answers import Answers
 from flexbuoy_plugins.formats.sites.columns import choose, matching, sea_columns
@@ -62,8 +62,8 @@ def read_netcdf(path: Path, answers: Answers, place: tuple[float, float] | None)
 def _check_size(path: Path, size: int) -> None:
     if size > _MEGABYTES * 1e6:
         raise InputError(
-            f"{path}: {size / 1e6:.0f} MB is past the limit of {_MEGABYTES} MB. Download a smaller "
-            "area."
+            f"{path}: {significant(size / 1e6, 3)} MB is past the limit of {_MEGABYTES} MB. "
+            "Download a smaller area."
         )
 
 

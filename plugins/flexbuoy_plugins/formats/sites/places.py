@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from flexbuoy import InputError
-from flexbuoy.support import Array, warn
+from flexbuoy.support import Array, significant, warn
 
 if TYPE_CHECKING:
     from xarray import DataArray, Dataset
@@ -83,7 +83,8 @@ def point_of(
         )
     if (kilometres := distances[index] * _KILOMETRES) > 1:
         warn(
-            f"The nearest point of {path.name} was used: {shown(index)}, {kilometres:.0f} km away."
+            f"The nearest point of {path.name} was used: {shown(index)}, "
+            f"{significant(kilometres, 2)} km away."
         )
     return point(index)
 

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from flexbuoy import InputError
-from flexbuoy.support import Array, warn
+from flexbuoy.support import Array, percent, warn
 from flexbuoy_plugins.formats.numerals import to_numbers
 from flexbuoy_plugins.formats.sites.site import Site
 from flexbuoy_plugins.formats.sites.times import annual_weights
@@ -86,13 +86,13 @@ class Records:
             headings = np.where(np.isnan(headings), nearby, headings)
         if (share := energies @ np.isnan(headings) / energies.sum()) > 0.5:
             raise InputError(
-                f"{self.path}: {share:.0%} of its waves have no direction. Give "
+                f"{self.path}: {percent(share, 0)} of its waves have no direction. Give "
                 "--direction-column, or leave out --bearing."
             )
         if share > 0.05:
             warn(
-                f"{share:.0%} of the waves in {self.path.name} have no direction, and were shared "
-                "among the directions of the rest."
+                f"{percent(share, 0)} of the waves in {self.path.name} have no direction, and were "
+                "shared among the directions of the rest."
             )
         return headings
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from flexbuoy import Fitting, InputError, Structure, Water
-from flexbuoy.support import Array, warn
+from flexbuoy.support import Array, significant, warn
 from flexbuoy_plugins.formats.coefficients.data import RIGID_MOTIONS, HydroData
 
 # Hydrostatics are computed apart from the waves, and often for a program's default density.
@@ -56,8 +56,8 @@ def stored_structure(
         )
         extra = f" with {fitted + pulled:.5g} kg from the forces" if fitted + pulled else ""
         warn(
-            f"{stated}{extra}, but the hull in {data.source.name} displaces {displaced:.0f} kg, so "
-            f"it would not float as it was solved. {remedy}"
+            f"{stated}{extra}, but the hull in {data.source.name} displaces "
+            f"{significant(displaced, 3)} kg, so it would not float as it was solved. {remedy}"
         )
     if motion != "heave":
         warn(

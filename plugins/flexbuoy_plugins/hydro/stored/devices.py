@@ -87,8 +87,8 @@ def check_layout(members: Sequence[tuple[Selection, HydroProblem]]) -> None:
     misses = np.linalg.norm(shifts - shifts[0], axis=1)
     if misses.max() * data.water().wavenumber(data.frequencies[-1:])[0] > _ASTRAY:
         stated = ", ".join(
-            f"number {part.number} at [{x:z.3f}, {y:z.3f}]"
-            for (_, part), (x, y) in zip(members, places, strict=True)
+            f"number {part.number} at [{x:z.6g}, {y:z.6g}]"
+            for (_, part), (x, y) in zip(members, places.round(6), strict=True)
         )
         raise InputError(
             f"bodies: their positions are {misses.max():.3g} m out of the layout of {data.source}, "

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from flexbuoy import InputError
-from flexbuoy.support import warn
+from flexbuoy.support import percent, warn
 from flexbuoy_plugins.shells.made.curve import emptying
 from flexbuoy_plugins.shells.made.hull import AIR_ENERGY, MadeHull, Recipe
 from flexbuoy_plugins.shells.made.path import Event, Fails
@@ -83,9 +83,9 @@ def check_margin(hull: MadeHull, state: Equilibrium) -> None:
         hull.path.to_pressure(state, state.pressure / _NEAR)
     except Fails as failure:
         warn(
-            f"The wall balloons at {failure.event.pressure:.4g} Pa, and is within {1 - _NEAR:.0%} "
-            "of that, where creep or a thin spot can take it the rest of the way. Lower the "
-            "pressure, or thicken the wall."
+            f"The wall balloons at {failure.event.pressure:.4g} Pa, and is within "
+            f"{percent(1 - _NEAR, 0)} of that, where creep or a thin spot can take it the rest of "
+            "the way. Lower the pressure, or thicken the wall."
         )
     except Unsettled:
         pass

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from flexbuoy import Material
-from flexbuoy.support import warn
+from flexbuoy.support import percent, warn
 from flexbuoy_plugins.formats.stress_curves import Curve
 from flexbuoy_plugins.formats.stress_tests import TESTS
 from flexbuoy_plugins.tools.fit.specimen import ACROSS, Limit, stability_limit
@@ -66,6 +66,6 @@ def check_coverage(curves: Sequence[Curve]) -> None:
         )
     if (nearest := min(np.abs(curve.stretch - 1).min() for curve in curves)) > _SMALL_STRAIN:
         warn(
-            f"The smallest strain tested is {nearest:.0%}, so the stiffness below that is "
+            f"The smallest strain tested is {percent(nearest, 0)}, so the stiffness below that is "
             "extrapolated. Add points nearer a stretch of 1."
         )

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from flexbuoy import InputError
+from flexbuoy.support import percent
 from flexbuoy_plugins.formats.stress_tests import MEASURES, TESTS
 from flexbuoy_plugins.tools.fit import TYPES
 
@@ -87,20 +88,25 @@ def _describe(fit: Fit) -> str:
         f"{read['stretch'][1]:.4g}, nominal stress up to {read['peak_stress'] / 1e6:.4g} MPa"
         for test, read in fit.summary["tests"].items()
     ]
-    tests = "".join(f"{curve.test:>16}" for curve in fit.curves)
+    fits = [fit, *sorted(fit.others, key=lambda other: other.misfit)]
+    rows = [list(map(_cell, one.errors.values())) for one in fits]
+    width = max(16, *(len(cell) + 2 for row in rows for cell in row))
+    tests = "".join(curve.test.rjust(width) for curve in fit.curves)
     lines += [
         "",
         "Rms error in %, over each test's peak stress (and over each point's own):",
         f"{'type':<14}{'constants':>9}{tests}  stable",
     ]
-    for one in [fit, *sorted(fit.others, key=lambda other: other.misfit)]:
-        cells = "".join(
-            f"{100 * errors['rms_over_peak']:.1f} ({100 * errors['rms_pointwise']:.1f})".rjust(16)
-            for errors in one.errors.values()
-        )
+    for one, row in zip(fits, rows, strict=True):
+        cells = "".join(cell.rjust(width) for cell in row)
         limit = min(one.limits, key=lambda at: max(at.stretch, 1 / at.stretch), default=None)
         stable = f"to {limit.stretch:.3g} {limit.test}" if limit else "yes"
         lines.append(f"{one.table['type']:<14}{one.constants:>9}{cells}  {stable}")
     if fit.others:
         lines.append("The first is the simplest of the closest sound fits. --type gives another.")
     return "\n".join([*lines, "", repr(fit)])
+
+
+def _cell(errors: dict[str, float]) -> str:
+    both = f"{percent(errors['rms_over_peak'])} ({percent(errors['rms_pointwise'])})"
+    return both.replace("%", "")  # the heading has it

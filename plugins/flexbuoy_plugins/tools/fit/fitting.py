@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from flexbuoy import InputError
-from flexbuoy.support import collect_warnings, suggest, warn
+from flexbuoy.support import collect_warnings, percent, suggest, warn
 from flexbuoy_plugins.formats.stress_curves import Curve, Layout, read_curves
 from flexbuoy_plugins.formats.stress_tests import MEASURES, TESTS
 from flexbuoy_plugins.formats.tables import UNITS
@@ -163,8 +163,9 @@ def _fit(name: str, target: Target, terms: int) -> Fit:
         for test, errors in fit.errors.items():
             if errors["rms_over_peak"] > _POOR:
                 warn(
-                    f"{name} misses the {test} test by {errors['rms_over_peak']:.0%} of its peak "
-                    "(rms). Try another type, or keep only the stretches that the wall will reach."
+                    f"{name} misses the {test} test by {percent(errors['rms_over_peak'], 0)} of "
+                    "its peak (rms). Try another type, or keep only the stretches that the wall "
+                    "will reach."
                 )
     return fit
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from flexbuoy.support import Array, warn
+from flexbuoy.support import Array, significant, warn
 from flexbuoy_plugins.tools.matrix.runs import LARGE_MOTION, Runs
 from flexbuoy_plugins.tools.matrix.site import outside
 
@@ -31,7 +31,7 @@ def warn_of_failures(count: int, marked: bool, site: dict[str, Any] | None) -> N
     if site and (share := site["share_of_energy_from_failed_cells"]):
         fate = "" if marked else " The annual energy lacks that share, but the expected one has it."
         text += (
-            f" Scaled from the cells beside them, they give {100 * share:.2g}% of the site's "
-            f"energy.{fate} If the device is parked in such seas, give a --cut-out."
+            f" Scaled from the cells beside them, they give {significant(100 * share, 2)}% of the "
+            f"site's energy.{fate} If the device is parked in such seas, give a --cut-out."
         )
     warn(text)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from flexbuoy.support import YEAR, Array, warn
+from flexbuoy.support import YEAR, Array, percent, warn
 from flexbuoy_plugins.formats.sites.site import Site
 from flexbuoy_plugins.tools.climate import SeaStates
 from flexbuoy_plugins.tools.matrix.runs import FAILED, Figures, Runs, nearest_cells
@@ -116,7 +116,8 @@ def annual(site: Site, at_site: Figures, linear: str, timed: str | None) -> dict
     if (share := share_of(outside(problems))) > 0.05:
         found = ", ".join(words for words, seas in problems.items() if site.weights @ seas > 0.001)
         warn(
-            f"{share:.0%} of the annual energy comes from seas outside the model's range ({found})."
+            f"{percent(share, 0)} of the annual energy comes from seas outside the model's range "
+            f"({found})."
         )
     peaks = {
         name: float(figures[name][site.weights > 0].max())
