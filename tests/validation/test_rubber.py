@@ -22,7 +22,7 @@ from flexbuoy_plugins import (
     ShellOfRevolution,
     TwoWay,
 )
-from flexbuoy_plugins.shells.made.hull import AIR_ENERGY
+from flexbuoy_plugins.materials.air import AIR_ENERGY
 from flexbuoy_plugins.shells.made.launching import launched
 from flexbuoy_plugins.shells.ritz import drawing_of, recipe_of
 from helpers import (

@@ -33,6 +33,16 @@ def body_frequency(structure: Structure, ambient: Ambient) -> float:
     return ambient.water.gravity / speed_scale(structure, ambient)
 
 
+def max_force_field() -> Any:
+    description = "Force at which it saturates; by default it has no limit"
+    return fields.number(description, "N", least=0, most=1e12, default=None)
+
+
+def smoothing_field() -> Any:
+    description = "The force builds up as tanh(velocity / this); by default 0.002 sqrt(g draft)"
+    return fields.number(description, "m/s", least=1e-9, most=100, default=None)
+
+
 @attrs.frozen(kw_only=True)
 class PlacedForce(Force):
     """A force at the centre of mass, a pole, a ring or any point. Its stroke is vertical."""

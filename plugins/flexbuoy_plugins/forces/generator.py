@@ -9,7 +9,12 @@ import numpy as np
 
 from flexbuoy import Account, Action, Ambient, InputError, Law, Setting, States, Structure, fields
 from flexbuoy.support import Array, warn
-from flexbuoy_plugins.forces.attachment import AttachedForce, body_frequency, typical_speed
+from flexbuoy_plugins.forces.attachment import (
+    AttachedForce,
+    body_frequency,
+    max_force_field,
+    typical_speed,
+)
 
 # A force cannot add mass, so a rigid drive train hangs its rotor on a shaft that rings this much
 # faster than the motion. The inertia is then too great by the inverse square, which is 0.04 %.
@@ -74,13 +79,7 @@ class Generator(AttachedForce):
         most=1e12,
         default=None,
     )
-    max_force: float | None = fields.number(
-        "Force at which it saturates; by default it has no limit",
-        "N",
-        least=0,
-        most=1e12,
-        default=None,
-    )
+    max_force: float | None = max_force_field()
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()

@@ -9,7 +9,13 @@ import numpy as np
 
 from flexbuoy import Account, Action, Ambient, InputError, Law, Setting, States, Structure, fields
 from flexbuoy.support import Array, percent, warn
-from flexbuoy_plugins.forces.attachment import AttachedForce, body_frequency, typical_speed
+from flexbuoy_plugins.forces.attachment import (
+    AttachedForce,
+    body_frequency,
+    smoothing_field,
+    typical_speed,
+)
+from flexbuoy_plugins.materials.air import ATMOSPHERE
 
 _RELIEF_OVER_PRECHARGE = 4.0  # by default
 _MOTOR_SPEED = 50 * math.pi  # rad/s, or 1500 rpm: by default, at the middle pressure
@@ -74,7 +80,7 @@ class Hydraulic(AttachedForce):
         default=1.4,
     )
     low_pressure: float = _pressure(
-        "Absolute pressure of the side to which the oil returns", default=101325.0
+        "Absolute pressure of the side to which the oil returns", default=ATMOSPHERE
     )
     relief_pressure: float | None = _pressure(
         "Absolute pressure at which oil spills; by default four times precharge", default=None
@@ -95,13 +101,7 @@ class Hydraulic(AttachedForce):
         "Share of the motor's torque that reaches the generator", 0.9
     )
     generator_efficiency: float = _efficiency("Efficiency from the shaft to the grid", 0.95)
-    smoothing_velocity: float | None = fields.number(
-        "The force builds up as tanh(velocity / this); by default 0.002 sqrt(g draft)",
-        "m/s",
-        least=1e-9,
-        most=100,
-        default=None,
-    )
+    smoothing_velocity: float | None = smoothing_field()
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()

@@ -7,7 +7,7 @@ import numpy as np
 
 from flexbuoy import Action, Ambient, Law, Setting, Structure, fields
 from flexbuoy.support import Array
-from flexbuoy_plugins.forces.attachment import AttachedForce, typical_speed
+from flexbuoy_plugins.forces.attachment import AttachedForce, max_force_field, typical_speed
 
 
 @attrs.frozen(kw_only=True)
@@ -22,13 +22,7 @@ class Damper(AttachedForce):
     damping: float = fields.number(
         "Force over the velocity of the stroke", "N s/m", least=0, most=1e12
     )
-    max_force: float | None = fields.number(
-        "Force at which it saturates; by default it has no limit",
-        "N",
-        least=0,
-        most=1e12,
-        default=None,
-    )
+    max_force: float | None = max_force_field()
 
     def action(self, structure: Structure, ambient: Ambient) -> Action:
         stroke = self._stroke(structure)

@@ -12,6 +12,7 @@ from flexbuoy.support import Array
 from flexbuoy_plugins.forces.attachment import (
     AttachedForce,
     PlacedForce,
+    smoothing_field,
     typical_speed,
 )
 
@@ -55,13 +56,7 @@ class CoulombDamper(AttachedForce):
     type_name = "coulomb"
 
     force: float = fields.number("Size of the force", "N", least=0, most=1e12)
-    smoothing_velocity: float | None = fields.number(
-        "The force builds up as tanh(velocity / this); by default 0.002 sqrt(g draft)",
-        "m/s",
-        least=1e-9,
-        most=100,
-        default=None,
-    )
+    smoothing_velocity: float | None = smoothing_field()
     harvests: bool = fields.flag("Whether its work is harvested, or lost as friction", default=True)
 
     def action(self, structure: Structure, ambient: Ambient) -> Action:

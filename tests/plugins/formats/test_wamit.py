@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from flexbuoy import InputError
-from flexbuoy.support import collect_warnings
+from flexbuoy.support import FREEDOMS, collect_warnings
 from flexbuoy_plugins.formats.capytaine.files import read_capytaine, write_capytaine
-from flexbuoy_plugins.formats.coefficients.data import RIGID_MOTIONS, Body, HydroData
+from flexbuoy_plugins.formats.coefficients.data import Body, HydroData
 from flexbuoy_plugins.formats.wamit.export import write_wamit
 from flexbuoy_plugins.formats.wamit.files import read_wamit
 from flexbuoy_plugins.hydro.wamit import Wamit
@@ -314,8 +314,8 @@ def coefficient_sets(draw):
     for number in range(1, draw(st.integers(1, 3)) + 1):
         name = f"body{number}"
         bodies[name] = Body(*(draw(st.none() | st.floats(0.01, 1e4)) for _ in range(2)))
-        rigid = draw(st.sets(st.sampled_from(RIGID_MOTIONS), min_size=1))
-        dofs += [(name, motion) for motion in RIGID_MOTIONS if motion in rigid]
+        rigid = draw(st.sets(st.sampled_from(FREEDOMS), min_size=1))
+        dofs += [(name, motion) for motion in FREEDOMS if motion in rigid]
         dofs += [(name, f"mode{7 + index}") for index in range(draw(st.integers(0, 3)))]
     count, size = draw(st.integers(1, 4)), len(dofs)
     headings = np.array(sorted(draw(st.sets(st.sampled_from([-30, 0, 22.5, 180.0]), min_size=1))))

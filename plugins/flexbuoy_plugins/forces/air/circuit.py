@@ -13,8 +13,9 @@ from flexbuoy_plugins.forces.air.membrane import Membrane
 from flexbuoy_plugins.forces.air.network import Chamber, Joint, Network
 from flexbuoy_plugins.forces.air.passage import Air, Link
 from flexbuoy_plugins.forces.air.wells import Wells
+from flexbuoy_plugins.materials.air import AIR_ENERGY, ATMOSPHERE
 
-_ATMOSPHERE, _AIR_ENERGY, _ADIABATIC = 101325.0, 287.05 * 288.15, 1.4  # Pa; J/kg at 15 Celsius
+_ADIABATIC = 1.4
 _MOVING = ("hull", "moonpool")
 _LINKS: dict[str, type[Link]] = {
     kind.type_name: kind for kind in (links.Turbine, links.Orifice, links.Valve, Wells, Membrane)
@@ -161,7 +162,7 @@ def _action(
     ambient: Ambient,
 ) -> Action:
     ends = {name for link in joined.values() for name in link.between}
-    chambers, pressure, exponent = [], _ATMOSPHERE, _ADIABATIC
+    chambers, pressure, exponent = [], ATMOSPHERE, _ADIABATIC
     if "hull" in ends:
         pressure, exponent = _hull_gas(structure, ends)
         volume, swelling, curving = structure.gas_volume()
@@ -181,7 +182,7 @@ def _action(
         first, second = map(names.index, link.between)
         air = Air(
             pressure=pressure,
-            density=pressure / _AIR_ENERGY,
+            density=pressure / AIR_ENERGY,
             stiffness=springs[first] + springs[second],
             volume=scale,
             drop=water.density * water.gravity * head,
@@ -215,7 +216,7 @@ def _hull_gas(structure: Structure, ends: set[str]) -> tuple[float, float]:
             f"shell.gas_exponent = {gas.exponent:g}: air that drives a turbine needs 1 to 1.4. "
             "Leave it out."
         )
-    if {"atmosphere", "moonpool"} & ends and abs(gas.gauge_pressure) > 1e-5 * _ATMOSPHERE:
+    if {"atmosphere", "moonpool"} & ends and abs(gas.gauge_pressure) > 1e-5 * ATMOSPHERE:
         raise InputError(
             f"the hull's gas is at {gas.gauge_pressure:.4g} Pa, and would all escape to the "
             "atmosphere. Give it a reservoir to blow into, or no shell.gauge_pressure."

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from flexbuoy import InputError
-from flexbuoy.support import Array, located
+from flexbuoy.support import FREEDOMS, Array, located
 from flexbuoy_plugins.formats.capytaine.netcdf import MOST_MEGABYTES, one_line, signature
-from flexbuoy_plugins.formats.coefficients.data import RIGID_MOTIONS, Body, HydroData
+from flexbuoy_plugins.formats.coefficients.data import Body, HydroData
 from flexbuoy_plugins.formats.coefficients.frame import Frame
 from flexbuoy_plugins.formats.coefficients.phases import settled
 
@@ -182,7 +182,7 @@ def _motions(file: _Entries, group: str, size: int) -> list[str]:
             f"/{group}/properties/dof = {size}, but a body has six rigid motions and then its "
             f"modes. {_REMEDY}"
         )
-    return [*RIGID_MOTIONS, *modes]
+    return [*FREEDOMS, *modes]
 
 
 def _solved(added_mass: Array, dofs: list[tuple[str, str]]) -> Array:
@@ -190,8 +190,8 @@ def _solved(added_mass: Array, dofs: list[tuple[str, str]]) -> Array:
     solved = dict(zip(dofs, np.einsum("fii->fi", added_mass).any(axis=0), strict=True))
     for body, motion in dofs:
         if motion == "yaw":  # a round hull moves no water by it
-            solved[body, motion] |= all(solved[body, other] for other in RIGID_MOTIONS[:5])
-        solved[body, motion] |= motion not in RIGID_MOTIONS
+            solved[body, motion] |= all(solved[body, other] for other in FREEDOMS[:5])
+        solved[body, motion] |= motion not in FREEDOMS
     if not any(solved.values()):
         raise InputError("its added mass is zero throughout. Run the solver and BEMIO again.")
     return np.flatnonzero(list(solved.values()))

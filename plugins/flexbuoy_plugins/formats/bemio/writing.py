@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from flexbuoy import InputError
-from flexbuoy.support import Array, location, warn, write_files
+from flexbuoy.support import FREEDOMS, Array, location, warn, write_files
 from flexbuoy_plugins.formats.bemio import impulses
 from flexbuoy_plugins.formats.bemio.reading import MATRICES
-from flexbuoy_plugins.formats.coefficients.data import RIGID_MOTIONS, HydroData
+from flexbuoy_plugins.formats.coefficients.data import HydroData
 from flexbuoy_plugins.formats.coefficients.frame import SAME_POINT, Frame, transformed
 
 _COUPLED = 0.01  # of the geometric mean of two diagonal entries: less is a discretisation's error
@@ -126,20 +126,20 @@ def _layout(data: HydroData) -> tuple[list[tuple[str, str]], Array]:
     dofs, mix, lacking = [], [], []
     for body in data.bodies:
         frame = data.frames.get(body, Frame())
-        if frame.pivots is None and any((body, turn) in data.dofs for turn in RIGID_MOTIONS[3:]):
+        if frame.pivots is None and any((body, turn) in data.dofs for turn in FREEDOMS[3:]):
             warn(
                 f"{data.source.name} does not say what {body} turns about. That is taken to be its "
                 f"centre of mass, at {location(_centre(data, body).tolist())}: check it."
             )
         target = Frame() if frame.pivots is None else Frame.about(_centre(data, body))
-        picks = np.array([[dof == (body, m) for dof in data.dofs] for m in RIGID_MOTIONS])
-        for motion, weights in zip(RIGID_MOTIONS, frame.weights_for(target), strict=True):
+        picks = np.array([[dof == (body, m) for dof in data.dofs] for m in FREEDOMS])
+        for motion, weights in zip(FREEDOMS, frame.weights_for(target), strict=True):
             whole = np.abs(weights[~picks.any(axis=1)]).max(initial=0) <= SAME_POINT
             dofs.append((body, motion))
             mix.append(weights @ picks * whole)
             lacking += [f"{body}." * (len(data.bodies) > 1) + motion] * (not whole)
         for index, (owner, motion) in enumerate(data.dofs):
-            if owner == body and motion not in RIGID_MOTIONS:
+            if owner == body and motion not in FREEDOMS:
                 dofs.append((body, motion))
                 mix.append(np.eye(len(data.dofs))[index])
     if lacking:
@@ -169,7 +169,7 @@ def _restoring(data: HydroData, body: str, mix: Array) -> Array:
 def _structure(data: HydroData, dofs: list[tuple[str, str]], mix: Array) -> dict[str, Array]:
     """Mass, damping and stiffness in SI units, of which WEC-Sim reads only the modes' own."""
     matrices = {}
-    modes = np.array([motion not in RIGID_MOTIONS for _, motion in dofs])
+    modes = np.array([motion not in FREEDOMS for _, motion in dofs])
     for key, name in MATRICES.items():
         stored = getattr(data, key)
         matrix = np.zeros((len(data.dofs),) * 2) if stored is None else stored

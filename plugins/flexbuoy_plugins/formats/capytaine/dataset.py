@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from flexbuoy import InputError
-from flexbuoy.support import Array, located, warn
+from flexbuoy.support import FREEDOMS, Array, located, warn
 from flexbuoy_plugins.formats.capytaine.netcdf import load_netcdf, one_line
-from flexbuoy_plugins.formats.coefficients.data import RIGID_MOTIONS, Body, HydroData
+from flexbuoy_plugins.formats.coefficients.data import Body, HydroData
 from flexbuoy_plugins.formats.coefficients.frame import Frame
 
 if TYPE_CHECKING:
@@ -172,7 +172,7 @@ def _values(dataset: "Dataset", file: str) -> dict[str, Any]:
     dofs = []
     for name in names:
         body, _, motion = name.rpartition("__")
-        dofs.append((body or lone, motion.lower() if motion.lower() in RIGID_MOTIONS else motion))
+        dofs.append((body or lone, motion.lower() if motion.lower() in FREEDOMS else motion))
     density = _scalar(dataset, "rho")
     if density is None:
         raise InputError("it names no density. Keep the coordinate rho when saving it.")

@@ -7,9 +7,9 @@ import attrs
 import numpy as np
 
 from flexbuoy import InputError
-from flexbuoy.support import warn, write_files
+from flexbuoy.support import FREEDOMS, warn, write_files
 from flexbuoy_plugins.formats.capytaine.dataset import FORCE, MATRICES, MATRIX, read_dataset
-from flexbuoy_plugins.formats.coefficients.data import RIGID_MOTIONS, HydroData
+from flexbuoy_plugins.formats.coefficients.data import HydroData
 from flexbuoy_plugins.formats.coefficients.frame import Frame
 from flexbuoy_plugins.formats.coefficients.phases import settled
 from flexbuoy_plugins.formats.nemoh.hydrostatics import read_stiffness, read_summary
@@ -46,10 +46,8 @@ def _with_hydrostatics(data: HydroData) -> HydroData:
             if frames[name].centre_of_mass is None:
                 frames[name] = attrs.evolve(frames[name], centre_of_mass=summary.centre_of_mass)
         if data.stiffness is None and (path := beside.get(f"kh{ending}")):
-            own = [
-                i for i, dof in enumerate(data.dofs) if dof[0] == name and dof[1] in RIGID_MOTIONS
-            ]
-            slots = [RIGID_MOTIONS.index(data.dofs[index][1]) for index in own]
+            own = [i for i, dof in enumerate(data.dofs) if dof[0] == name and dof[1] in FREEDOMS]
+            slots = [FREEDOMS.index(data.dofs[index][1]) for index in own]
             stiffness[np.ix_(own, own)] = read_stiffness(path)[np.ix_(slots, slots)]
             known[own] = True
     found = np.where(np.outer(known, known), stiffness, np.nan) if known.any() else data.stiffness
@@ -79,7 +77,7 @@ def write_capytaine(data: HydroData, path: Path) -> list[Path]:
 
     several = len(data.bodies) > 1
     names = [
-        f"{body}__" * several + (motion.capitalize() if motion in RIGID_MOTIONS else motion)
+        f"{body}__" * several + (motion.capitalize() if motion in FREEDOMS else motion)
         for body, motion in data.dofs
     ]
     water = data.water()

@@ -9,10 +9,9 @@ import attrs
 import numpy as np
 
 from flexbuoy import InputError, PanelPressures, Water
-from flexbuoy.support import Array, suggest
+from flexbuoy.support import FREEDOMS, Array, suggest
 from flexbuoy_plugins.formats.coefficients.frame import Frame
 
-RIGID_MOTIONS = ("surge", "sway", "heave", "roll", "pitch", "yaw")
 NOMINAL_DENSITY = 1025.0  # what values are scaled to when their files name no density
 SAME_HEADING = 0.05  # degrees
 
@@ -55,7 +54,7 @@ class HydroData:
 
     source: Path
     bodies: Mapping[str, Body]  # by name, in the files' order
-    dofs: tuple[tuple[str, str], ...]  # (body, motion); a rigid motion is one of RIGID_MOTIONS
+    dofs: tuple[tuple[str, str], ...]  # (body, motion); a rigid motion is one of FREEDOMS
     frequencies: Array  # rad/s, ascending, finite and above zero
     headings: Array  # degrees; 0 travels along +x
     added_mass: Array  # (frequency, dof, dof)
@@ -116,7 +115,7 @@ class HydroData:
     @property
     def default_dofs(self) -> list[str]:
         """What moves with no [shell]: heave, and the modes too of a shell that we exported."""
-        modes = [motion for _, motion in self.dofs if motion not in RIGID_MOTIONS]
+        modes = [motion for _, motion in self.dofs if motion not in FREEDOMS]
         # Another program's modes have only numbers, and come with its other rigid motions.
         named = not any(re.fullmatch(r"mode\d+", mode) for mode in modes)
         is_shell = (
@@ -155,7 +154,7 @@ class HydroData:
         }
         if not any(re.fullmatch(r"mode\d+", motion) for motion in motions):
             # Modes with names of their own answer to WAMIT's numbers too.
-            modes = [index for motion, index in motions.items() if motion not in RIGID_MOTIONS]
+            modes = [index for motion, index in motions.items() if motion not in FREEDOMS]
             numbered = {f"mode{number}": index for number, index in enumerate(modes, 7)}
             if name.lower() in numbered:
                 return numbered[name.lower()]

@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flexbuoy import InputError
-from flexbuoy.support import Array, warn
-from flexbuoy_plugins.formats.coefficients.data import RIGID_MOTIONS
+from flexbuoy.support import FREEDOMS, Array, warn
 from flexbuoy_plugins.formats.nemoh.calculation import Calculation
 
 
@@ -41,7 +40,7 @@ def find_dofs(case: Calculation) -> list[Dof]:
             earlier = _equal_rows(body.motions[:index], motion)
             name, scale = _rigid_name(motion)
             if not name or name in names:
-                name, scale = f"mode{1 + sum(n not in RIGID_MOTIONS for n in names)}", 1.0
+                name, scale = f"mode{1 + sum(n not in FREEDOMS for n in names)}", 1.0
             names.append(name)
             own = _force_weights(body.forces, motion, len(earlier))
             if own is None:
@@ -69,7 +68,7 @@ def _equal_rows(rows: Array, row: Array) -> list[int]:
 def _rigid_name(motion: Array) -> tuple[str, float]:
     offset = 3 if motion[3:].any() else 0
     axes = offset + np.flatnonzero(motion[offset : offset + 3])
-    return (RIGID_MOTIONS[axes[0]], float(motion[axes[0]])) if len(axes) == 1 else ("", 1.0)
+    return (FREEDOMS[axes[0]], float(motion[axes[0]])) if len(axes) == 1 else ("", 1.0)
 
 
 def _force_weights(forces: Array, motion: Array, occurrence: int) -> Array | None:

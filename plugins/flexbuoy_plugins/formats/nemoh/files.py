@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from flexbuoy import InputError, PanelPressures
-from flexbuoy.support import Array
-from flexbuoy_plugins.formats.coefficients.data import RIGID_MOTIONS, HydroData, PanelModes
+from flexbuoy.support import FREEDOMS, Array
+from flexbuoy_plugins.formats.coefficients.data import HydroData, PanelModes
 from flexbuoy_plugins.formats.coefficients.phases import settled
 from flexbuoy_plugins.formats.folders import find
 from flexbuoy_plugins.formats.nemoh import results
@@ -171,7 +171,7 @@ def _stiffness(dofs: list[Dof], matrices: list[Array]) -> Array:
         own = [index for index, dof in enumerate(dofs) if dof.body == body]
         # A seventh row and column, of unknowns, stand for any mode.
         names = [dofs[index].name for index in own]
-        places = [RIGID_MOTIONS.index(name) if name in RIGID_MOTIONS else 6 for name in names]
+        places = [FREEDOMS.index(name) if name in FREEDOMS else 6 for name in names]
         padded = np.pad(matrix, (0, 1), constant_values=np.nan)
         stiffness[np.ix_(own, own)] = padded[np.ix_(places, places)]
     return stiffness

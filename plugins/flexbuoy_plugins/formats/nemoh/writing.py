@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flexbuoy import Water
-from flexbuoy.support import Array, atomic_path, write_files
-from flexbuoy_plugins.formats.coefficients.data import RIGID_MOTIONS
+from flexbuoy.support import FREEDOMS, Array, atomic_path, write_files
 from flexbuoy_plugins.formats.nemoh.panels import Mesh, Panels, panels_of
 
 MODES_FILE = "flexbuoy_modes.dat"
@@ -89,7 +88,7 @@ def _mesh_lines(hull: Hull) -> list[str]:
 
 
 def _motion_line(name: str, centre: Sequence[float], note: str) -> str:
-    turns, axis = divmod(RIGID_MOTIONS.index(name), 3)
+    turns, axis = divmod(FREEDOMS.index(name), 3)
     direction = " ".join("1." if index == axis else "0." for index in range(3))
     point = " ".join(f"{value:z.9f}" for value in centre) if turns else "0. 0. 0."
     return f"{1 + turns} {direction} {point} ! {note}"

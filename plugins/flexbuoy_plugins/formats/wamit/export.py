@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from flexbuoy import InputError
-from flexbuoy.support import Array, warn, write_files
-from flexbuoy_plugins.formats.coefficients.data import NOMINAL_DENSITY, RIGID_MOTIONS, HydroData
+from flexbuoy.support import FREEDOMS, Array, warn, write_files
+from flexbuoy_plugins.formats.coefficients.data import NOMINAL_DENSITY, HydroData
 
 
 def write_wamit(data: HydroData, stem: Path) -> list[Path]:
@@ -42,8 +42,8 @@ def _number(data: HydroData) -> tuple[Array, list[int]]:
     numbers: dict[tuple[str, str], int] = {}
     extra, renamed = [], []
     for body in data.bodies:
-        others = [m for owner, m in data.dofs if owner == body and m not in RIGID_MOTIONS]
-        for motion in (*RIGID_MOTIONS, *others):
+        others = [m for owner, m in data.dofs if owner == body and m not in FREEDOMS]
+        for motion in (*FREEDOMS, *others):
             numbers[body, motion] = len(numbers) + 1
         renamed += [f"{m} is mode{n}" for n, m in enumerate(others, 7) if m != f"mode{n}"]
         extra.append(len(others))
@@ -116,7 +116,7 @@ def _masses(data: HydroData, numbers: Array) -> list[str]:
     lines += [
         f" Name of mode {mode}: {motion}"
         for mode, (_, motion) in zip(numbers, data.dofs, strict=True)
-        if motion not in RIGID_MOTIONS
+        if motion not in FREEDOMS
     ]
     parts = [data.mass, data.structural_damping, data.structural_stiffness]
     if all(part is None for part in parts):

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from flexbuoy import InputError
-from flexbuoy.support import Array, read_text, warn
-from flexbuoy_plugins.formats.coefficients.data import NOMINAL_DENSITY, RIGID_MOTIONS, HydroData
+from flexbuoy.support import FREEDOMS, Array, read_text, warn
+from flexbuoy_plugins.formats.coefficients.data import NOMINAL_DENSITY, HydroData
 from flexbuoy_plugins.formats.coefficients.phases import settled
 from flexbuoy_plugins.formats.wamit import COLUMNS, limits, results
 from flexbuoy_plugins.formats.wamit.drift import read_drift
@@ -57,12 +57,12 @@ def read_wamit(
 
     dofs = tuple(setting.dofs[mode] for mode in modes)
     length, density = setting.length_scale, setting.density or NOMINAL_DENSITY
-    if length != 1 and any(motion not in RIGID_MOTIONS for _, motion in dofs):
+    if length != 1 and any(motion not in FREEDOMS for _, motion in dofs):
         warn(
             f"{run.stem} has ULEN = {length:g}: its generalized modes are scaled as translations. "
             "Run WAMIT with ULEN = 1 to leave no doubt."
         )
-    arms = np.array([length if motion in RIGID_MOTIONS[3:] else 1.0 for _, motion in dofs])
+    arms = np.array([length if motion in FREEDOMS[3:] else 1.0 for _, motion in dofs])
     inertia = density * length**3 * np.outer(arms, arms)
     force = np.zeros((*excitation.values.shape[:2], highest), complex)
     force[..., excitation.modes] = excitation.values.conj()  # WAMIT's time goes as exp(+i w t)

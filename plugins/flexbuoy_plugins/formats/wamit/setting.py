@@ -7,13 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from flexbuoy import InputError
-from flexbuoy.support import Array, warn
-from flexbuoy_plugins.formats.coefficients.data import (
-    NOMINAL_DENSITY,
-    RIGID_MOTIONS,
-    Body,
-    Position,
-)
+from flexbuoy.support import FREEDOMS, Array, warn
+from flexbuoy_plugins.formats.coefficients.data import NOMINAL_DENSITY, Body, Position
 from flexbuoy_plugins.formats.coefficients.frame import Frame
 from flexbuoy_plugins.formats.wamit import hams, inputs, placement
 from flexbuoy_plugins.formats.wamit.report import Header, MassTable, read_masses
@@ -157,7 +152,7 @@ def read_setting(
         frames = {"body1": hams.read_frame(run.control)}
     own_names = mmx.mode_names() if mmx else {}
     dofs = [
-        (body, RIGID_MOTIONS[mode] if mode < 6 else own_names.get(start + mode, f"mode{mode + 1}"))
+        (body, FREEDOMS[mode] if mode < 6 else own_names.get(start + mode, f"mode{mode + 1}"))
         for body, start, size in zip(bodies, starts, sizes, strict=True)
         for mode in range(size)
     ]

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from flexbuoy import Fitting, InputError, Structure, Water
-from flexbuoy.support import Array, significant, warn
-from flexbuoy_plugins.formats.coefficients.data import RIGID_MOTIONS, HydroData
+from flexbuoy.support import FREEDOMS, Array, significant, warn
+from flexbuoy_plugins.formats.coefficients.data import HydroData
 
 # Hydrostatics are computed apart from the waves, and often for a program's default density.
 _USUAL_DENSITIES = (1000.0, 1025.0)
@@ -79,7 +79,7 @@ def stored_structure(
 
 
 def _translating_mass(data: HydroData, dofs: list[int], inertia: Array) -> float:
-    straight = [i for i, dof in enumerate(dofs) if data.dofs[dof][1] in RIGID_MOTIONS[:3]]
+    straight = [i for i, dof in enumerate(dofs) if data.dofs[dof][1] in FREEDOMS[:3]]
     return float(np.diag(inertia)[straight[0] if straight else 0])
 
 

@@ -6,8 +6,8 @@ import attrs
 import numpy as np
 
 from flexbuoy import Body, Fitting, Inertia, InputError, Structure, Water
-from flexbuoy.support import Array, warn
-from flexbuoy_plugins.formats.coefficients.data import RIGID_MOTIONS, HydroData
+from flexbuoy.support import FREEDOMS, Array, warn
+from flexbuoy_plugins.formats.coefficients.data import HydroData
 from flexbuoy_plugins.formats.coefficients.frame import transformed
 from flexbuoy_plugins.hydro.stored.body import stored_structure, without_rounding
 from flexbuoy_plugins.hydro.stored.motions import require_pivots, rigid_weights
@@ -26,8 +26,8 @@ def free_structure(
     heave, *modes = dofs
     owner = data.dofs[heave][0]
     freedoms = ["heave", *(name for name in body.freedoms if name != "heave")]
-    places = [RIGID_MOTIONS.index(name) for name in freedoms]
-    rotations = [name for name in freedoms if name in RIGID_MOTIONS[3:]]
+    places = [FREEDOMS.index(name) for name in freedoms]
+    rotations = [name for name in freedoms if name in FREEDOMS[3:]]
     carried = bool(body.freedoms) and any(fitting.holds for fitting in fittings)
     weighed = bool(body.number and data.bodies[owner].volume)
     if carried and not data.bodies[owner].volume:
@@ -124,7 +124,7 @@ def _inertia(weight: Weight, body: Body, rotations: list[str], *, flexible: bool
     tensor = np.full((3, 3), np.nan) if stored is None else stored.tensor
     if body.inertia is not None:
         tensor = np.array(body.inertia)
-    moments = dict(zip(RIGID_MOTIONS[3:], np.diag(tensor), strict=True))
+    moments = dict(zip(FREEDOMS[3:], np.diag(tensor), strict=True))
     if unknown := [name for name in rotations if np.isnan(moments[name])]:
         raise InputError(
             f"body.inertia: {source} gives none in {', '.join(unknown)}. Give three moments about "

@@ -6,8 +6,8 @@ import attrs
 import numpy as np
 
 from flexbuoy import InputError
-from flexbuoy.support import Array
-from flexbuoy_plugins.formats.coefficients.data import RIGID_MOTIONS, HydroData
+from flexbuoy.support import FREEDOMS, Array
+from flexbuoy_plugins.formats.coefficients.data import HydroData
 from flexbuoy_plugins.formats.coefficients.frame import (
     SAME_POINT,
     Frame,
@@ -21,7 +21,7 @@ def rigid_block(data: HydroData, body: str, matrix: Array | None) -> Array:
     """The body's 6 x 6 part of one of the files' matrices, with NaN for what they lack."""
     if matrix is None:
         return np.full((6, 6), np.nan)
-    places = [data.dofs.index((body, m)) if (body, m) in data.dofs else -1 for m in RIGID_MOTIONS]
+    places = [data.dofs.index((body, m)) if (body, m) in data.dofs else -1 for m in FREEDOMS]
     return np.pad(matrix, (0, 1), constant_values=np.nan)[np.ix_(places, places)]
 
 
@@ -65,15 +65,13 @@ def rigid_weights(
 ) -> Array:
     """Freedoms about `centre`, in axes turned by `turn` degrees, as (freedom, dof of the files)."""
     frame = data.frames.get(body, Frame())
-    if set(freedoms) & set(RIGID_MOTIONS[3:]):
+    if set(freedoms) & set(FREEDOMS[3:]):
         require_pivots(data, body, freedoms)
     turned = None if centre is None else centre @ turned_axes(turn)
     weights = frame.weights_for(Frame.about(turned, turn=turn))
     mix = np.zeros((len(freedoms), len(data.dofs)))
     for row, freedom in zip(mix, freedoms, strict=True):
-        for motion, weight in zip(
-            RIGID_MOTIONS, weights[RIGID_MOTIONS.index(freedom)], strict=True
-        ):
+        for motion, weight in zip(FREEDOMS, weights[FREEDOMS.index(freedom)], strict=True):
             if (body, motion) in data.dofs:
                 row[data.dofs.index((body, motion))] = weight
             elif abs(weight) > SAME_POINT:

@@ -7,14 +7,9 @@ import attrs
 import numpy as np
 
 from flexbuoy import HydroProblem, InputError, Meridian, PanelMesh, Water
-from flexbuoy.support import Array
+from flexbuoy.support import FREEDOMS, Array
 from flexbuoy_plugins.formats.coefficients import position
-from flexbuoy_plugins.formats.coefficients.data import (
-    RIGID_MOTIONS,
-    SAME_HEADING,
-    HydroData,
-    heading_gap,
-)
+from flexbuoy_plugins.formats.coefficients.data import SAME_HEADING, HydroData, heading_gap
 from flexbuoy_plugins.hydro.stored import agreement, motions
 
 
@@ -59,7 +54,7 @@ class Selection:
         dofs = [data.find_dof("heave", owner)]
         for name, dof in zip(names, self.chosen(names), strict=True):
             of, motion = data.dofs[dof]
-            if of != owner or motion not in RIGID_MOTIONS:
+            if of != owner or motion not in FREEDOMS:
                 dofs.append(dof)
             elif motion not in ("heave", *freedoms):
                 raise InputError(
@@ -78,7 +73,7 @@ class Selection:
             names = tuple(name.removeprefix(f"{self.owner}.") for name in names)
         elif problem.centre is None:
             return []
-        return list(takewhile(RIGID_MOTIONS.__contains__, names[1:]))
+        return list(takewhile(FREEDOMS.__contains__, names[1:]))
 
     def facing(self, problem: HydroProblem) -> tuple[int, float]:
         """The files' heading, and the degrees by which a round hull is turned to meet it."""

@@ -23,14 +23,10 @@ from flexbuoy import (
     Water,
     fields,
 )
-from flexbuoy.support import Array, Drift, warn
+from flexbuoy.support import FREEDOMS, Array, Drift, warn
 from flexbuoy_plugins.formats import schemas
 from flexbuoy_plugins.formats.coefficients import checks, position
-from flexbuoy_plugins.formats.coefficients.data import (
-    NOMINAL_DENSITY,
-    RIGID_MOTIONS,
-    HydroData,
-)
+from flexbuoy_plugins.formats.coefficients.data import NOMINAL_DENSITY, HydroData
 from flexbuoy_plugins.hydro.stored import agreement, devices
 from flexbuoy_plugins.hydro.stored.body import stored_structure
 from flexbuoy_plugins.hydro.stored.drift import stored_drift
@@ -192,7 +188,7 @@ class StoredHydro(HydroSolver):
         inertia, moving = weight.inertia(), [data.dofs[dof] for dof in dofs]
         return attrs.evolve(
             structure,
-            freedoms=tuple(name for name in RIGID_MOTIONS if (owner, name) in moving),
+            freedoms=tuple(name for name in FREEDOMS if (owner, name) in moving),
             metacentric_height=weight.metacentric_height(inertia and inertia.centre),
         )
 
@@ -203,7 +199,7 @@ class StoredHydro(HydroSolver):
             centre = devices.own_point(own, body.centre_of_mass)
             body, stated = attrs.evolve(body, centre_of_mass=tuple(centre.tolist())), own
             own = devices.weighed_at(own, centre)
-            if own is not stated and set(body.freedoms) & set(RIGID_MOTIONS[3:]):
+            if own is not stated and set(body.freedoms) & set(FREEDOMS[3:]):
                 warn(
                     f"{own.data.source.name} does not say where the weight in its stiffness acts, "
                     "so that is taken to be the body's centre_of_mass. Set hydro.centre_of_mass "

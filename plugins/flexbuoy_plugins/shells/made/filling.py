@@ -5,8 +5,9 @@ from contextlib import contextmanager
 
 from flexbuoy import InputError
 from flexbuoy.support import percent, warn
+from flexbuoy_plugins.materials.air import AIR_ENERGY
 from flexbuoy_plugins.shells.made.curve import emptying
-from flexbuoy_plugins.shells.made.hull import AIR_ENERGY, MadeHull, Recipe
+from flexbuoy_plugins.shells.made.hull import MadeHull, Recipe
 from flexbuoy_plugins.shells.made.path import Event, Fails
 from flexbuoy_plugins.shells.made.settling import Equilibrium, Sinks, Unsettled
 

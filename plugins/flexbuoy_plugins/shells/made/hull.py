@@ -8,6 +8,7 @@ import numpy as np
 
 from flexbuoy import Fitting, InputError, Material, Meridian, Water
 from flexbuoy.support import Array, collect_warnings
+from flexbuoy_plugins.materials.air import ATMOSPHERE
 from flexbuoy_plugins.shells.drawing import Drawing
 from flexbuoy_plugins.shells.energies import Midsurface
 from flexbuoy_plugins.shells.flotation import float_hull, heaving_meridian
@@ -15,19 +16,12 @@ from flexbuoy_plugins.shells.law import Law
 from flexbuoy_plugins.shells.loaded import Loading
 from flexbuoy_plugins.shells.made.displaced import Displaced, displaced, kinematics
 from flexbuoy_plugins.shells.made.path import Path
-from flexbuoy_plugins.shells.made.potential import (
-    ATMOSPHERE,
-    Charge,
-    Potential,
-    Shape,
-    Surroundings,
-)
+from flexbuoy_plugins.shells.made.potential import Charge, Potential, Shape, Surroundings
 from flexbuoy_plugins.shells.made.settling import Equilibrium, Settler
 from flexbuoy_plugins.shells.sections import Section
 from flexbuoy_plugins.shells.splines import Splines, outline
 from flexbuoy_plugins.shells.tangent import Tangent
 
-AIR_ENERGY = 287.05 * 288.15  # J/kg: absolute pressure times volume, at 15 degrees Celsius
 _THIN = 0.03  # its buckling force over its typical one, below which a wall is a tension field
 _SUPPORT = 1e7  # of the typical force: the stiffness of a hold
 _SLACK = 1e-3  # of the typical force: how much a wrinkle resists closing altogether

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from flexbuoy.support import Array
-from flexbuoy_plugins.shells.made.potential import ATMOSPHERE, Charge, Shape
+from flexbuoy_plugins.materials.air import ATMOSPHERE
+from flexbuoy_plugins.shells.made.potential import Charge, Shape
 from flexbuoy_plugins.shells.made.settling import Equilibrium, Settler, Sinks, Unsettled
 
 _STRIDE = 0.12  # of the hull's size, and half the share by which its volume may grow, in a step

@@ -12,10 +12,10 @@ import numpy as np
 import scipy
 
 from flexbuoy.support import Array
+from flexbuoy_plugins.materials.air import ATMOSPHERE
 from flexbuoy_plugins.shells.energies import Midsurface
 from flexbuoy_plugins.shells.law import Law, Strained, positive_part
 
-ATMOSPHERE = 101325.0  # Pa
 _IMAGINARY = 1e-30
 
 

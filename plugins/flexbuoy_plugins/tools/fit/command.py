@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from flexbuoy import InputError
 from flexbuoy.support import percent
 from flexbuoy_plugins.formats.stress_tests import MEASURES, TESTS
 from flexbuoy_plugins.tools.fit import TYPES
+from flexbuoy_plugins.tools.plot_files import check_plot_name, save_plot
 
 if TYPE_CHECKING:
     from flexbuoy_plugins.tools.fit.result import Fit
@@ -61,19 +61,17 @@ def add_to(commands: Any) -> None:
 
 
 def _fit(arguments: argparse.Namespace) -> Iterator[str]:
-    from flexbuoy.support import write_files
     from flexbuoy_plugins.formats.stress_curves import Layout
     from flexbuoy_plugins.tools.fit.fitting import fit_material
 
     path = arguments.plot
-    if path and path.suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise InputError(f"--plot {path}: end the name in .png, .pdf or .svg.")
+    check_plot_name(path)
     options = {key: getattr(arguments, key) for key in (*TESTS, "type", "terms", *Layout._fields)}
     fit = fit_material(arguments.table, **options)
     written = None
     try:
         if path:
-            write_files({path: lambda scratch: fit.plot().savefig(scratch, dpi=110)}, keep=[path])
+            save_plot(path, fit.plot)
             written = str(path)
     finally:  # the constants are worth having even on a full disk
         if arguments.json:

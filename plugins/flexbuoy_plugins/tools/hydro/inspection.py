@@ -17,6 +17,7 @@ from flexbuoy_plugins.formats.coefficients.position import centred
 from flexbuoy_plugins.formats.wamit.export import write_wamit
 from flexbuoy_plugins.tools.hydro.curves import Curves, differences, plot
 from flexbuoy_plugins.tools.hydro.sources import lone_device, read_any
+from flexbuoy_plugins.tools.plot_files import check_plot_name
 
 
 def inspect_sets(arguments: argparse.Namespace) -> Iterator[str]:
@@ -51,8 +52,7 @@ def _examine(
     arguments: argparse.Namespace,
 ) -> tuple[list[HydroData], list[dict[str, Any]], tuple[list[Curves], str]]:
     """The sets, a report on each, and the curves to plot with their label."""
-    if arguments.plot and arguments.plot.suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise InputError(f"--plot {arguments.plot}: end the name in .png, .pdf or .svg.")
+    check_plot_name(arguments.plot)
     sets = [read_any(path, arguments.first_column) for path in arguments.sources]
     if arguments.density is not None and not 100 <= arguments.density <= 20000:
         raise InputError(f"--density {arguments.density:g}: give a value from 100 to 20000 kg/m3.")

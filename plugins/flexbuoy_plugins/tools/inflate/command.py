@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from flexbuoy import InputError
 from flexbuoy.support import add_case_arguments, load_case, located, percent
+from flexbuoy_plugins.tools.plot_files import check_plot_name, save_plot
 
 _COLUMNS = {
     "gauge_pressure": "gauge Pa",
@@ -52,19 +52,17 @@ def add_to(commands: Any) -> None:
 
 
 def _inflate(arguments: argparse.Namespace) -> Iterator[str]:
-    from flexbuoy.support import write_files
     from flexbuoy_plugins.tools.inflate.picture import plot
     from flexbuoy_plugins.tools.inflate.table import inflate
 
     path = arguments.plot or Path(f"{arguments.case.stem}-inflation.png")
-    if path.suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise InputError(f"--plot {path}: end the name in .png, .pdf or .svg.")
+    check_plot_name(path)
     case = load_case(arguments)
     with located(f"{arguments.case}: "):
         inflation = inflate(case.simulation, arguments.up_to)
     yield json.dumps(inflation) if arguments.json else _describe(inflation)
     if not arguments.no_plot:
-        write_files({path: lambda scratch: plot(inflation).savefig(scratch, dpi=110)}, keep=[path])
+        save_plot(path, lambda: plot(inflation))
         if not arguments.json:
             yield f"Wrote {path}"
 

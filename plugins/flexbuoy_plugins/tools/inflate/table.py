@@ -7,9 +7,10 @@ import numpy as np
 
 from flexbuoy import InputError, Simulation, Water
 from flexbuoy.support import collect_warnings, located, one_thread, warn
+from flexbuoy_plugins.materials.air import AIR_ENERGY
 from flexbuoy_plugins.shells.made.curve import inflation_curve
 from flexbuoy_plugins.shells.made.filling import explained
-from flexbuoy_plugins.shells.made.hull import AIR_ENERGY, MadeHull
+from flexbuoy_plugins.shells.made.hull import MadeHull
 from flexbuoy_plugins.shells.made.launching import launched, made_hull
 from flexbuoy_plugins.shells.made.settling import Equilibrium
 from flexbuoy_plugins.shells.ritz import RitzShell, drawing_of, recipe_of, trusted_strain
