@@ -268,6 +268,15 @@ class StoredHydro(HydroSolver):
         ).at(problem.frequencies)
 
     def drift(self, problem: HydroProblem) -> Drift | None:
+        """Prepare the mean drift force that the files give, for the body as it moved in their run.
+
+        Args:
+            problem: The body and its water, as `solve` takes them.
+
+        Returns:
+            A `support.Drift`, which gives (component, 2), N/m2; or None if the files have no drift,
+                or several bodies.
+        """
         is_round = bool(problem.surface and problem.surface.is_round)
         return stored_drift(self._data, problem.water.density, is_round=is_round)
 
