@@ -25,11 +25,9 @@ class Reactive(AttachedForce):
 
     type_name = "reactive"
 
-    damping: float = fields.number(
-        "Force over the velocity of the stroke", "N s/m", least=0, most=1e12
-    )
+    damping: float = fields.number("Force per velocity of the stroke", "N s/m", least=0, most=1e12)
     stiffness: float = fields.number(
-        "Force over the stroke; a negative one tunes the buoy to longer waves",
+        "Force per length of stroke; a negative one tunes the buoy to longer waves",
         "N/m",
         least=-1e13,
         most=1e13,
@@ -100,10 +98,10 @@ class ShapeControl(Force):
     type_name = "shape-control"
 
     heave_gain: float = fields.number(
-        "Added pressure over heave", "Pa/m", least=-1e9, most=1e9, default=0.0
+        "Added pressure per metre of heave", "Pa/m", least=-1e9, most=1e9, default=0.0
     )
     velocity_gain: float = fields.number(
-        "Added pressure over the velocity of heave", "Pa s/m", least=-1e9, most=1e9, default=0.0
+        "Added pressure per velocity of heave", "Pa s/m", least=-1e9, most=1e9, default=0.0
     )
     max_pressure: float | None = fields.number(
         "Greatest pressure that the pump can add or take away; by default it has no limit",

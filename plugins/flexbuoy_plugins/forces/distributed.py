@@ -21,7 +21,7 @@ class DistributedDamper(PatchForce):
     type_name = "distributed-damper"
 
     damping: float = fields.number(
-        "Force over normal velocity, for each m2 of wetted flexible wall",
+        "Force per normal velocity, for each m2 of wetted flexible wall",
         "N s/m3",
         least=0,
         most=1e12,

@@ -38,7 +38,7 @@ class Generator(AttachedForce):
     type_name = "generator"
 
     damping: float = fields.number(
-        "Force over velocity that its controller asks for", "N s/m", least=0, most=1e12
+        "Force per velocity that its controller asks for", "N s/m", least=0, most=1e12
     )
     inertia: float = fields.number(
         "Moment of inertia of the rotor; with no gear_ratio, it is a mass on the stroke in kg",
@@ -60,10 +60,10 @@ class Generator(AttachedForce):
     )
     friction: float = fields.number("Force of dry friction", "N", least=0, most=1e12, default=0.0)
     viscous_friction: float = fields.number(
-        "Force of viscous friction over velocity", "N s/m", least=0, most=1e12, default=0.0
+        "Force of viscous friction per velocity", "N s/m", least=0, most=1e12, default=0.0
     )
     copper_loss: float = fields.number(
-        "Heat in the windings over the force squared", "W/N2", least=0, most=1e6, default=0.0
+        "Heat in the windings per force squared", "W/N2", least=0, most=1e6, default=0.0
     )
     efficiency: float = fields.number(
         "Efficiency from the windings to the grid",

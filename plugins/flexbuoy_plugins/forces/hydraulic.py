@@ -66,7 +66,7 @@ class Hydraulic(AttachedForce):
         hint="1 cm3 a turn is 1.59e-7.",
     )
     load: float | None = fields.number(
-        "The generator's torque over its speed; by default, that which gives 1500 rpm at the "
+        "The generator's torque per speed; by default, that which gives 1500 rpm at the "
         "geometric mean of precharge and relief_pressure",
         "N m s/rad",
         least=1e-12,

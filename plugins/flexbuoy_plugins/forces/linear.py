@@ -19,9 +19,7 @@ class Damper(AttachedForce):
 
     type_name = "damper"
 
-    damping: float = fields.number(
-        "Force over the velocity of the stroke", "N s/m", least=0, most=1e12
-    )
+    damping: float = fields.number("Force per velocity of the stroke", "N s/m", least=0, most=1e12)
     max_force: float | None = max_force_field()
 
     def action(self, structure: Structure, ambient: Ambient) -> Action:
@@ -57,7 +55,7 @@ class Spring(AttachedForce):
     type_name = "spring"
 
     stiffness: float = fields.number(
-        "Force over the stroke; it may be negative", "N/m", least=-1e13, most=1e13
+        "Force per length of stroke; it may be negative", "N/m", least=-1e13, most=1e13
     )
 
     def action(self, structure: Structure, ambient: Ambient) -> Action:

@@ -27,9 +27,11 @@ class EndStops(AttachedForce):
     type_name = "end-stops"
 
     stroke: float = fields.number("Free travel, either way from rest", "m", least=0, most=1e3)
-    stiffness: float = fields.number("Force over the travel past a stop", "N/m", least=0, most=1e13)
+    stiffness: float = fields.number(
+        "Force per length of travel past a stop", "N/m", least=0, most=1e13
+    )
     damping: float = fields.number(
-        "Force over velocity, while a stop is in contact", "N s/m", least=0, most=1e12, default=0.0
+        "Force per velocity, while a stop is in contact", "N s/m", least=0, most=1e12, default=0.0
     )
 
     def action(self, structure: Structure, ambient: Ambient) -> Action:
@@ -90,7 +92,9 @@ class Mooring(PlacedForce):
     pretension: float = fields.number(
         "Tension while the body floats at rest", "N", least=0, most=1e12
     )
-    stiffness: float = fields.number("Tension over stretch", "N/m", least=0, most=1e13, default=0.0)
+    stiffness: float = fields.number(
+        "Tension per length of stretch", "N/m", least=0, most=1e13, default=0.0
+    )
     slackens: bool = fields.flag(
         "Whether it goes slack where it would push; false keeps it linear", default=True
     )

@@ -18,13 +18,13 @@ def flow_through(drop: Array, resistance: Any, quadratic: Any) -> Array:
 
 def resistance_field(**keys: Any) -> Any:
     return fields.number(
-        "Drop in pressure over the flow; inf shuts it", "Pa s/m3", least=0, most=math.inf, **keys
+        "Drop in pressure per flow; inf shuts it", "Pa s/m3", least=0, most=math.inf, **keys
     )
 
 
 def quadratic_field() -> Any:
     return fields.number(
-        "Drop in pressure over the flow squared", "Pa s2/m6", least=0, most=1e30, default=0.0
+        "Drop in pressure per flow squared", "Pa s2/m6", least=0, most=1e30, default=0.0
     )
 
 
@@ -130,7 +130,7 @@ class Valve(Link):
     type_name = "valve"
 
     resistance: float = fields.number(
-        "Drop in pressure over the flow, while it is open", "Pa s/m3", least=1e-3, most=1e15
+        "Drop in pressure per flow, while it is open", "Pa s/m3", least=1e-3, most=1e15
     )
     quadratic_resistance: float = quadratic_field()
     opening_pressure: float = fields.number(

@@ -65,7 +65,7 @@ class _Line:
         least=0,
         most=10,
     )
-    axial_stiffness: float = fields.number("Tension over strain, EA", "N", least=1, most=1e13)
+    axial_stiffness: float = fields.number("Tension per strain, EA", "N", least=1, most=1e13)
 
 
 def _lines(value: Any) -> tuple[dict[str, Any], ...]:

@@ -146,14 +146,14 @@ class StoredHydro(HydroSolver):
         Returns:
             A record whose attributes include these.
 
-                - `dofs`: (body, motion) for each degree of freedom. `labels` has their names.
-                - `frequencies`: (frequency,), rad/s, ascending.
-                - `headings`: (heading,), degrees; 0 travels along +x.
-                - `added_mass`, `damping`: (frequency, dof, dof), kg and N s/m for a shift.
-                - `excitation`: (frequency, heading, dof), complex, N for each m of amplitude.
-                - `infinite_added_mass`, `mass`, `stiffness`: (dof, dof), kg and N/m for a shift, or
-                  None. The stiffness is hydrostatic, and NaN marks an entry that is not known.
-                - `density` (kg/m3) and `depth` (m), or None where the files do not say.
+            - `dofs`: (body, motion) for each degree of freedom. `labels` has their names.
+            - `frequencies`: (frequency,), rad/s, ascending.
+            - `headings`: (heading,), degrees; 0 travels along +x.
+            - `added_mass`, `damping`: (frequency, dof, dof), kg and N s/m for a shift.
+            - `excitation`: (frequency, heading, dof), complex, N for each m of amplitude.
+            - `infinite_added_mass`, `mass`, `stiffness`: (dof, dof), kg and N/m for a shift, or
+              None. The stiffness is hydrostatic, and NaN marks an entry that is not known.
+            - `density` (kg/m3) and `depth` (m), or None where the files do not say.
 
         Raises:
             InputError: If a file is missing, or cannot be understood.

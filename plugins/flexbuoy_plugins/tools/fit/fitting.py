@@ -59,14 +59,14 @@ def fit_material(
     Returns:
         A fit, which has these members.
 
-            - `material`: the component to give to a shell, with its moduli in Pa.
-            - `line`: the same as a line of a case file's `[shell]` table.
-            - `errors`: by test, the rms error in stress as a fraction of its peak (`rms_over_peak`)
-              and of each point's own (`rms_pointwise`).
-            - `warnings`: sentences, as on a test that is lacking or a law that turns unstable.
-            - `others`: such a fit for each other law that was tried.
-            - `summary`: a dictionary of all this, as `flexbuoy fit --json` prints it.
-            - `plot()`: a Matplotlib figure of the tests, the law and its errors.
+        - `material`: the component to give to a shell, with its moduli in Pa.
+        - `line`: the same as a line of a case file's `[shell]` table.
+        - `errors`: by test, the rms error in stress as a fraction of its peak (`rms_over_peak`)
+          and of each point's own (`rms_pointwise`).
+        - `warnings`: sentences, as on a test that is lacking or a law that turns unstable.
+        - `others`: such a fit for each other law that was tried.
+        - `summary`: a dictionary of all this, as `flexbuoy fit --json` prints it.
+        - `plot()`: a Matplotlib figure of the tests, the law and its errors.
 
     Raises:
         InputError: If a table cannot be read, or no law fits.

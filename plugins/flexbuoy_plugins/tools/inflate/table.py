@@ -32,15 +32,15 @@ def inflate(simulation: Simulation, up_to: float | None = None) -> dict[str, Any
     Returns:
         A dictionary that JSON can hold, with these entries.
 
-            - `states`: a list, each with `gauge_pressure` (Pa), `gas_mass` (kg), the gas's `volume`
-              (m3), `draft`, `freeboard` and `largest_radius` (m), `greatest_stretch`, the
-              `wrinkled_share` of the flexible wall's area, and the `meridian`: (point, 2), r and z
-              in m.
-            - `given`: the same for the shell as it is given, or None if it cannot stand so.
-            - `made`: the meridian as it is drawn: (point, 2), m.
-            - `events`: a list, with the `name` and the `gauge_pressure` (Pa) of any "sinking",
-              "collapse", "least pressure", "loss of tension" and "ballooning".
-            - `warnings`: a list of sentences.
+        - `states`: a list, each with `gauge_pressure` (Pa), `gas_mass` (kg), the gas's `volume`
+          (m3), `draft`, `freeboard` and `largest_radius` (m), `greatest_stretch`, the
+          `wrinkled_share` of the flexible wall's area, and the `meridian`: (point, 2), r and z
+          in m.
+        - `given`: the same for the shell as it is given, or None if it cannot stand so.
+        - `made`: the meridian as it is drawn: (point, 2), m.
+        - `events`: a list, with the `name` and the `gauge_pressure` (Pa) of any "sinking",
+          "collapse", "least pressure", "loss of tension" and "ballooning".
+        - `warnings`: a list of sentences.
 
     Raises:
         InputError: If the shell is rigid, holds no gas, or is not one of revolution.

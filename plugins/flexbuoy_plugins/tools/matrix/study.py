@@ -80,25 +80,25 @@ def power_matrix(
     Returns:
         A study whose dataset has these variables, each (height, period).
 
-            - `mean_power`, `rigid_mean_power`, and `power_limit`, which no control can pass: W.
-            - `gain` over the twin, and `share_of_limit`: fractions, and zero where they would
-              divide by zero. `discretisation_error`, if it is known, is a fraction of the power.
-            - `capture_width` and `rigid_capture_width`: m.
-            - `damping` and `rigid_damping`: the take-off's setting in its own unit, unless every
-              cell was run with the case's own.
-            - `peak_stroke` (m), and for a flexible wall `peak_strain` and `peak_stress` (Pa): the
-              most probable largest of 1000 waves, or the largest of a run.
-            - `valid`, which is false outside the model's range; `problems`, which says why; and
-              `method`: "linear", "linearised", the coupler of its run, or "failed".
-            - With runs in time, `run_power`, `expected_power` without the luck of the seed, and its
-              `sampling_error`: W.
-            - With a site, `occurrence`: the share of the year that is nearest to each cell.
-            - With a `[fatigue]` table, `annual_damage`: 1/year. A site then adds
-              `site_annual_damage` (station,), 1/year, at each `station_position` (station, xyz), m.
+        - `mean_power`, `rigid_mean_power`, and `power_limit`, which no control can pass: W.
+        - `gain` over the twin, and `share_of_limit`: fractions, and zero where they would
+          divide by zero. `discretisation_error`, if it is known, is a fraction of the power.
+        - `capture_width` and `rigid_capture_width`: m.
+        - `damping` and `rigid_damping`: the take-off's setting in its own unit, unless every
+          cell was run with the case's own.
+        - `peak_stroke` (m), and for a flexible wall `peak_strain` and `peak_stress` (Pa): the
+          most probable largest of 1000 waves, or the largest of a run.
+        - `valid`, which is false outside the model's range; `problems`, which says why; and
+          `method`: "linear", "linearised", the coupler of its run, or "failed".
+        - With runs in time, `run_power`, `expected_power` without the luck of the seed, and its
+          `sampling_error`: W.
+        - With a site, `occurrence`: the share of the year that is nearest to each cell.
+        - With a `[fatigue]` table, `annual_damage`: 1/year. A site then adds
+          `site_annual_damage` (station,), 1/year, at each `station_position` (station, xyz), m.
 
-            Its summary has `method`, `warnings` and `site`, which is None without one. That holds
-            `annual_energy` and `rigid_annual_energy` (J), `annual_gain`, `mean_power` (W),
-            `share_of_energy_outside_range`, and any `fatigue` with its `life_years`.
+        Its summary has `method`, `warnings` and `site`, which is None without one. That holds
+        `annual_energy` and `rigid_annual_energy` (J), `annual_gain`, `mean_power` (W),
+        `share_of_energy_outside_range`, and any `fatigue` with its `life_years`.
 
     Raises:
         InputError: If an axis is out of range, or an option does not suit the case.

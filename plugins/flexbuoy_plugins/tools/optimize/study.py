@@ -72,17 +72,17 @@ def optimize(
     Returns:
         A study of the best case. Its summary has these entries, and `warnings`.
 
-            - `best`: the best value of each key, to give to `Case.changed`.
-            - `mean_power` and `power_limit` (W), `share_of_limit`, `discretisation_error`,
-              `peak_stroke` (m), `peak_strain`, and any `fatigue_life_years`, all of that design.
-            - `annual_energy`: J, or None with no site.
-            - `rigid`: the `best` and the `mean_power` of that design's rigid twin, with its own
-              forces optimised over the same ranges; or None if no twin is feasible.
-            - `gain`: a fraction of the twin's power, or None if that has none.
+        - `best`: the best value of each key, to give to `Case.changed`.
+        - `mean_power` and `power_limit` (W), `share_of_limit`, `discretisation_error`,
+          `peak_stroke` (m), `peak_strain`, and any `fatigue_life_years`, all of that design.
+        - `annual_energy`: J, or None with no site.
+        - `rigid`: the `best` and the `mean_power` of that design's rigid twin, with its own
+          forces optimised over the same ranges; or None if no twin is feasible.
+        - `gain`: a fraction of the twin's power, or None if that has none.
 
-            Its dataset has every design that was tried, each variable (evaluation,): the keys,
-            `mean_power` (W), `peak_stroke` (m), `peak_strain`, `feasible`, and with `min_life`
-            `fatigue_life_years`. A figure that a design lacks is NaN.
+        Its dataset has every design that was tried, each variable (evaluation,): the keys,
+        `mean_power` (W), `peak_stroke` (m), `peak_strain`, `feasible`, and with `min_life`
+        `fatigue_life_years`. A figure that a design lacks is NaN.
 
     Raises:
         InputError: If a key or a range is not valid, or no design is feasible.

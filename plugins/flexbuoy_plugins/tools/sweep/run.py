@@ -43,18 +43,18 @@ def sweep(
     Returns:
         A study whose dataset has a dimension for each key, by that name, and these variables.
 
-            - `mean_power` and `rigid_mean_power`: W.
-            - `gain`, `share_of_limit`, `discretisation_error` and `peak_strain`: fractions.
-            - `capture_width` and `capture_width_limit` (m), `peak_stress` (Pa) and
-              `fatigue_life_years`.
-            - From runs in time, `energy` (J) and `heave_peak_to_peak` (m); from the frequency
-              domain, `peak_stroke` (m).
-            - `failed`, with its `error`; and `warnings`, one to a line.
+        - `mean_power` and `rigid_mean_power`: W.
+        - `gain`, `share_of_limit`, `discretisation_error` and `peak_strain`: fractions.
+        - `capture_width` and `capture_width_limit` (m), `peak_stress` (Pa) and
+          `fatigue_life_years`.
+        - From runs in time, `energy` (J) and `heave_peak_to_peak` (m); from the frequency
+          domain, `peak_stroke` (m).
+        - `failed`, with its `error`; and `warnings`, one to a line.
 
-            A figure is NaN where the point failed or it does not apply, and is left out if it
-            applies nowhere. The summary has the counts `points` and `failed`, `warnings`, and
-            `best`: the `point` of most power, averaged over seeds, with its figures. That is None
-            if every point failed.
+        A figure is NaN where the point failed or it does not apply, and is left out if it
+        applies nowhere. The summary has the counts `points` and `failed`, `warnings`, and
+        `best`: the `point` of most power, averaged over seeds, with its figures. That is None
+        if every point failed.
 
     Raises:
         InputError: If a key is unknown, or there are too many points.
