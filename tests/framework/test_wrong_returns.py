@@ -170,6 +170,11 @@ def test_and_for_the_states_of_a_force(spoil, words):
         run(spoiled(parts.AirTurbine(resistance=2e3, reservoir=50), "action", spoil))
 
 
+def test_and_for_a_transfer_function():
+    with pytest.raises(InputError, match=r"transfer has shape \(3,\).* of shape \(1,\)"):
+        simulation(shell=SHELL).model(refine=False).ambient.history(np.ones(3))
+
+
 def test_lists_serve_as_arrays_and_components_may_come_in_any_order():
     def sea(frequencies, amplitudes):
         return spoiled(

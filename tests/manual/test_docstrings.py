@@ -4,12 +4,16 @@ import importlib
 import inspect
 import re
 import runpy
+import shutil
+import sys
 from functools import cached_property
 
 import attrs
+import numpy as np
 import pytest
 
-from helpers import ROOT
+from helpers import ROOT, simulation, sphere
+from manual.pages import blocks
 
 REFERENCE = runpy.run_path(str(ROOT / "docs/tools/reference.py"))
 MODULES = REFERENCE["MODULES"].values()
@@ -121,3 +125,23 @@ def test_the_reference_is_current():
         if (text := path.read_text("utf-8")).startswith(REFERENCE["NOTICE"])
     }
     assert kept == REFERENCE["pages"](), "run python docs/tools/reference.py"
+
+
+@pytest.mark.slow
+def test_the_code_in_docstrings_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(ROOT / "examples/sphere.toml", tmp_path)
+    names = {}
+    for module in map(importlib.import_module, MODULES):
+        names |= {name: getattr(module, name) for name in module.__all__}
+    case = simulation(shell=sphere(max_degree=2))
+    model = case.model(names["Timing"](duration=1))
+    given = {"np": np, "result": case.run(6), "model": model, "structure": model.structure}
+    texts = [
+        REFERENCE["docstring"](sys.modules[m], n) for m in MODULES for n in sys.modules[m].__all__
+    ]
+    found = [block.code for text in texts for block in blocks(text)]
+    sources = [path.read_text("utf-8") for path in ROOT.glob("[fp]*/flexbuoy*/**/*.py")]
+    assert len(found) == sum(text.count("```python") for text in sources) > 0
+    for code in found:
+        exec(code, names | given)

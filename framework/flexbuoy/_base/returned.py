@@ -81,7 +81,9 @@ class Returned:
         wanted += f", of shape {_tuple([self.sizes.get(one, one) for one in axes])}" * bool(axes)
         self.refuse(f"{name} {found}, and must be {wanted}. {hint}".strip())
 
-    def fields(self, value: Value, shapes: Mapping[str, str], within: str = "") -> Value:
+    def fields(
+        self, value: Value, shapes: Mapping[str, str], within: str = "", finite: bool = True
+    ) -> Value:
         """An attrs instance whose fields have `shapes`, with arrays for lists.
 
         Each is "axes; unit; numbers", of which the last two may be left out. A field whose default
@@ -92,7 +94,9 @@ class Returned:
             given = getattr(value, name)
             if given is not None or known[name].default is not None:
                 shape, unit, numbers = [*form.split("; "), "", ""][:3]
-                array = self.array(within + name, given, shape, unit, numbers=numbers or "real")
+                array = self.array(
+                    within + name, given, shape, unit, numbers=numbers or "real", finite=finite
+                )
                 if array is not given:
                     changed[name] = array
         return attrs.evolve(value, **changed) if changed else value  # type: ignore[misc]

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from flexbuoy._base.arrays import Array
+from flexbuoy._base.returned import Returned
 from flexbuoy._base.water import Water
 from flexbuoy._device.law import Law, Setting
 from flexbuoy._device.states import States
@@ -173,7 +174,10 @@ class Ambient:
                 number, or (k,). Its method `along` takes times (time,), and returns (time,) or
                 (time, k) with no drift.
         """
-        transfer = np.asarray(transfer)
-        if transfer.shape[:1] != self.waves.frequencies.shape:
-            transfer = np.broadcast_to(transfer, self.waves.frequencies.shape)
+        transfer, count = np.asarray(transfer), len(self.waves.frequencies)
+        if transfer.shape in ((), (1,)):
+            transfer = np.broadcast_to(transfer, count)
+        shape = "component k" if transfer.ndim > 1 else "component"
+        check = Returned("Ambient.history()", {"component": count})
+        check.array("transfer", transfer, shape, numbers="complex", finite=False)
         return History(self.water, self.waves, self.timing, transfer, drifting)

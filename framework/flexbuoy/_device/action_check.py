@@ -41,11 +41,10 @@ class ActionCheck:
             if (matrix := getattr(action, name)) is not None
         }
         wanted = f"a dictionary of rows of shape ({self.size},), as in {{'keel': row}}"
+        rows = check.instance("constraints", action.constraints, Mapping, wanted)
         parts["constraints"] = {
             name: check.array(f"constraints[{name!r}]", row, "n", hint=_VECTOR)
-            for name, row in check.instance(
-                "constraints", action.constraints, Mapping, wanted
-            ).items()
+            for name, row in rows.items()
         }
         if (function := action.nonlinear) is not None:
             if function is not self._latest[0]:
@@ -82,7 +81,7 @@ class ActionCheck:
                 check.array("the stiffness from load", stiffness, "n n", "N/m", finite=False),
             )
 
-        return Statics(load, lambda offset: self(statics.about(offset), "about"))
+        return Statics(load=load, about=lambda offset: self(statics.about(offset), "about"))
 
 
 def _pair(check: Returned, name: str, value: Any, wanted: str) -> tuple[Any, Any]:

@@ -67,6 +67,7 @@ def _coefficients(check: Returned, answer: Any, problem: HydroProblem) -> Coeffi
             "excitation": "frequency n; N/m; complex",
             "infinite_added_mass": "n n; kg",
         },
+        finite=not problem.transient,  # a wild shape is the run's failure, not the plugin's
     )
 
 
@@ -114,14 +115,14 @@ def _scatterer(check: Returned, answer: Any, problem: HydroProblem) -> Scatterer
     return check.fields(answer, {"axis": "2; m", **shapes})
 
 
-def _stiffness(check: Returned, matrix: Any, structure: Any, *_: Any) -> Any:
+def _stiffness(check: Returned, matrix: Any, structure: Any, surface: Any, water: Any) -> Any:
     check.sizes["n"] = structure.size
-    return check.array("its value", matrix, "n n", "N/m")
+    return check.array("its value", matrix, "n n", "N/m", finite=surface is structure.surface)
 
 
 def _large_motion(check: Returned, force: Any, model: Any) -> Any:
     check.sizes["n"] = model.structure.size
-    if force is None or hasattr(type(force), "compiled_form"):  # so it stays compiled
+    if force is None or hasattr(type(force), "_compiled_form"):  # so it stays compiled
         return force
     return check.function("its force", force, "time, displacement", "n", "N")
 

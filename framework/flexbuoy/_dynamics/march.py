@@ -80,7 +80,7 @@ class March:
         while not march.finished:
             shape = wetted_shape(model, extrapolate(march), march.time + march.interval / 2)
             march.accept(march.advance(march.fluid.solve(shape)))
-    return march.trajectory(fluid_solves=march.fluid.solves)
+    trajectory = march.trajectory(fluid_solves=march.fluid.solves)
     ```
 
     Args:
