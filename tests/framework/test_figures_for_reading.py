@@ -15,7 +15,7 @@ from flexbuoy._cli.terminal import printable
 from flexbuoy._dynamics.gauges import check_assumed_damping
 from flexbuoy._results.validity import _check_stretch
 from flexbuoy.support import collect_warnings, natural_frequencies, percent, quantity, warn
-from flexbuoy_plugins import FrequencyDomain
+from flexbuoy_plugins import Damper, FrequencyDomain
 from flexbuoy_plugins.tools.wording import sweep_warnings
 from helpers import EXAMPLE, RIGID, simulation, sphere
 
@@ -147,3 +147,10 @@ def test_the_command_pairs_heave_with_no_dry_mode(command):
     assert (heave["name"], heave["dry"], first["name"]) == ("heave", None, "n2-bending")
     shell = sphere(max_degree=8)
     assert first["dry"] == pytest.approx(simulation(shell=shell).natural_frequencies()["dry"][0])
+
+
+def test_a_steady_state_says_that_it_is_linearised_and_claims_no_ramp():
+    case = simulation(forces=[Damper(damping=8e3, max_force=2e3)], coupler=FrequencyDomain())
+    text = repr(case.run(30, ramp=6))
+    assert "Nonlinear forces are linearised" in text and "ramped up" not in text
+    assert "linearised" not in repr(simulation(coupler=FrequencyDomain()).run(30))

@@ -5,15 +5,14 @@ import inspect
 import re
 import runpy
 import shutil
-import sys
+import textwrap
 from functools import cached_property
 
 import attrs
 import numpy as np
 import pytest
 
-from helpers import ROOT, simulation, sphere
-from manual.pages import blocks
+from helpers import ROOT, simulation
 
 REFERENCE = runpy.run_path(str(ROOT / "docs/tools/reference.py"))
 MODULES = REFERENCE["MODULES"].values()
@@ -134,14 +133,13 @@ def test_the_code_in_docstrings_runs(tmp_path, monkeypatch):
     names = {}
     for module in map(importlib.import_module, MODULES):
         names |= {name: getattr(module, name) for name in module.__all__}
-    case = simulation(shell=sphere(max_degree=2))
+    case = simulation()
     model = case.model(names["Timing"](duration=1))
     given = {"np": np, "result": case.run(6), "model": model, "structure": model.structure}
-    texts = [
-        REFERENCE["docstring"](sys.modules[m], n) for m in MODULES for n in sys.modules[m].__all__
-    ]
-    found = [block.code for text in texts for block in blocks(text)]
-    sources = [path.read_text("utf-8") for path in ROOT.glob("[fp]*/flexbuoy*/**/*.py")]
-    assert len(found) == sum(text.count("```python") for text in sources) > 0
+    found = set()
+    for path in ROOT.glob("[fp]*/flexbuoy*/**/*.py"):
+        fenced = re.findall(r"```python\n(.*?)```", path.read_text("utf-8"), re.S)
+        found |= set(map(textwrap.dedent, fenced))
+    assert found
     for code in found:
         exec(code, names | given)

@@ -52,7 +52,7 @@ def assemble(
         **afloat_figures(structure),
         "sea": sea,
         "duration": float(trajectory.times[-1]),
-        "ramp": run.timing.ramp,
+        "ramp": 0.0 if trajectory.steady else run.timing.ramp,
         "complete": complete,
         "warnings": warnings,
         "format_version": FORMAT_VERSION,

@@ -80,6 +80,8 @@ def summary_rows(summary: dict[str, Any]) -> list[Row]:
             rows.append(_row(label, values, unit, factor, digits))
         if key == "share_of_limit":
             rows += force_rows(summary)
+        elif key == "expected_power" and summary.get("linearised"):
+            rows.append(("Nonlinear forces are linearised", "", "", ""))
         elif key == "capture_width_limit" and (shown := summary.get("device_shown")):
             rows.append((f"Motion, stress and histories are those of device {shown}", "", "", ""))
         elif key == "expected_interaction_factor":

@@ -79,7 +79,7 @@ def _describe(inflation: dict[str, Any]) -> str:
         ]
         lines.append("".join(cells) + "  as given" * (row is given))
     if len(picks) < len(states):
-        lines.append(f"These are {len(picks)} of {len(states)} states; --json gives them all.")
+        lines.append(f"Of {len(states)} states on the way, {len(picks)} are shown; --json has all.")
     for event in inflation["events"]:
         name = event["name"]
         lines.append(f"{name.capitalize()} at {event['gauge_pressure']:.5g} Pa: {_MEANINGS[name]}.")
