@@ -18,7 +18,7 @@ if not defer_imports(__name__):
     from flexbuoy._dynamics.contracts import checked
     from flexbuoy._dynamics.natural import natural_frequencies
     from flexbuoy._fluid.solver import Drift
-    from flexbuoy._geometry.inertia import FREEDOMS
+    from flexbuoy._geometry.inertia import FREEDOMS, rigid_motion
     from flexbuoy._results.folder import load_results, save_results
     from flexbuoy._results.table import force_rows, moving_freedoms
     from flexbuoy._sea.timing import YEAR
@@ -54,6 +54,7 @@ __all__ = [
     "progress",
     "quantity",
     "read_text",
+    "rigid_motion",
     "save_results",
     "significant",
     "suggest",

@@ -81,6 +81,13 @@ class Inertia(NamedTuple):
 
 
 def rigid_motion(arms: Array) -> Array:
-    """How points at `arms` (..., 3) from the centre move in each freedom: (6, ..., 3)."""
+    """Give the displacement of some points of a rigid body in each of its six freedoms.
+
+    Args:
+        arms: The points (..., 3), in m from the centre of the rotations.
+
+    Returns:
+        (6, ..., 3), in m for each m or rad, in the order of `FREEDOMS`.
+    """
     axes = np.eye(3).reshape(3, *[1] * (arms.ndim - 1), 3)
     return np.concatenate([axes + 0 * arms, np.cross(axes, arms)])

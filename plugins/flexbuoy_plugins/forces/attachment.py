@@ -9,6 +9,7 @@ import numpy as np
 
 from flexbuoy import Action, Ambient, Fitting, Force, InputError, Law, Structure, fields
 from flexbuoy.support import FREEDOMS, Array, suggest, warn
+from flexbuoy_plugins.forces.resultants import Attached, Pose, resultants
 from flexbuoy_plugins.formats import schemas
 
 
@@ -125,6 +126,13 @@ class PlacedForce(Force):
             harvests=harvests,
             laws=(attrs.evolve(steady, stroke=direction, harvests=harvests),) if steady else (),
         )
+
+
+@resultants.register
+def _placed_resultants(force: PlacedForce, pose: Pose) -> list[Attached]:
+    load = pose.along(force._stroke(pose.structure)) * force._axis
+    load[2] -= sum(one.pull for one in force.fittings(pose.water))
+    return [Attached(force.point or force._angle, load)]
 
 
 def _direction(value: Any) -> str | tuple[float, ...]:

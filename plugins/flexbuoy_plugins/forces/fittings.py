@@ -6,6 +6,7 @@ import numpy as np
 from flexbuoy import Action, Ambient, Fitting, InputError, Meridian, Structure, fields
 from flexbuoy.support import Array
 from flexbuoy_plugins.forces.attachment import PlacedForce
+from flexbuoy_plugins.forces.resultants import Attached, Pose, resultants
 
 
 @attrs.frozen(kw_only=True)
@@ -68,3 +69,9 @@ class Constraint(PlacedForce):
                         np.isin(np.arange(structure.size), own) * column
                     )
         return rows
+
+
+@resultants.register
+def _no_resultants(force: Constraint, pose: Pose) -> list[Attached]:
+    """Its reactions act within the body."""
+    return []

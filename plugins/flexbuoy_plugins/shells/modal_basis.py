@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from flexbuoy import Inertia, InputError
-from flexbuoy.support import Array
+from flexbuoy.support import Array, rigid_motion
 from flexbuoy_plugins.shells.modal_integrals import Cells, products
 
 MISFIT = 0.05  # of a modal mass: elements differ this much in how they spread their mass
@@ -52,15 +52,9 @@ class Spread(NamedTuple):
     misfit: float  # the worst error in the modes' products through it, over their masses
 
 
-def rigid_motions(points: Array) -> Array:
-    """(6, point, 3): unit translations, then rotations about the origin."""
-    axes = np.eye(3)[:, None]
-    return np.concatenate([axes + 0 * points, np.cross(axes, points)])
-
-
 def rigid_parts(points: Array, shapes: Array) -> tuple[Array, Array]:
     """Each shape's nearest rigid motion as six amounts, and the share of it that is left over."""
-    motions, flat = rigid_motions(points).reshape(6, -1), shapes.reshape(len(shapes), -1)
+    motions, flat = rigid_motion(points).reshape(6, -1), shapes.reshape(len(shapes), -1)
     amounts = np.linalg.lstsq(motions.T, flat.T)[0].T
     sizes = np.maximum(np.linalg.norm(flat, axis=1), 1e-300)
     return amounts, np.linalg.norm(flat - amounts @ motions, axis=1) / sizes

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from flexbuoy import InputError, PanelMesh
-from flexbuoy.support import Array, warn
+from flexbuoy.support import Array, rigid_motion, warn
 from flexbuoy_plugins.formats.meshes.topology import place
 
 _RIGID = 1e-3  # a mode that differs less than this from a rigid motion is one
@@ -64,9 +64,8 @@ def point_weights(hull: PanelMesh) -> Array:
 def elastic_modes(hull: PanelMesh, shapes: Array, frequencies: Array, labels: list[int]) -> Array:
     """Which modes deform the surface. The others are named in a warning."""
     root = np.sqrt(point_weights(hull))[:, None]
-    arms = hull.points - hull.points.mean(axis=0)
-    motions = [motion for axis in np.eye(3) for motion in (axis + 0 * arms, np.cross(axis, arms))]
-    basis = np.linalg.qr((np.array(motions) * root).reshape(6, -1).T)[0]
+    motions = rigid_motion(hull.points - hull.points.mean(axis=0))
+    basis = np.linalg.qr((motions * root).reshape(6, -1).T)[0]
     weighted = (shapes * root).reshape(len(shapes), -1)
     rest = np.linalg.norm(weighted - weighted @ basis @ basis.T, axis=1)
     elastic = rest > _RIGID * np.linalg.norm(weighted, axis=1)

@@ -5,12 +5,12 @@ from functools import cached_property
 import numpy as np
 
 from flexbuoy import Inertia, InputError
-from flexbuoy.support import Array, warn
+from flexbuoy.support import Array, rigid_motion, warn
 from flexbuoy_plugins.formats.solutions import Solution
 from flexbuoy_plugins.shells import modal_basis as algebra
 from flexbuoy_plugins.shells import modal_checks as checks
 from flexbuoy_plugins.shells.modal_basis import Basis
-from flexbuoy_plugins.shells.modal_integrals import Cells, products
+from flexbuoy_plugins.shells.modal_integrals import TENSOR, Cells, products
 
 # A mode that differs less than this from a rigid motion is one. Prestress distorts them.
 _RIGID, _RIGID_IF_STRESSED = 1e-3, 0.1
@@ -109,7 +109,7 @@ class ElementModel:
                 "are lumped or linear cells are coarse. The inertia of the static shapes is that "
                 "much in doubt."
             )
-        rigid = algebra.rigid_motions(self.cells.points - self.cells.points.mean(axis=0))
+        rigid = rigid_motion(self.cells.points - self.cells.points.mean(axis=0))
         basis = algebra.with_static_shapes(
             modes,
             statics.shapes,
@@ -203,7 +203,7 @@ class ElementModel:
     def _lies_in_wall(self, stress: Array) -> bool:
         wet = self._solution.walls.wet
         tensors = wet.mesh.panel_means(wet.values(stress[None])[0])
-        tensors, areas = tensors[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2]]], wet.mesh.area_vectors()
+        tensors, areas = tensors[:, TENSOR], wet.mesh.area_vectors()
         across = np.linalg.norm(tensors @ areas[..., None], axis=(1, 2)).sum()
         whole = np.linalg.norm(tensors, axis=(1, 2)) @ np.linalg.norm(areas, axis=1)
         return bool(across <= _OFF_WALL * whole)

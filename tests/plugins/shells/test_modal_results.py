@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 import decks
 from decks import MODES, STRESSED, inflated, needs_ccx, solved, stored
 from flexbuoy import Case, Fitting, Inertia, InputError, Water
-from flexbuoy.support import collect_warnings
+from flexbuoy.support import collect_warnings, rigid_motion
 from flexbuoy.testing import check_shell
 from flexbuoy_plugins import FrequencyDomain, ModalMesh
-from flexbuoy_plugins.formats.meshes.cells import EDGES
+from flexbuoy_plugins.formats.meshes.elements import SHAPES, digits
 from flexbuoy_plugins.formats.meshes.reading import new_mesh
 from flexbuoy_plugins.formats.solutions import Choice, read_solution
 from flexbuoy_plugins.shells import modal_basis
@@ -52,7 +52,7 @@ def test_a_column_has_the_mass_and_geometric_stiffness_of_beam_theory(kind, quad
     shape, power = kind.rstrip("0123456789"), 1 + quadratic
     nodes = CUBE[[list(map(int, cell)) for cell in FILLINGS[kind]]]
     if quadratic:
-        edges = [list(map(int, edge)) for edge in EDGES[shape][0].split()]
+        edges = digits(SHAPES[shape].edges)
         nodes = np.hstack([nodes, nodes[:, edges].mean(axis=2)])
     points = nodes.reshape(-1, 3) * [3, 2, 0.5]
     turn = scipy.spatial.transform.Rotation.from_rotvec([0.3, 0.5, 0.7]).as_matrix()
@@ -91,7 +91,7 @@ def test_static_shapes_restore_the_static_response_of_a_free_truss(seed, count):
     static, kept = amounts @ vectors.T, slice(6, 6 + count)
     forces = static @ stiffness
     modes = modal_basis.Basis(["mode"] * count, shapes[kept], None, np.ones(count), values[kept])
-    rigid = modal_basis.rigid_motions(points)
+    rigid = rigid_motion(points)
     basis = modal_basis.with_static_shapes(
         modes, static.reshape(4, 8, 3), forces.reshape(4, 8, 3), None, np.diag(masses), rigid
     )

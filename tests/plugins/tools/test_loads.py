@@ -19,8 +19,8 @@ from flexbuoy_plugins import (
     Mooring,
     RegularWave,
 )
+from flexbuoy_plugins.formats.meshes.elements import face_rule
 from flexbuoy_plugins.tools.exports.deck import read_deck
-from flexbuoy_plugins.tools.exports.elements import face_rule
 from flexbuoy_plugins.tools.exports.exposure import exposure
 from flexbuoy_plugins.tools.exports.instant import Instant
 from flexbuoy_plugins.tools.exports.loads import write_loads

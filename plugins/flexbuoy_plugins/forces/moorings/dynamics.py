@@ -10,10 +10,11 @@ import numpy as np
 from flexbuoy import Account, Action, Ambient, Fitting, States, Statics, Structure, Water, fields
 from flexbuoy.support import Array, located, warn
 from flexbuoy_plugins.forces.moorings.engine import Engine
-from flexbuoy_plugins.forces.moorings.fairleads import Fairleads
+from flexbuoy_plugins.forces.moorings.fairleads import Fairleads, static_pulls
 from flexbuoy_plugins.forces.moorings.network import Network
 from flexbuoy_plugins.forces.moorings.packages import package
 from flexbuoy_plugins.forces.moorings.tensions import Anchored, Tensions, in_water
+from flexbuoy_plugins.forces.resultants import Attached, Pose, resultants
 from flexbuoy_plugins.formats.moordyn import Layout, read_moordyn
 
 _MISSED = 0.2  # of the fairlead tensions' swing: the most by which a forecast may miss
@@ -57,6 +58,12 @@ class MoorDyn(Anchored):
             )
 
         return about(np.zeros(structure.size))
+
+
+@resultants.register
+def _resultants(force: MoorDyn, pose: Pose) -> list[Attached]:
+    warn(f"The loads of the lines in {force.path.name} are quasi-static here, unlike the run's.")
+    return static_pulls(force._network(pose.water), pose)
 
 
 class _Coupled:

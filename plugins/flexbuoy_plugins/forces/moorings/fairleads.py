@@ -7,6 +7,7 @@ import numpy as np
 
 from flexbuoy import Structure
 from flexbuoy.support import Array, warn
+from flexbuoy_plugins.forces.resultants import Attached, Pose
 
 
 class Lines(Protocol):
@@ -83,3 +84,9 @@ def tidy(matrix: Array) -> Array:
     """Exactly symmetric if it is so but for round-off, which would count as feedback."""
     even = (matrix + matrix.T) / 2
     return even if np.abs(matrix - even).max() <= 1e-12 * np.abs(matrix).max() else matrix
+
+
+def static_pulls(lines: Lines, pose: Pose) -> list[Attached]:
+    """At each fairlead, of lines in their static shape."""
+    pulls = lines.solved(Fairleads(pose.structure, lines.points).at(pose.displacement)[0])[0]
+    return list(map(Attached, lines.points, np.pad(pulls.reshape(-1, 3), ((0, 0), (0, 3)))))

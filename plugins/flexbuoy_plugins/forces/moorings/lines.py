@@ -24,7 +24,7 @@ from flexbuoy import (
 )
 from flexbuoy.support import Array, located, warn
 from flexbuoy_plugins.forces.moorings.catenary import Catenary, Table
-from flexbuoy_plugins.forces.moorings.fairleads import Fairleads
+from flexbuoy_plugins.forces.moorings.fairleads import Fairleads, static_pulls
 from flexbuoy_plugins.forces.moorings.network import Network
 from flexbuoy_plugins.forces.moorings.tangent import tangent
 from flexbuoy_plugins.forces.moorings.tensions import (
@@ -34,6 +34,7 @@ from flexbuoy_plugins.forces.moorings.tensions import (
     in_water,
     wet_weight,
 )
+from flexbuoy_plugins.forces.resultants import Attached, Pose, resultants
 from flexbuoy_plugins.formats import schemas
 from flexbuoy_plugins.formats.moordyn import MOST_LINES, Layout, LineType, Point, Span, read_moordyn
 
@@ -134,6 +135,11 @@ class MooringLines(Anchored):
         if self.linear or isinstance(spread, Network):
             return tangent(spread, fairleads, rest)
         return _Moored(spread, fairleads).about(rest)
+
+
+@resultants.register
+def _resultants(force: MooringLines, pose: Pose) -> list[Attached]:
+    return static_pulls(force._spread(pose.water), pose)
 
 
 class _Spread:

@@ -10,6 +10,7 @@ from flexbuoy import Account, Action, Ambient, Fitting, States, Statics, Structu
 from flexbuoy.support import Array, warn
 from flexbuoy_plugins.forces.moorings.fairleads import Fairleads, tidy
 from flexbuoy_plugins.forces.moorings.tensions import Anchored, spread
+from flexbuoy_plugins.forces.resultants import Attached, Pose, resultants
 from flexbuoy_plugins.formats import schemas
 
 _READINGS = ("pull_x", "pull_y", "pull_down")
@@ -73,6 +74,11 @@ class MooringMatrix(Anchored):
     def _load(self) -> Array:
         return np.array(self.pretension or np.zeros(6))
 
+    def _pull(self, moved: Array, speed: Array) -> Array:
+        """(6,), when its point has this displacement and velocity, each (6,)."""
+        load = self._load - np.dot(self.stiffness, moved)
+        return load - np.dot(self.damping, speed) if self.damping else load
+
     def fittings(self, water: Water) -> Sequence[Fitting]:
         return [Fitting(pull=-float(self._load[2]))]
 
@@ -87,9 +93,7 @@ class MooringMatrix(Anchored):
 
         def about(offset: Array) -> Action:
             def pull(displacement: Array, velocity: Array) -> Array:
-                whole = (
-                    load - own @ ((offset + displacement) @ motion) - damping @ (velocity @ motion)
-                )
+                whole = self._pull((offset + displacement) @ motion, velocity @ motion)
                 return whole[:3] * [1, 1, -1]
 
             def account(time: float, q: Array, v: Array, x: Array, w: Array) -> Account:
@@ -121,3 +125,9 @@ class MooringMatrix(Anchored):
                 'pretension, or use the type "mooring-lines".'
             )
         return {name: spread(times, readings[name], static[name]) for name in _READINGS}
+
+
+@resultants.register
+def _resultants(force: MooringMatrix, pose: Pose) -> list[Attached]:
+    motion = pose.structure.motion(force.point)
+    return [Attached(force.point, force._pull(pose.displacement @ motion, pose.velocity @ motion))]

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+import attrs
 import numpy as np
 
 from flexbuoy import InputError
@@ -38,44 +39,33 @@ _GENERATORS = {"NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY", "IMPORT"}
 _MOST_CELLS = 5_000_000
 
 
-class _Block(NamedTuple):
+class Block(NamedTuple):
     line: Line
     keyword: str
     options: dict[str, str]
     rows: list[Line]
 
 
+@attrs.define
+class Scope:
+    """A part, an instance, or what lies outside both."""
+
+    listing: Listing = attrs.field(factory=Listing)
+    labels: list[int] = attrs.field(factory=list)  # of the listing's cells
+    # All of its blocks in order, each with the labels of any cells that it gave
+    blocks: list[tuple[Block, list[int]]] = attrs.field(factory=list)
+    prefix: str = ""  # with which the steps name an instance's nodes and elements
+
+
 def read_abaqus(path: Path) -> "meshio.Mesh":
-    parts: dict[str, Listing] = {}
-    instances: list[tuple[_Block, Listing]] = []
-    listing = model = Listing()
-    origin, axes = np.zeros(3), np.eye(3)
-    unknown = set()
-    for block in blocks_of(path):
-        if block.keyword in _GENERATORS:
-            raise block.line.error(
-                f"*{block.keyword} makes or moves part of the mesh, and is not applied here. "
-                "Export the mesh with every node and element listed."
-            )
-        if block.keyword in {"PART", "INSTANCE", "ENDPART", "ENDINSTANCE"}:
-            origin, axes = np.zeros(3), np.eye(3)
-            listing = model if block.keyword.startswith("END") else Listing()
-        if block.keyword == "PART":
-            parts[block.options.get("NAME", "")] = listing
-        elif block.keyword == "INSTANCE":
-            instances.append((block, listing))
-        elif block.keyword == "SYSTEM":
-            origin, axes = _system(block)
-        elif block.keyword == "NODE":
-            if (system := block.options.get("SYSTEM", "R")) not in ("R", "C"):
-                raise block.line.error(f"SYSTEM={system} is not read. Give the nodes as x, y, z.")
-            for line in block.rows:
-                label, place = _node(line, system)
-                listing.add_point(line, label, origin + place @ axes)
-        elif block.keyword == "ELEMENT" and not _add_elements(block, listing):
-            unknown.add(block.options.get("TYPE", ""))
-    placed = _assembled(parts, instances) if instances else [p.mesh() for p in parts.values()]
-    mesh = joined(model.mesh(), *placed)
+    scopes = read_scopes(path)
+    unknown = {
+        block.options.get("TYPE", "")
+        for scope in scopes
+        for block, labels in scope.blocks
+        if block.keyword == "ELEMENT" and block.rows and not labels
+    }
+    mesh = joined(*(scope.listing.mesh() for scope in scopes))
     if not mesh.cells:
         only = f", only {', '.join(sorted(unknown))}" if unknown else ""
         raise InputError(
@@ -86,7 +76,42 @@ def read_abaqus(path: Path) -> "meshio.Mesh":
     return mesh
 
 
-def blocks_of(path: Path) -> Iterator[_Block]:
+def read_scopes(path: Path) -> list[Scope]:
+    """What lies outside any part; then each instance in its place, or with none, each part."""
+    parts: dict[str, Scope] = {}
+    instances: list[tuple[Block, Scope]] = []
+    scope = model = Scope()
+    origin, axes = np.zeros(3), np.eye(3)
+    for block in blocks_of(path):
+        if block.keyword == "STEP":  # which may include loads that are yet to be written
+            break
+        if block.keyword in _GENERATORS:
+            raise block.line.error(
+                f"*{block.keyword} makes or moves part of the mesh, and is not applied here. "
+                "Export the mesh with every node and element listed."
+            )
+        if block.keyword in {"PART", "INSTANCE", "ENDPART", "ENDINSTANCE"}:
+            origin, axes = np.zeros(3), np.eye(3)
+            scope = model if block.keyword.startswith("END") else Scope()
+        if block.keyword == "PART":
+            parts[block.options.get("NAME", "")] = scope
+        elif block.keyword == "INSTANCE":
+            instances.append((block, scope))
+        elif block.keyword == "SYSTEM":
+            origin, axes = _system(block)
+        elif block.keyword == "NODE":
+            if (system := block.options.get("SYSTEM", "R")) not in ("R", "C"):
+                raise block.line.error(f"SYSTEM={system} is not read. Give the nodes as x, y, z.")
+            for line in block.rows:
+                label, place = _node(line, system)
+                scope.listing.add_point(line, label, origin + place @ axes)
+        labels = _add_elements(block, scope.listing) if block.keyword == "ELEMENT" else []
+        scope.labels += labels
+        scope.blocks.append((block, labels))
+    return [model, *(_assembled(parts, instances) if instances else parts.values())]
+
+
+def blocks_of(path: Path) -> Iterator[Block]:
     block, continued = None, False
     for line in with_includes(path, _INCLUDE):
         text = line.text.strip()
@@ -98,7 +123,7 @@ def blocks_of(path: Path) -> Iterator[_Block]:
         if text[0] == "*":
             if block:
                 yield block
-            block = _Block(line, words.pop(0), {}, [])
+            block = Block(line, words.pop(0), {}, [])
         elif block and not (continued and text[0].isalpha()):
             block.rows.append(line)
             words = []
@@ -109,7 +134,7 @@ def blocks_of(path: Path) -> Iterator[_Block]:
         yield block
 
 
-def _numbers(line: Line) -> list[float]:
+def numbers_of(line: Line) -> list[float]:
     """A blank between commas is zero."""
     words = line.text.strip().rstrip(", \t").lower().replace("d", "e").split(",")
     try:
@@ -122,7 +147,7 @@ def _numbers(line: Line) -> list[float]:
 
 
 def _node(line: Line, system: str) -> tuple[float, Array]:
-    label, *values = _numbers(line)
+    label, *values = numbers_of(line)
     # A normal may follow the coordinates, but so would the halves of decimal commas.
     if len(values) > 3 and "." not in line.text and re.search(r", .*\d,\d", line.text):
         raise line.unlike("a node with decimal points")
@@ -130,9 +155,9 @@ def _node(line: Line, system: str) -> tuple[float, Array]:
     return label, np.array(from_cylindrical(*place) if system == "C" else place)
 
 
-def _system(block: _Block) -> tuple[Array, Array]:
+def _system(block: Block) -> tuple[Array, Array]:
     """The origin and the axes of the nodes that follow."""
-    values = [value for row in block.rows for value in _numbers(row)]
+    values = [value for row in block.rows for value in numbers_of(row)]
     if len(values) not in (0, 3, 6, 9):
         raise block.rows[0].unlike("one to three points of a *System")
     origin, *others = np.reshape(values or [0.0, 0, 0], (-1, 3))
@@ -144,40 +169,42 @@ def _system(block: _Block) -> tuple[Array, Array]:
     return origin, axes_along(block.line, along, others[1] - origin)
 
 
-def _add_elements(block: _Block, listing: Listing) -> bool:
-    """Whether they are of a type that has faces."""
+def _add_elements(block: Block, listing: Listing) -> list[int]:
+    """Their labels, or none unless they are of a type that has faces."""
     name = block.options.get("TYPE", "")
     found, kinds = (_SOLID.fullmatch(name), _SOLIDS)
     if not found:
         found, kinds = _SURFACE.fullmatch(name), _SURFACES
     if not found or (count := int(found[1])) not in kinds:
-        return False
+        return []
+    labels: list[int] = []
     values: list[float] = []
     for line in block.rows:
-        values += _numbers(line)
+        values += numbers_of(line)
         if len(values) == count + 1:
             listing.cells.append((line, kinds[count], values[1:]))
+            labels.append(int(values[0]))
             values = []
         elif len(values) > count or line is block.rows[-1]:
             raise line.unlike(f"an element's number and the {count} nodes of {name}")
-    return True
+    return labels
 
 
-def _assembled(
-    parts: dict[str, Listing], instances: list[tuple[_Block, Listing]]
-) -> list["meshio.Mesh"]:
-    meshes, count = [], 0
+def _assembled(parts: dict[str, Scope], instances: list[tuple[Block, Scope]]) -> Iterator[Scope]:
+    count = 0
     for block, own in instances:
         if (part := parts.get(name := block.options.get("PART", ""))) is None:
             raise block.line.error(f"the file has no *Part named {name!r}. Add or include it.")
-        own.points, own.cells = part.points | own.points, part.cells + own.cells
-        if (count := count + len(own.cells)) > _MOST_CELLS:
+        listing, points = own.listing, part.listing.points | own.listing.points
+        listing.cells = part.listing.cells + listing.cells
+        if (count := count + len(listing.cells)) > _MOST_CELLS:
             raise block.line.error(
                 f"the instances pass the limit of {_MOST_CELLS} elements. Export the hull alone."
             )
-        meshes.append(mesh := own.mesh())
-        mesh.points = _positioned(mesh.points, block.rows)
-    return meshes
+        placed = _positioned(np.reshape(list(points.values()), (-1, 3)), block.rows)
+        listing.points = dict(zip(points, placed, strict=True))
+        prefix = block.options.get("NAME", "") + "."
+        yield Scope(listing, part.labels + own.labels, part.blocks + own.blocks, prefix)
 
 
 def _positioned(points: Array, rows: list[Line]) -> Array:
@@ -185,12 +212,12 @@ def _positioned(points: Array, rows: list[Line]) -> Array:
     from scipy.spatial.transform import Rotation
 
     if rows:
-        if len(shift := _numbers(rows[0])) > 3:
+        if len(shift := numbers_of(rows[0])) > 3:
             raise rows[0].unlike("an instance's translation, of three numbers")
         points = points + np.array([*shift, 0, 0][:3])
     if len(rows) < 2:
         return points
-    turn = np.array(_numbers(rows[1]))
+    turn = np.array(numbers_of(rows[1]))
     if len(turn) != 7 or not (axis := turn[3:6] - turn[:3]).any():
         raise rows[1].unlike("two points of an axis and an angle")
     rotation = Rotation.from_rotvec(axis / np.linalg.norm(axis) * turn[6], degrees=True)

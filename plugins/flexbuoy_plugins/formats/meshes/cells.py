@@ -6,6 +6,7 @@ import numpy as np
 
 from flexbuoy import InputError
 from flexbuoy.support import Array, warn
+from flexbuoy_plugins.formats.meshes.elements import SHAPES, digits
 
 if TYPE_CHECKING:
     import meshio
@@ -20,14 +21,9 @@ _SOLIDS = {
     "pyramid": ["0321", "0144", "1244", "2344", "3044"],
 }
 # The edges whose middles follow the corners of a quadratic cell, and the most nodes that it has
-EDGES = {
-    "triangle": ("01 12 20", 7),
-    "quad": ("01 12 23 30", 9),
-    "tetra": ("01 12 20 03 13 23", 15),
-    "hexahedron": ("01 12 23 30 45 56 67 74 04 15 26 37", 27),
-    "wedge": ("01 12 20 34 45 53 03 14 25", 21),
-    "pyramid": ("01 12 23 30 04 14 24 34", 19),
-}
+_EDGES = {name: shape.edges for name, shape in SHAPES.items()}
+_EDGES["pyramid"] = "01 12 23 30 04 14 24 34"
+_MOST_NODES = {"triangle": 7, "quad": 9, "tetra": 15, "hexahedron": 27, "wedge": 21, "pyramid": 19}
 _SPELLED = {"quadrilateral": "quad", "tetrahedron": "tetra"}
 _CURVED = 5e-4  # of the mesh's size: edges that bulge this much hold 0.3 % of a sphere's volume
 
@@ -140,16 +136,16 @@ def _middle_nodes(mesh: "meshio.Mesh") -> tuple[Array, Array]:
 
 
 def _edges(block: "meshio.CellBlock") -> Array:
-    return np.array([list(map(int, name)) for name in EDGES[shape_of(block)][0].split()])
+    return digits(_EDGES[shape_of(block)])
 
 
 def middles_of(mesh: "meshio.Mesh", block: "meshio.CellBlock") -> Array | None:
     """(cell, edge): the nodes on the edges of quadratic cells. None for any other."""
-    if shape_of(block) not in EDGES or not len(block):
+    if shape_of(block) not in _EDGES or not len(block):
         return None
     edges, cells = _edges(block), block.data
     first = edges.max() + 1
-    if cells.shape[1] > EDGES[shape_of(block)][1]:
+    if cells.shape[1] > _MOST_NODES[shape_of(block)]:
         warn(
             "Cells of third or higher order are read by their corners alone. If they are "
             "curved, export a finer mesh of first or second order."

@@ -4,14 +4,13 @@ from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
-import attrs
 import numpy as np
 
 from flexbuoy import InputError
 from flexbuoy.support import Array
-from flexbuoy_plugins.formats.meshes import abaqus
-from flexbuoy_plugins.formats.meshes.listings import Line, Listing
-from flexbuoy_plugins.tools.exports.elements import SHAPES, face_nodes, node_shares
+from flexbuoy_plugins.formats.meshes.abaqus import Block, Scope, numbers_of, read_scopes
+from flexbuoy_plugins.formats.meshes.elements import SHAPES, face_nodes, node_shares
+from flexbuoy_plugins.formats.meshes.listings import Line
 
 _SECTIONS = ("SHELLSECTION", "MEMBRANESECTION", "SOLIDSECTION", "MASS")
 _OFFSETS = {"SPOS": "0.5", "SNEG": "-0.5"}
@@ -30,67 +29,19 @@ class Deck(NamedTuple):
     depths: Array  # (face,): how far behind its nodes a shell's back lies
 
 
-@attrs.define
-class _Scope:
-    """A part, an instance, or what lies outside both."""
-
-    listing: Listing = attrs.field(factory=Listing)
-    labels: list[int] = attrs.field(factory=list)  # of the listing's cells
-    lumps: dict[int, int] = attrs.field(factory=dict)  # the node of each point mass
-    sets: dict[str, set[int]] = attrs.field(factory=lambda: defaultdict(set))
-    sections: list[abaqus._Block] = attrs.field(factory=list)
-
-
 def read_deck(path: Path) -> Deck:
-    parts: dict[str, _Scope] = {}
-    instances: list[tuple[abaqus._Block, _Scope]] = []
-    densities: dict[str, float] = {}
-    scope = model = _Scope()
-    origin, axes, material = np.zeros(3), np.eye(3), ""
-    for block in abaqus.blocks_of(path):
-        keyword, options = block.keyword, block.options
-        if keyword in {*abaqus._GENERATORS, "TRANSFORM"}:
+    scopes, densities, material = read_scopes(path), {}, ""
+    for block, _ in (one for scope in scopes for one in scope.blocks):
+        if block.keyword == "TRANSFORM":
             raise block.line.error(
-                f"*{keyword} is not applied here. Give a deck with every node and element listed, "
-                "and with its nodes' loads along x, y and z."
+                "*TRANSFORM is not applied here. Give a deck whose nodes' loads are along x, y "
+                "and z."
             )
-        if keyword in {"PART", "INSTANCE", "ENDPART", "ENDINSTANCE"}:
-            origin, axes = np.zeros(3), np.eye(3)
-            scope = model if keyword.startswith("END") else _Scope()
-        if keyword == "PART":
-            parts[options.get("NAME", "")] = scope
-        elif keyword == "INSTANCE":
-            instances.append((block, scope))
-        elif keyword == "SYSTEM":
-            origin, axes = abaqus._system(block)
-        elif keyword == "NODE":
-            if (system := options.get("SYSTEM", "R")) not in ("R", "C"):
-                raise block.line.error(f"SYSTEM={system} is not read. Give the nodes as x, y, z.")
-            for line in block.rows:
-                label, place = abaqus._node(line, system)
-                scope.listing.add_point(line, label, origin + place @ axes)
-        elif keyword == "ELEMENT":
-            _add_elements(block, scope)
-        elif keyword == "ELSET" and "INSTANCE" not in options:
-            _add_set(block, scope)
-        elif keyword in _SECTIONS:
-            scope.sections.append(block)
-        elif keyword == "MATERIAL":
-            material = options.get("NAME", "")
-        elif keyword == "DENSITY" and block.rows:
+        if block.keyword == "MATERIAL":
+            material = block.options.get("NAME", "")
+        elif block.keyword == "DENSITY" and block.rows:
             densities[material] = _first_number(block.rows[0])
-        elif keyword == "STEP":  # which may include the loads of an earlier export
-            break
-    decks = [_deck(model, "", densities)]
-    for block, own in instances:
-        if (part := parts.get(name := block.options.get("PART", ""))) is None:
-            raise block.line.error(f"the file has no *Part named {name!r}. Add or include it.")
-        deck = _deck(own if own.labels else part, block.options.get("NAME", "") + ".", densities)
-        decks.append(deck._replace(points=abaqus._positioned(deck.points, block.rows)))
-        if sum(len(one.faces) for one in decks) > abaqus._MOST_CELLS:
-            raise block.line.error(
-                f"the instances pass the limit of {abaqus._MOST_CELLS} faces. Give the hull alone."
-            )
+    decks = [_deck(scope, densities) for scope in scopes]
     starts = np.cumsum([0, *(len(one.points) for one in decks)])
     decks = [one._replace(faces=one.faces + at) for one, at in zip(decks, starts, strict=False)]
     whole = Deck(*map(np.concatenate, zip(*decks, strict=True)))
@@ -100,39 +51,40 @@ def read_deck(path: Path) -> Deck:
 
 
 def _first_number(line: Line) -> float:
-    return abaqus._numbers(line._replace(text=line.text.partition(",")[0]))[0]
+    return numbers_of(line._replace(text=line.text.partition(",")[0]))[0]
 
 
-def _add_elements(block: abaqus._Block, scope: _Scope) -> None:
-    cells, labels = scope.listing.cells, []
-    before = len(cells)
-    if abaqus._add_elements(block, scope.listing):
-        lasts = {id(line) for line, _, _ in cells[before:]}  # each is an element's last line
-        rows = zip([None, *block.rows], block.rows, strict=False)
-        labels = [int(_first_number(row)) for last, row in rows if not last or id(last) in lasts]
-        scope.labels += labels
-    elif block.options.get("TYPE") == "MASS":
-        pairs = {int(row[0]): int(row[-1]) for row in map(abaqus._numbers, block.rows)}
-        scope.lumps, labels = scope.lumps | pairs, list(pairs)
-    scope.sets[block.options.get("ELSET", "")].update(labels)
+def _point_masses(block: Block) -> dict[int, int]:
+    """By element, the node of each that a block gives."""
+    if block.keyword != "ELEMENT" or block.options.get("TYPE") != "MASS":
+        return {}
+    return {int(row[0]): int(row[-1]) for row in map(numbers_of, block.rows)}
 
 
-def _add_set(block: abaqus._Block, scope: _Scope) -> None:
-    members = scope.sets[block.options.get("ELSET", "")]
-    for line in block.rows:
-        if "GENERATE" in block.options:
-            first, last, step = map(int, [*abaqus._numbers(line), 1, 1][:3])
-            span = range(first, last + 1, step or 1)
-            members.update(label for label in (*scope.labels, *scope.lumps) if label in span)
+def _element_sets(scope: Scope) -> dict[str, set[int]]:
+    sets: dict[str, set[int]] = defaultdict(set)
+    known: list[int] = []
+    for block, labels in scope.blocks:
+        members = sets[block.options.get("ELSET", "")]
+        known += (own := [*labels, *_point_masses(block)])
+        members.update(own)
+        if block.keyword != "ELSET" or "INSTANCE" in block.options:
             continue
-        for word in line.text.upper().replace('"', "").replace(" ", "").split(","):
-            members.update([int(word)] if word.isdecimal() else scope.sets[word] if word else ())
+        for line in block.rows:
+            if "GENERATE" in block.options:
+                first, last, step = map(int, [*numbers_of(line), 1, 1][:3])
+                members.update(filter(range(first, last + 1, step or 1).__contains__, known))
+                continue
+            for word in line.text.upper().replace('"', "").replace(" ", "").split(","):
+                members.update([int(word)] if word.isdecimal() else sets[word] if word else ())
+    return sets
 
 
-def _properties(scope: _Scope, densities: dict[str, float]) -> dict[int, tuple[float, float]]:
+def _properties(scope: Scope, densities: dict[str, float]) -> dict[int, tuple[float, float]]:
     """By element: its mass per area or volume, and the depth of a shell's back."""
     found: dict[int, tuple[float, float]] = {}
-    for block in scope.sections:
+    sets = _element_sets(scope)
+    for block in (block for block, _ in scope.blocks if block.keyword in _SECTIONS):
         options = block.options
         rows = block.rows if "COMPOSITE" in options else block.rows[:1]
         if block.keyword == "SOLIDSECTION":
@@ -149,11 +101,11 @@ def _properties(scope: _Scope, densities: dict[str, float]) -> dict[int, tuple[f
             offset = _OFFSETS.get(offset, offset)
             depth = layers.sum() * (0.5 + _first_number(block.line._replace(text=offset)))
             values = float(layers @ weights), float(depth)
-        found |= dict.fromkeys(scope.sets[options.get("ELSET", "")], values)
+        found |= dict.fromkeys(sets[options.get("ELSET", "")], values)
     return found
 
 
-def _deck(scope: _Scope, prefix: str, densities: dict[str, float]) -> Deck:
+def _deck(scope: Scope, densities: dict[str, float]) -> Deck:
     listing, properties = scope.listing, _properties(scope, densities)
     numbers = np.array(list(listing.points), int)
     points = np.reshape(list(listing.points.values()), (-1, 3))
@@ -166,8 +118,9 @@ def _deck(scope: _Scope, prefix: str, densities: dict[str, float]) -> Deck:
             raise line.error(f"element {label} names a node that the file does not give. Add it.")
         blocks[kind].append([label, *(indices[end] for end in ends)])
     masses, sizes = np.zeros((2, len(numbers)))
-    for label, node in scope.lumps.items():
-        masses[numbers == node] += properties.get(label, (0, 0))[0]
+    for block, _ in scope.blocks:
+        for label, node in _point_masses(block).items():
+            masses[numbers == node] += properties.get(label, (0, 0))[0]
     faces = [(np.zeros(0, str), np.zeros(0, int), np.zeros((0, 8, 2), int), np.zeros(0))]
     for kind, rows in blocks.items():
         shape, table = SHAPES[kind.rstrip("0123456789")], np.array(rows)
@@ -179,11 +132,11 @@ def _deck(scope: _Scope, prefix: str, densities: dict[str, float]) -> Deck:
         count = len(shape.faces.split())
         faces.append(
             (
-                np.repeat(np.char.add(prefix, labels.astype(str)), count),
+                np.repeat(np.char.add(scope.prefix, labels.astype(str)), count),
                 np.tile(np.arange(count) + (count > 1), len(labels)),
                 face_nodes(shape, nodes).reshape(-1, 8, 2),
                 np.repeat(depths, count),
             )
         )
-    names = np.char.add(prefix, numbers.astype(str))
+    names = np.char.add(scope.prefix, numbers.astype(str))
     return Deck(names, points, masses, sizes, *map(np.concatenate, zip(*faces, strict=True)))

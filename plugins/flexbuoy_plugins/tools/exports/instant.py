@@ -1,29 +1,16 @@
 """All that loads a buoy at one instant of a run, in the axes in which it floats at rest."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.spatial.transform import Rotation
 
-from flexbuoy import Action, Force, InputError
+from flexbuoy import Action, InputError
 from flexbuoy.support import Array, collect_warnings, warn
-from flexbuoy_plugins.forces.attachment import PlacedForce
-from flexbuoy_plugins.forces.fittings import Constraint
-from flexbuoy_plugins.forces.moorings.dynamics import MoorDyn
-from flexbuoy_plugins.forces.moorings.fairleads import Fairleads
-from flexbuoy_plugins.forces.moorings.lines import MooringLines
-from flexbuoy_plugins.forces.moorings.matrix import MooringMatrix
+from flexbuoy_plugins.forces.resultants import Attached, Pose, resultants
 from flexbuoy_plugins.tools.exports.replay import Replay
 from flexbuoy_plugins.tools.exports.surfaces import spread
-
-Place = float | tuple[float, ...] | None  # a ring's angle, a point, or the body as a whole
-
-
-class Attached(NamedTuple):
-    place: Place
-    load: Array  # (6,): a force in N, and a moment in N m
 
 
 class Instant:
@@ -89,11 +76,16 @@ class Instant:
 
     def attached(self) -> list[Attached]:
         """The loads of take-offs and moorings, with their steady pulls."""
-        found = []
+        found, offset = [], self.model.offset
+        moved = self._displacement + (0 if offset is None else offset)
+        state = self.model.structure, self.model.water, moved, self._velocity
         forces = self.replay.result.case.simulation.forces
         for index, (force, action) in enumerate(zip(forces, self.model.actions, strict=True)):
-            with collect_warnings():  # the run has given these already
-                own = list(self._loads_of(index, force, action))
+            with collect_warnings() as warnings:
+                own = resultants(force, Pose(*state, partial(self._along, index, action)))
+            for warning in warnings:
+                if not any(warning in given for given in self.replay.result.warnings):
+                    warn(f"forces.{index}: {warning}")
             fittings = force.fittings(self.model.water)
             if not own and not any(one.chambers for one in fittings):
                 warn(
@@ -103,26 +95,6 @@ class Instant:
                 )
             found += own
         return [Attached(at, (load.reshape(2, 3) @ self._turn).ravel()) for at, load in found]
-
-    def _loads_of(self, index: int, force: Force, action: Action) -> Iterator[tuple[Place, Array]]:
-        structure, water, offset = self.model.structure, self.model.water, self.model.offset
-        moved = self._displacement + (0 if offset is None else offset)
-        if isinstance(force, MooringLines | MoorDyn):
-            if isinstance(force, MoorDyn):
-                warn(f"forces.{index}: the lines' loads are quasi-static here, unlike the run's.")
-            lines = force._network(water) if isinstance(force, MoorDyn) else force._spread(water)
-            pulls = lines.solved(Fairleads(structure, lines.points).at(moved)[0])[0]
-            yield from zip(
-                lines.points, np.pad(pulls.reshape(-1, 3), ((0, 0), (0, 3))), strict=True
-            )
-        elif isinstance(force, MooringMatrix):
-            motion, damping = structure.motion(force.point), force.damping or np.zeros((6, 6))
-            resisted = force.stiffness @ (moved @ motion) + damping @ (self._velocity @ motion)
-            yield force.point, force._load - resisted
-        elif isinstance(force, PlacedForce) and not isinstance(force, Constraint):
-            pull = sum(one.pull for one in force.fittings(water))
-            amount = self._along(index, action, force._stroke(structure))
-            yield force.point or force._angle, amount * force._axis - pull * np.eye(6)[2]
 
     def _along(self, index: int, action: Action, stroke: Array) -> float:
         """A force along its stroke (coordinate,)."""

@@ -9,12 +9,13 @@ from scipy.spatial import KDTree
 
 from flexbuoy import InputError, PanelMesh
 from flexbuoy.support import FREEDOMS, Array, warn, write_files
+from flexbuoy_plugins.forces.resultants import Attached, Place
+from flexbuoy_plugins.formats.meshes.elements import SHAPES, face_nodes, face_rule
 from flexbuoy_plugins.formats.meshes.polygons import unit
 from flexbuoy_plugins.formats.meshes.topology import size_of
 from flexbuoy_plugins.tools.exports.deck import Deck, read_deck
-from flexbuoy_plugins.tools.exports.elements import SHAPES, face_nodes, face_rule
 from flexbuoy_plugins.tools.exports.exposure import exposure
-from flexbuoy_plugins.tools.exports.instant import Attached, Instant, Place
+from flexbuoy_plugins.tools.exports.instant import Instant
 
 _APART = 0.06  # of the hull's size: a thick wall's face lies up to 0.05 from its mid-surface
 _AGREED = 0.02  # of the mass or the weight

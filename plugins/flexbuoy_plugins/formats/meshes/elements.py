@@ -32,24 +32,26 @@ SHAPES = {
 }
 
 
-def _digits(words: str) -> Array:
+def digits(words: str) -> Array:
     return np.array([list(map(int, word)) for word in words.split()])
 
 
 @cache
-def _rule(shape: Shape, count: int) -> tuple[Array, Array, Array]:
-    """Gauss's weights (point,), the shape functions (point, node), and their slopes (axis, ...)."""
-    nodes = _digits(shape.corners).astype(float)
+def rule(shape: Shape, count: int) -> tuple[Array, Array, Array]:
+    """For `count` nodes: Gauss's weights (point,), and the shape functions (point, node) and
+    their slopes (axis, point, node) at those points.
+    """
+    nodes = digits(shape.corners).astype(float)
     order = 1 + (count > len(nodes))
-    nodes = np.vstack([nodes, nodes[_digits(shape.edges)].mean(axis=1), nodes.mean(axis=0)])[:count]
+    nodes = np.vstack([nodes, nodes[digits(shape.edges)].mean(axis=1), nodes.mean(axis=0)])[:count]
     size, starts = nodes.shape[1], np.cumsum([0, *shape.simplices[:-1]])
     powers = np.array(list(itertools.product(range(order + 1), repeat=size)))
     degrees = np.add.reduceat(powers, starts, axis=1)
     if len(powers) > count:  # a simplex, or a cell with no nodes inside its faces
         powers = powers[(degrees.max(axis=1) <= order) & ((degrees == 2).sum(axis=1) <= 1)]
 
-    line, shares = np.polynomial.legendre.leggauss(3)
-    grid = np.array(list(itertools.product(range(3), repeat=size)))
+    line, shares = np.polynomial.legendre.leggauss(3 + (3 in shape.simplices))  # exact for mass
+    grid = np.array(list(itertools.product(range(len(line)), repeat=size)))
     points, weights = (line[grid] + 1) / 2, (shares[grid] / 2).prod(axis=1)
     for start, dimension in zip(starts, shape.simplices, strict=True):
         for axis in range(start + 1, start + dimension):  # a cube is collapsed into the simplex
@@ -63,14 +65,14 @@ def _rule(shape: Shape, count: int) -> tuple[Array, Array, Array]:
 
 def node_shares(shape: Shape, places: Array) -> Array:
     """Each node's consistent share (element, node) of area or volume, from (element, node, 3)."""
-    weights, values, slopes = _rule(shape, places.shape[1])
+    weights, values, slopes = rule(shape, places.shape[1])
     tangents = np.moveaxis(slopes[:, None] @ places, 0, -2)
     return np.sqrt(np.abs(np.linalg.det(tangents @ tangents.mT))) * weights @ values
 
 
 def face_nodes(shape: Shape, nodes: Array) -> Array:
     """(element, face, 8, 2): the two nodes between which each corner and mid-side lies."""
-    corners, edges = _digits(shape.faces), _digits(shape.edges).tolist()
+    corners, edges = digits(shape.faces), digits(shape.edges).tolist()
     ends = np.stack([corners, np.roll(corners, -1, axis=1)], axis=-1)
     if nodes.shape[1] > (first := len(shape.corners.split())):
         for pair in ends.reshape(-1, 2):
@@ -88,5 +90,5 @@ def face_rule(places: Array) -> tuple[Array, Array]:
     triangle = (places[:, 2] == places[:, 3]).all(axis=1, keepdims=True)
     shares = np.where(triangle, [-1, -1, 0, 0, 2, 4, 0, 4], [-2, -2, -2, -2, 4, 4, 4, 4]) / 8
     places = np.concatenate([places, shares[:, None] @ places], axis=1)
-    weights, values, slopes = _rule(SHAPES["quad"], 9)
+    weights, values, slopes = rule(SHAPES["quad"], 9)
     return values @ places, np.cross(*(slopes[:, None] @ places)) * weights[:, None]
