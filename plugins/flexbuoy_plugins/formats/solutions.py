@@ -11,6 +11,7 @@ from flexbuoy import InputError
 from flexbuoy.support import Array, located, warn
 from flexbuoy_plugins.formats.calculix.frd import Frame, read_frd
 from flexbuoy_plugins.formats.calculix.job import printed_frequencies, stressed_steps
+from flexbuoy_plugins.formats.meshes.cells import is_solid
 from flexbuoy_plugins.formats.meshes.modal_arrays import Arrays, check_count, find_arrays
 from flexbuoy_plugins.formats.meshes.reading import new_mesh, read_meshio
 from flexbuoy_plugins.formats.meshes.series import read_series
@@ -42,6 +43,7 @@ class Solution(NamedTuple):
     frequencies: Array | None = None
     masses: Array | None = None
     prestressed: bool | None = False  # whether the frequencies hold a prestress; None if unknown
+    afloat: Arrays | None = None  # the floating step's displacement and nodal forces
 
 
 def read_solution(path: Path, scale: float, choice: Choice) -> Solution:
@@ -50,6 +52,11 @@ def read_solution(path: Path, scale: float, choice: Choice) -> Solution:
         frd = read_frd(path)
         mesh = new_mesh(frd.points, [(block.type, block.data) for block in frd.cells])
         mesh.cell_data = {"material": [block.materials for block in frd.cells]}
+        if not any(map(is_solid, mesh.cells)):
+            warn(
+                f"{path.name} has its shells' results on the mid-surface alone, so its stresses "
+                "leave out bending, and it gives no thickness. Remove OUTPUT=2D from the deck."
+            )
         return _of_steps(path, mesh, scale, frd.frames, choice, stressed_steps(path))
     if path.suffix.lower() == ".pvd":
         return _of_series(path, scale, choice)
@@ -138,9 +145,12 @@ def _of_steps(
         check_count(len(modal))
         modes = _stacked(mesh, modal, [one.number for one in modal])
         stresses = [step for step, one in static.items() if "stress" in one.fields]
+        afloat = None
         if floating := _among("floating_step", _listed(choice.floating_step), stresses):
             stress = _field(mesh, [static[floating[0]]], "stress")
             modes = modes._replace(static_stress=None if stress is None else stress[0, :, None])
+            if {"displacement", "force"} <= set(static[floating[0]].fields):
+                afloat = _stacked(mesh, [static[floating[0]]], floating[:1])
         usable = [
             step
             for step, one in static.items()
@@ -163,6 +173,7 @@ def _of_steps(
         frequencies=np.array([one.value for one in modal]),
         masses=np.array([one.modal_mass for one in modal], float),
         prestressed=step > 1 and known.get(step),
+        afloat=afloat,
     )
 
 

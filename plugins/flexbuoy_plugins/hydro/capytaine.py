@@ -81,13 +81,21 @@ class _Solution(NamedTuple):
 
 @attrs.frozen(kw_only=True)
 class Capytaine(LiveSolver):
-    """Solves each shape: bodies of revolution on one axis by rings, and any others by panels."""
+    """The default back end, which solves the water round any shape by boundary elements.
+
+    Bodies of revolution on one axis are solved on curved rings, one harmonic at a time, and copies
+    that stand apart are joined by multiple scattering. Any others are solved on flat panels, with
+    Capytaine's Green function. A resolution that is not given is refined as the case needs.
+    """
 
     type_name = "capytaine"
     capabilities = LiveSolver.capabilities | {"bodies", "several-headings"}
 
     method: str = fields.choice(
-        "Rings where they apply, or flat panels", "auto", "3-d", default="auto"
+        '"auto" takes rings wherever they apply; "3-d" takes flat panels for every shape',
+        "auto",
+        "3-d",
+        default="auto",
     )
 
     @property
@@ -187,9 +195,14 @@ class Capytaine(LiveSolver):
         return far_field_drift(problem, lambda own: self._solve(own, stations(own)), rings=rings)
 
     def radiation_pressures(self, problem: HydroProblem) -> tuple[Array, Array]:
-        """Panel centres, and pressures (frequency, panel, coordinate) per unit acceleration.
+        """Solve for the pressure of the waves that each coordinate radiates.
 
-        On rings, each is the amplitude of its coordinate's harmonic.
+        Args:
+            problem: As `solve` takes it.
+
+        Returns:
+            The panels' centres (panel, 3) in m, and the complex pressures (frequency, panel, n)
+                in Pa for each m/s2. On rings, each is the amplitude of its coordinate's harmonic.
         """
         count = len(problem.frequencies)
         # With the infinite frequency, as `solve` has, to share its cache
@@ -197,10 +210,16 @@ class Capytaine(LiveSolver):
         return solution.centres, solution.radiation[:count]
 
     def excitation_pressures(self, problem: HydroProblem) -> tuple[Array, Array]:
-        """Panel centres, and pressures (frequency, panel, harmonic) per metre of wave.
+        """Solve for the pressure of the incident and scattered waves on the body held still.
 
-        On rings, each is of the wave Jm(k r) cos(m theta), for the harmonics that the modes have.
-        Panels have one column, which holds the whole wave.
+        Args:
+            problem: As `solve` takes it.
+
+        Returns:
+            The panels' centres (panel, 3) in m, and the complex pressures (frequency, panel,
+                harmonic) in Pa for each metre of wave. On rings, column m is for the wave
+                Jm(k r) cos(m theta), up to the modes' highest harmonic. Panels have one column,
+                which holds the whole wave.
         """
         solution = self._solve(problem, stations(problem))
         return solution.centres, solution.excitation

@@ -28,7 +28,8 @@ class LiveSolver(HydroSolver):
         default=None,
     )
     sectors: int | None = fields.integer(
-        "Panels round each ring, an even number, where rings are cut into panels",
+        "Panels round each ring, an even number, where a body of revolution is cut into flat "
+        "panels; by default as many as its waves and harmonics need",
         least=8,
         most=400,
         default=None,
@@ -39,8 +40,12 @@ class LiveSolver(HydroSolver):
         most=16,
         default=None,
     )
-    lid: bool = fields.flag("Remove irregular frequencies with a lid", default=True)
-    cache: bool = fields.flag("Keep solves of panel meshes on disk", default=True)
+    lid: bool = fields.flag(
+        "Whether a lid inside the waterline removes irregular frequencies", default=True
+    )
+    cache: bool = fields.flag(
+        "Whether solves of panel meshes are kept on disk for later runs", default=True
+    )
 
     def __attrs_post_init__(self) -> None:
         if self.sectors and self.sectors % 2:

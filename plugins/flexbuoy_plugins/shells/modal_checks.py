@@ -10,6 +10,8 @@ from flexbuoy.support import Array, rigid_motion, warn
 from flexbuoy_plugins.formats.meshes.topology import place
 
 _RIGID = 1e-3  # a mode that differs less than this from a rigid motion is one
+_BORNE = 0.02  # of the weight: supports that carry more disturb the stress afloat
+_UNEQUAL = 0.01  # of the mean static stress: a smaller difference between axes tells nothing
 _MASS_RATIO = 30  # a wrong unit is a factor of 1000
 
 
@@ -93,4 +95,28 @@ def check_masses(hull: PanelMesh, shapes: Array, masses: Array, mass: float) -> 
         warn(
             f"The modal masses are about {ratio:.2g} times those of an even wall of {mass:.5g} kg. "
             "Check that they are in kg (a tonne is 1000), for the shapes as scaled in the file."
+        )
+
+
+def check_upright(turning: Array, axes: Array, name: str) -> None:
+    """`turning` (3,) is the static stress's stiffness against turns about the file's `axes`.
+
+    Under weight and pressures it is the same about both level axes, whatever the hull's shape.
+    """
+    gaps = np.abs(np.roll(turning, 1) - np.roll(turning, 2))  # between the other two
+    if gaps[2] > max(10 * gaps.min(), _UNEQUAL * np.abs(turning).max()):
+        stated, found = ("xyz"[axes[index]] for index in (2, gaps.argmin()))
+        warn(
+            f"The static stress in {name} is that of a hull whose {found} axis is vertical, but "
+            f'shell.up is "{stated}". Set shell.up = "{found}", or check the loads of that step.'
+        )
+
+
+def check_supports(force: float, weight: float, name: str) -> None:
+    """Both are in N."""
+    if force > _BORNE * weight:
+        warn(
+            f"In the floating step of {name}, a support carries about {force / weight:.0%} of the "
+            "weight, which falsifies the prestress and the peak stress. Balance that step's loads: "
+            "gravity, and the water's pressure at the draft at which the hull floats."
         )

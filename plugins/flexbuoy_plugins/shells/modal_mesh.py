@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from flexbuoy import Fitting, InputError, PanelMesh, StressField, Structure, Water, fields
-from flexbuoy.support import Array, located, warn
+from flexbuoy.support import Array, located, rigid_motion, warn
 from flexbuoy_plugins.formats.meshes.walls import Side
 from flexbuoy_plugins.formats.modal_tables import read_matrix, read_mode_table
 from flexbuoy_plugins.formats.solutions import Choice, Solution, read_solution
@@ -30,9 +30,11 @@ def _steps(value: Any) -> tuple[int, ...]:
 
 @attrs.frozen(kw_only=True)
 class ModalMesh(GasFilledShell):
-    """A closed hull with the dry, free-free modes that a finite-element program found.
+    """A closed, flexible hull of any shape, from the modes that a finite-element program found.
 
-    What is not given is taken from the file. With no mass from either, it floats as drawn.
+    The modes are those of the free body in vacuum. Static shapes in the file join them, and its
+    first static step gives the stress afloat. Frequencies, masses and prestress that the case does
+    not give are taken from the file. With no mass from either, the hull floats as it is drawn.
     """
 
     type_name = "modal-mesh"
@@ -41,66 +43,88 @@ class ModalMesh(GasFilledShell):
         "CalculiX's .frd, a .pvd series, or a mesh with the point data mode_1, mode_2 and so on"
     )
     frequencies_hz: tuple[float, ...] | None = fields.custom(
-        "Natural frequencies in vacuum and without prestress, by ascending mode number",
+        "Natural frequencies in vacuum and without prestress, in place of the file's: one for each "
+        "mode by ascending number, the rigid ones included",
         checks.numbers,
         default=None,
         unit="Hz",
     )
     modal_masses: tuple[float, ...] | None = fields.custom(
-        "For the shapes as scaled in the file: one for each mode, or one for all",
+        "Modal masses of the shapes as they are scaled in the file, in place of its own: one for "
+        "each mode, the rigid ones included, or one for all",
         checks.positive_numbers,
         default=None,
         unit="kg",
     )
     mode_table: Path | None = fields.path(
-        'A table with the columns "frequency (Hz)" and "modal mass (kg)", or either', default=None
+        'A CSV file that gives those two lists, in the columns "frequency (Hz)" and '
+        '"modal mass (kg)" or in either; a column "mode" orders its rows',
+        default=None,
     )
     prestress_stiffness: tuple[tuple[float, ...], ...] | None = fields.custom(
-        "Geometric stiffness of the floating state, a row and a column for each mode",
+        "Geometric stiffness of the floating state, in place of the computed one, with a row and "
+        "a column for each mode. It leaves out follower pressures, and rules out static shapes",
         checks.symmetric_matrix,
         default=None,
         unit="N/m",
     )
-    prestress_table: Path | None = fields.path("A file that holds that matrix", default=None)
+    prestress_table: Path | None = fields.path(
+        "A CSV file that holds prestress_stiffness, in N/m", default=None
+    )
     static_shapes: tuple[int, ...] | None = fields.custom(
-        "The numbers of the static steps or shapes that join the modes; all by default",
+        "The numbers of the static steps or shapes that join the modes; all by default, and [] "
+        "for none",
         _steps,
         default=None,
     )
     frequency_step: int | None = fields.integer(
-        "The step with the modes; the first unstressed one by default",
+        "The number of the step with the modes; by default the first that has no prestress",
         least=1,
         most=10**6,
         default=None,
     )
     floating_step: int | None = fields.integer(
-        "The static step with the stress at rest; the first by default, and 0 for none",
+        "The number of the static step with the stress afloat; by default the first; 0 for none",
         least=0,
         most=10**6,
         default=None,
     )
     prestressed: bool | None = fields.flag(
-        "Whether the frequency step has PERTURBATION; by default the files tell", default=None
+        "Whether the frequency step has PERTURBATION. It is needed only if another step comes "
+        "first, and the deck is not beside the results",
+        default=None,
     )
     thickness: float | None = fields.number(
-        "Of a mesh of shell cells, so that its static_stress gives the prestress stiffness",
+        "Wall thickness of a mesh of shell cells, so that its static_stress gives the prestress",
         "m",
         least=1e-6,
         most=10,
         default=None,
     )
     mass: float | None = fields.number(
-        "Mass of the whole model, which sets the draft", "kg", least=1e-6, most=1e12, default=None
+        "Mass of the whole model, in place of the file's; it sets the draft",
+        "kg",
+        least=1e-6,
+        most=1e12,
+        default=None,
     )
     draft: float | None = fields.number(
-        "Depth of the lowest point, which may submerge it", "m", least=1e-4, most=500, default=None
+        "Depth of the lowest point, which sets the mass; a fixed or submerged hull may have both",
+        "m",
+        least=1e-4,
+        most=500,
+        default=None,
     )
     up: str = fields.choice("The file's upward axis", "x", "y", "z", default="z")
     scale: float = fields.number(
         "The file's unit of length; 0.001 for millimetres", "m", least=1e-9, most=1e6, default=1.0
     )
     stress_scale: float = fields.number(
-        "The file's unit of stress; 1e6 for MPa", "Pa", least=1e-9, most=1e12, default=1.0
+        "The file's unit of stress; 1e6 for a model in mm, tonnes and seconds",
+        "Pa",
+        least=1e-9,
+        most=1e12,
+        default=1.0,
     )
 
     def build(self, water: Water, fittings: Sequence[Fitting] = ()) -> Structure:
@@ -264,14 +288,15 @@ class ModalMesh(GasFilledShell):
     ) -> Array:
         """The geometric stiffness of the elastic coordinates, from the static stress."""
         specific_weight = water.density * water.gravity
-        yaw = np.cross(np.eye(3)[self._axes[2]], model.cells.points)
-        matrix = model.geometric_stiffness(np.concatenate([yaw[None], basis.shapes]))
+        turns = rigid_motion(model.cells.points)[3:][self._axes]
+        matrix = model.geometric_stiffness(np.concatenate([turns, basis.shapes]))
         if matrix is None:
             return self._balance(surface, lining, specific_weight)[1:, 1:]
+        weight = specific_weight * surface.immersed_volume()
         # Yaw changes no energy, so the stress must cancel the stiffness of the pressures in it.
         turning = surface.rigid_motions(np.zeros(3)).selected(slice(5, 6))
         crushing, room = turning.water_stiffness(specific_weight)[0, 0], 2 * lining.volume()
-        pressure = (matrix[0, 0] + crushing) / room
+        pressure = (matrix[2, 2] + crushing) / room
         allowed = _UNBALANCED * (abs(self.gauge_pressure) + abs(crushing) / room)
         confirmed = is_held(fittings) and self.floating_step  # supports may carry the difference
         if abs(pressure - self.gauge_pressure) > allowed and not confirmed:
@@ -279,9 +304,12 @@ class ModalMesh(GasFilledShell):
                 f"At this draft, the static stress in {self.path.name} balances a gas pressure of "
                 f"{pressure:.4g} Pa, but shell.gauge_pressure is {self.gauge_pressure:.4g}. So the "
                 "prestress is that of another state. Solve for this one, under weight, water and "
-                "gas; shell.floating_step names its step."
+                "gas, and check the pressures' signs; shell.floating_step names its step."
             )
-        return matrix[1:, 1:]
+        if not is_held(fittings):
+            checks.check_upright(np.diag(matrix)[:3], self._axes, self.path.name)
+            checks.check_supports(model.support_force(), weight, self.path.name)
+        return matrix[3:, 3:]
 
     def _balance(self, surface: PanelMesh, lining: PanelMesh, specific_weight: float) -> Array:
         """What stands for an unknown prestress: it cancels the turning of the static pressure.

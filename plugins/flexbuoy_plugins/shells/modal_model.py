@@ -18,6 +18,7 @@ _SAME_STIFFNESS = 1e-3  # an unstressed mode's forces give its frequency at leas
 _DRIFT = 0.1  # the momentum of a free mode, over that of all its mass moving as one
 _OVERLAP = 0.2  # a cosine in mass, which is zero if the modes are those of the static stiffness
 _DENSITIES = 5.0, 2e5  # kg/m3, from light foam to a thin wall that stands for ballast
+_HELD = 1e-6  # of the greatest displacement: what is left of none in a file of six digits
 _OFF_WALL = 0.2  # of a shell's stress: more across its surface means other axes
 
 
@@ -141,7 +142,8 @@ class ElementModel:
         if not (held or self._rigid.any()) and momenta.max() > _DRIFT * np.sqrt(matrix.sum()):
             warn(
                 "The modes move the centre of the cells' mass, as those of a model on supports "
-                "do. A floating buoy needs free modes: take *BOUNDARY out of the frequency step."
+                "do. A floating buoy needs free modes: take *BOUNDARY out of the frequency step, "
+                "and put that step first, since supports last from one step to the next."
             )
 
     def _unstressed(self, modes: Basis) -> Basis:
@@ -181,6 +183,21 @@ class ElementModel:
                 f"{self._spread.misfit:.0%}. Give shell.mass."
             )
         return mass, None
+
+    def support_force(self) -> float:
+        """The most (N) that a held point bears in the floating step, beyond a free point's load."""
+        from scipy.spatial import KDTree
+
+        if (afloat := self._solution.afloat) is None or afloat.forces is None:
+            return 0.0
+        wet = self._solution.walls.wet
+        forces = np.zeros_like(wet.mesh.points)
+        # The nodes of a fold pull on one another, so each point sums those round it.
+        nearest = KDTree(wet.mesh.points).query(self.cells.points)[1]
+        np.add.at(forces, nearest, afloat.forces[0] * self._mass_unit * self._scale)
+        held = np.abs(wet.values(afloat.shapes)[0]) <= _HELD * np.abs(afloat.shapes).max()
+        own = np.linalg.norm(forces * ~held, axis=1).max()
+        return float(np.abs(forces * held).max() - own)
 
     @cached_property
     def static_stress(self) -> Array | None:

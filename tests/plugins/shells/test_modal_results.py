@@ -237,6 +237,35 @@ def test_shells_and_solids_in_millimetres_breathe_as_a_sphere_does(tmp_path, kin
     assert radii == pytest.approx([2.05, 1.95] if kind[0] == "C" else [2, 2], rel=0.01)
 
 
+def floating_can(folder, *, weighed=True, output=""):
+    """A cubic can with a soft bottom, in mm and with y up, loaded as its user would load it."""
+    points, shells = decks.EXAMPLE["mesh"](4)
+    heights = (2 * points / np.abs(points).max(axis=1, keepdims=True))[shells, 1].mean(axis=1)
+    head, supports = decks.model("S8R", 4, unit=1000, cube=True)
+    head = head[: head.index("*MATERIAL")]
+    density = 1025e-12 * 32 / (96 * 0.1)  # it floats half under
+    for name, modulus, own in (("SOFT", 60, heights < -1.99), ("STIFF", 2e5, heights >= -1.99)):
+        head += f"*ELSET, ELSET={name}\n" + "".join(f"{n + 1}\n" for n in np.flatnonzero(own))
+        head += f"*MATERIAL, NAME={name}\n*ELASTIC\n{modulus}, 0.3\n*DENSITY\n{density:.6e}\n"
+        head += f"*SHELL SECTION, ELSET={name}, MATERIAL={name}\n100\n"
+    pressures = 1e-6 * (2e4 + 1025 * 9.81 * np.minimum(heights, 0))
+    loads = [f"{n}, P, {pressure:.6e}" for n, pressure in enumerate(pressures, 1)]
+    loads += ["WALL, GRAV, 9810, 0, -1, 0"] * weighed
+    text = head + MODES.replace("12", "9") + decks.static(supports, "\n".join(loads))
+    return solved(folder, text.replace(" FILE", f" FILE{output}"))
+
+
+@needs_ccx
+def test_slips_in_a_deck_or_its_case_are_named(tmp_path):
+    keys = {"scale": 0.001, "stress_scale": 1e6, "up": "y"}
+    own, warnings = built(path := floating_can(tmp_path), **keys)
+    assert own.draft == pytest.approx(2, rel=1e-3)
+    assert not warnings
+    assert 'Set shell.up = "y"' in built(path, **keys | {"up": "z"})[1]
+    assert "a support carries" in built(floating_can(tmp_path, weighed=False), **keys)[1]
+    assert "Remove OUTPUT=2D" in built(floating_can(tmp_path, output=", OUTPUT=2D"), **keys)[1]
+
+
 @needs_ccx
 def test_shells_that_meet_at_a_fold_close_the_hull(tmp_path):
     own = built(solved(tmp_path, inflated("S4", 4, cube=True, before=MODES)))[0]

@@ -14,34 +14,58 @@ if TYPE_CHECKING:
 _RANGES = {"frames": (1, 5000), "rings": (8, 1000), "sectors": (8, 400)}
 _OF_A_DECK = ("deck", "program", "scale", "stress_scale", "up")
 _OF_A_SERIES = ("start", "end", "frames")
+_OPTIONS = (
+    ("--start", float, "SECONDS", "the first frame of --out; default: three periods before --end"),
+    ("--end", float, "SECONDS", "the last frame of --out; default: the end of the run"),
+    ("--frames", int, "COUNT", "how many frames --out has, evenly spaced; default: 61"),
+    ("--time", float, "SECONDS", "the instant of --loads; default: that of the peak stress"),
+    ("--deck", Path, "FILE.inp", "the CalculiX or Abaqus model of the hull that --loads is for"),
+    ("--scale", float, "METRES", "the deck's unit of length; default: the shell's scale, or 1"),
+    ("--stress-scale", float, "PASCALS", "the deck's unit of stress; default: the shell's, or 1"),
+)
 
 
 def add_to(commands: Any) -> None:
     parser = commands.add_parser(
         "export",
         help="write a run for ParaView, its loads for a stress analysis, or a shell's modes",
+        description="Write one of three things for another program. --out and --loads take the "
+        "results folder of a finished run; --modes also takes a case file.",
     )
     add_case_arguments(parser)
     target = parser.add_mutually_exclusive_group(required=True)
-    target.add_argument("--out", type=Path, metavar="FILE.pvd", help="a result's moving buoy")
-    target.add_argument(
-        "--modes", type=Path, metavar="FILE.vtu", help="the shell's modes, and FILE-shell.toml"
+    for flag, name, text in (
+        ("--out", "FILE.pvd", "write the moving buoy, with its pressure and stress, for ParaView"),
+        (
+            "--modes",
+            "FILE.vtu",
+            "write the shell's dry modes, and in FILE-shell.toml the table that reads them",
+        ),
+        (
+            "--loads",
+            "FILE.inp",
+            "write the loads of one instant, to include in --deck; or with FILE.csv, a table of "
+            "the pressures on the run's own hull",
+        ),
+    ):
+        target.add_argument(flag, type=Path, metavar=name, help=text)
+    for flag, kind, name, text in _OPTIONS:
+        parser.add_argument(flag, type=kind, metavar=name, help=text)
+    parser.add_argument(
+        "--program",
+        choices=("calculix", "abaqus"),
+        help="the program that will read --loads, since only CalculiX presses on the back of a "
+        "shell; default: calculix, or abaqus for a deck with instances",
     )
-    target.add_argument(
-        "--loads", type=Path, metavar="FILE.inp", help="a result's loads on --deck; or FILE.csv"
+    parser.add_argument(
+        "--up", choices=("x", "y", "z"), help="the deck's upward axis; default: the shell's, or z"
     )
-    parser.add_argument("--deck", type=Path, metavar="FILE.inp", help="for CalculiX or Abaqus")
-    parser.add_argument("--time", type=float, metavar="SECONDS", help="default: of peak stress")
-    parser.add_argument("--program", choices=("calculix", "abaqus"), help="default: calculix")
-    usual = "default: the shell's, or"
-    parser.add_argument("--scale", type=float, help=f"the deck's length in m; {usual} 1")
-    parser.add_argument("--stress-scale", type=float, help=f"its stress in Pa; {usual} 1")
-    parser.add_argument("--up", choices=("x", "y", "z"), help=f"its upward axis; {usual} z")
-    for name, default in (("start", "three wave periods before the end"), ("end", "the run's")):
-        parser.add_argument(f"--{name}", type=float, metavar="SECONDS", help=f"default: {default}")
-    parser.add_argument("--frames", type=int, help="default: 61")
-    parser.add_argument("--rings", type=int, default=64, help="along a meridian; default: 64")
-    parser.add_argument("--sectors", type=int, default=36, help="round it; default: 36")
+    for flag, count, where in (
+        ("--rings", 64, "along its meridian"),
+        ("--sectors", 36, "round it"),
+    ):
+        text = f"for a body of revolution, the panels {where}; default: {count}"
+        parser.add_argument(flag, type=int, default=count, metavar="COUNT", help=text)
     parser.set_defaults(handler=_export)
 
 
