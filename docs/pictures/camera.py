@@ -67,6 +67,12 @@ class Camera:
         there[..., 1:4] += opacity * (to_rgb(colour) - there[..., 1:4])
         layer[rows[shown], columns[shown]] = there[shown]
 
+    def sink(self):
+        """Make the solids so far a faint part of the water, wherever they lie behind it."""
+        sunk = np.isfinite(self.solids[..., 0]) & (self.water[..., 0] > self.solids[..., 0])
+        self.water[sunk, 1:4] += 0.42 * (self.solids[sunk, 1:4] - self.water[sunk, 1:4])
+        self.solids[sunk, 0] = -np.inf
+
     def picture(self, tint):
         """Its pixels (row, column, 3), from the top. Solids in the water take a `tint` of it."""
         solid, water = np.isfinite(self.solids[..., :1]), np.isfinite(self.water[..., :1])

@@ -115,6 +115,7 @@ class Scene:
         if on_bed:
             bed = sea[::60, ::60] * [1, 1, 0] - [0, 0, view.depth]
             camera.sheet(camera.solids, bed, to_rgb(SAND), shade=0.1)
+            camera.sink()
 
     def _draw_hull(self, camera, hull):
         colours = np.tile(to_rgb(hull.colour), (len(hull.points), 1))

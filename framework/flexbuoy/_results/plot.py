@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
@@ -20,6 +21,8 @@ _PERIODS = 12  # of the waves, in a history
 _STRIPS = 10_000  # across a panel: many to a pixel
 _READING = re.compile(r"force\d+\.(?!(absorbed|delivered)_power)")
 _BUOY, _RIGID, _WAVE = "#c2410c", "#334155", "#7dd3fc"
+_TWIN = "rigid twin"
+_HALO: dict[str, Any] = {"path_effects": [withStroke(linewidth=2.5, foreground="white")]}
 
 
 def overview(dataset: PlainDataset, summary: dict[str, Any]) -> Figure:
@@ -46,25 +49,24 @@ def overview(dataset: PlainDataset, summary: dict[str, Any]) -> Figure:
         spare = beside + below
     levels = [name for name in moving.values() if name.endswith(("heave", "elevation"))]
     lengths = [name for name in moving.values() if dataset.variables[name].attrs["units"] == "m"]
+    several = len(summary.get("peak_to_peak", ())) > 1
+    wave = ("wave at the origin" if several else "wave") if dataset["elevation"].any() else ""
     for axes, other, (label, name) in zip(histories, beside, moving.items(), strict=False):
-        _pair(axes, recent, name, label, wave=name in (levels or lengths[:1]))
+        _pair(axes, recent, name, label, wave=wave if name in (levels or lengths[:1]) else "")
         if f"{name}_response" in dataset:
             _pair(other, dataset, f"{name}_response", "Response")
         elif rows == 1 and "state" not in dataset:  # a steady state has no more to show
             spare = beside + below
         elif tomllib.loads(dataset.attrs["case"])["sea"].get("type") == "regular":
-            _pair(other, _between(dataset, 0, span), name, "At the start")
+            _pair(other, _between(dataset, 0, span), name, label)
+            beside[0].set_title("At the start", fontsize="medium")
         else:
-            _pair(other, dataset, name, "Whole run")
+            _pair(other, dataset, name, label)
+            beside[0].set_title("Whole run", fontsize="medium")
     for axes in histories[:-1] + beside[:-1]:
         axes.set_xlabel("")
-    curves = {line.get_label(): line for axes in histories for line in axes.lines}
-    histories[0].legend(
-        handles=curves.values(), ncols=3, frameon=False, loc="lower left", bbox_to_anchor=(0, 0.98)
-    )
 
     if "peak_stress" in dataset:
-        several = len(summary.get("peak_to_peak", ())) > 1
         _stress(spare.pop(), dataset["station_position"], dataset["peak_stress"], several=several)
     if "power_by_device" in summary:
         _devices(spare.pop(), summary)
@@ -72,15 +74,25 @@ def overview(dataset: PlainDataset, summary: dict[str, Any]) -> Figure:
         _pair(axes, dataset if name == "energy" else recent, name, label)
     for axes in spare:
         axes.set_visible(bool(axes.lines))
+    lines = [line for axes in histories for line in axes.lines]
+    lines += [line for axes in spare for line in axes.lines if line.get_label() == _TWIN]
+    curves = {line.get_label(): line for line in lines}
+    histories[0].legend(
+        handles=curves.values(), ncols=3, frameon=False, loc="lower left", bbox_to_anchor=(0, 0.98)
+    )
     return figure
 
 
 def _title(dataset: PlainDataset, summary: dict[str, Any]) -> str:
     title = f"Mean power {quantity(summary['mean_power'], 'W')}"
-    if summary["gain"] is not None and _flexible(dataset):
+    if not (summary["mean_power"] or dataset["elevation"].any()):
+        title = "In still water"
+    elif summary["gain"] is not None and _flexible(dataset):
         title += f", {percent(summary['gain'], 1, '+')} over the rigid twin"
     elif summary.get("share_of_limit"):
         title += f", {percent(summary['share_of_limit'])} of the capture limit"
+    if shown := summary.get("device_shown"):
+        title += f"; the curves are of device {shown}"
     if count := len(summary["warnings"]):
         title += f"  ({count} warning{'s' * (count > 1)}: see the summary)"
     return title
@@ -109,8 +121,8 @@ def _telling(dataset: PlainDataset, moving: dict[str, str]) -> dict[str, str]:
         "energy": "Harvested energy",
         "capture_width_response": "Capture width",
         "power": "Power",
-        **{name: name.rpartition(".")[2].replace("_", " ").capitalize() for name in readings},
-        "pto_force": "PTO force",
+        **{name: re.sub("[._]", " ", name.partition(".")[2]).capitalize() for name in readings},
+        "pto_force": "Vertical take-off force",
         **({"heave_velocity": "Heave velocity"} if "Heave" in moving else {}),
         "reaction_heave": "Vertical holding force",
         "excitation_power": "Power from the waves",
@@ -135,14 +147,14 @@ def _flexible(dataset: PlainDataset) -> bool:
     return "elastic" in dataset["coordinate_kind"][1:]
 
 
-def _pair(axes: Axes, dataset: PlainDataset, name: str, label: str, *, wave: bool = False) -> None:
-    """The buoy's curve over its rigid twin's, and perhaps over the `wave`."""
+def _pair(axes: Axes, dataset: PlainDataset, name: str, label: str, *, wave: str = "") -> None:
+    """The buoy's curve over its rigid twin's, and over the wave's if `wave` gives that a label."""
     own, twin = dataset.variables[name], dataset.variables.get(f"rigid_{name}")
     curves = [(own.values, _BUOY, 1.3, "buoy")]
     if twin is not None and twin.dims == own.dims and _flexible(dataset):
-        curves.insert(0, (twin.values, _RIGID, 1, "rigid twin"))
+        curves.insert(0, (twin.values, _RIGID, 1, _TWIN))
     if wave:
-        curves.insert(0, (dataset["elevation"], _WAVE, 1.5, "wave"))
+        curves.insert(0, (dataset["elevation"], _WAVE, 1.5, wave))
     factor, unit = 1.0, own.attrs["units"]
     if unit.startswith("rad"):
         factor, unit = 180 / np.pi, unit.replace("rad", "deg")
@@ -196,30 +208,33 @@ def _stress(axes: Axes, stations: Array, peaks: Array, *, several: bool) -> None
     `several` bodies get a profile by height, since a map would colour the water between them.
     """
     factor, unit = prefixed(peaks.max(), "Pa")
-    label, peaks, (x, y, z) = f"Peak von Mises stress ({unit})", peaks * factor, stations.T
+    scale, length = prefixed(np.abs(stations).max(), "m")
+    label, peaks, (x, y, z) = f"Peak von Mises stress ({unit})", peaks * factor, scale * stations.T
     radii = np.hypot(x, y)
     flat = not several and np.ptp(z) < 0.1 * radii.max()
     if several or np.ptp(y) <= 1e-6 * radii.max():
         across, up = peaks, radii if flat else z
         axes.plot(across, up, ".", color=_BUOY, markersize=3)
-        axes.set(xlabel=label, ylabel="Radius (m)" if flat else "Height (m)")
+        axes.set(xlabel=label, ylabel=f"{'Radius' if flat else 'Height'} ({length})")
         axes.set_xlim(0, 1.1 * peaks.max() or 1)
     else:
         if flat:
             across, up = x, y
-            places, values = stations[:, :2], peaks
-            axes.set(xlabel="x (m)", ylabel="y (m)", aspect="equal")
+            places, values = np.c_[x, y], peaks
+            axes.set(xlabel=f"x ({length})", ylabel=f"y ({length})", aspect="equal")
         else:  # unrolled, and repeated so that the map closes
             across, up = np.degrees(np.arctan2(y, x)), z
             places = np.concatenate([np.c_[across + turn, up] for turn in (-360, 0, 360)])
             values = np.tile(peaks, 3)
-            axes.set(xlabel="Azimuth (deg)", ylabel="Height (m)", xlim=(-180, 180))
+            axes.set(xlabel="Azimuth (deg)", ylabel=f"Height ({length})", xlim=(-180, 180))
             axes.set_xticks(range(-180, 181, 90))
         _map(axes, places, values, label, 1 if flat else np.radians(radii.max()))
     if not flat:
         axes.axhline(0, color=_WAVE)
+        place = axes.get_yaxis_transform()
+        axes.text(0.03, 0, "still water", transform=place, va="bottom", size="small", **_HALO)
     worst = peaks.argmax()
-    axes.plot(across[worst], up[worst], "ko", markerfacecolor="none", markersize=9, clip_on=False)
+    axes.plot(across[worst], up[worst], "ko", mfc="none", markersize=9, clip_on=False, **_HALO)
     axes.set_title(f"\N{WHITE CIRCLE} peak {peaks[worst]:.4g} {unit}", fontsize="medium", pad=4)
 
 

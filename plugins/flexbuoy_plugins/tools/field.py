@@ -102,6 +102,7 @@ def _grid(farm: Farm, margin: float | None, count: int) -> tuple[Array, Array]:
 def _plot(farm: Farm, x: Array, y: Array, heights: Any) -> Any:
     from matplotlib.figure import Figure
     from matplotlib.patches import Circle
+    from matplotlib.patheffects import withStroke
 
     figure = Figure(figsize=(9, 1.2 + 7 * np.clip(len(y) / len(x), 0.3, 1)), layout="constrained")
     axes = figure.subplots()
@@ -113,7 +114,8 @@ def _plot(farm: Farm, x: Array, y: Array, heights: Any) -> Any:
         axes.add_patch(Circle(centre, farm.scatterer.radius, color="0.2"))
         if 1 < len(farm.centres) <= 25:
             corner = centre + 0.8 * farm.scatterer.radius
-            axes.annotate(str(number), corner, xytext=(1, 1), textcoords="offset points")
+            name = axes.annotate(str(number), corner, xytext=(1, 1), textcoords="offset points")
+            name.set_path_effects([withStroke(linewidth=2.5, foreground="white")])
     waves = farm.lone.waves
     title = (
         f"{'Period' if waves.regular else 'Peak period'} {2 * np.pi / waves.peak_frequency:.3g} s, "

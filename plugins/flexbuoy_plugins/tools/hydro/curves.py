@@ -6,9 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from flexbuoy import InputError
-from flexbuoy.support import Array
+from flexbuoy.support import FREEDOMS, Array, prefixed
 from flexbuoy_plugins.formats.coefficients import checks
 from flexbuoy_plugins.formats.coefficients.data import HydroData
+
+# The label of each, its unit, and its unit for a rotation
+_PANELS = {
+    "added_mass": ("Added mass", "kg", "kg m2"),
+    "damping": ("Radiation damping", "N s/m", "N m s/rad"),
+    "excitation": ("Excitation per wave amplitude", "N/m", "N m/m"),
+}
 
 
 class Curves(NamedTuple):
@@ -17,6 +24,7 @@ class Curves(NamedTuple):
     added_mass: Array
     damping: Array
     excitation: Array
+    turns: bool = False
 
     @classmethod
     def of(cls, data: HydroData, dof: int, heading: int, label: str) -> "Curves":
@@ -25,7 +33,7 @@ class Curves(NamedTuple):
             data.damping[:, dof, dof],
             data.excitation[:, heading, dof],
         )
-        return cls(label, data.frequencies, *values)
+        return cls(label, data.frequencies, *values, data.dofs[dof][1] in FREEDOMS[3:])
 
 
 def differences(curves: Curves, reference: Curves) -> dict[str, dict[str, float]]:
@@ -57,14 +65,20 @@ def plot(sets: Sequence[Curves], title: str) -> Any:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(11, 7), layout="constrained")
-    figure.suptitle(f"{title}, in SI units; crosses mark spikes", parse_math=False)
+    figure.suptitle(title, parse_math=False)
     grid = figure.subplots(2, 2, sharex=True).ravel()
+    factors = {}
+    for axes, (name, (label, *units)) in zip(grid, _PANELS.items(), strict=False):
+        largest = max(np.abs(getattr(curves, name)).max() for curves in sets)
+        unit = units[sets[0].turns]
+        factors[name], unit = (1, unit) if unit == "kg m2" else prefixed(largest, unit)
+        axes.set(ylabel=f"{label} ({unit})")
     for curves in sets:
         force = curves.excitation
         values = (
-            curves.added_mass,
-            curves.damping,
-            np.abs(force),
+            factors["added_mass"] * curves.added_mass,
+            factors["damping"] * curves.damping,
+            factors["excitation"] * np.abs(force),
             np.degrees(np.unwrap(np.angle(force))),
         )
         style = ".-" if len(force) < 30 else "-"
@@ -77,10 +91,10 @@ def plot(sets: Sequence[Curves], title: str) -> Any:
                 label=curves.label.replace("$", r"\$"),
             )
         spiked = np.isin(curves.frequencies, checks.spikes(curves.frequencies, curves.damping))
-        grid[1].plot(curves.frequencies[spiked], curves.damping[spiked], "kx")
-    labels = "Added mass", "Radiation damping", "Excitation per metre", "Lag of excitation (deg)"
-    for axes, label in zip(grid, labels, strict=True):
-        axes.set(ylabel=label)
+        if spiked.any():
+            crosses = grid[1].plot(curves.frequencies[spiked], values[1][spiked], "kx")
+            grid[1].legend(crosses, ["spike"], frameon=False)
+    grid[3].set(ylabel="Lag of excitation (deg)")
     for axes in grid[2:]:
         axes.set(xlabel="Frequency (rad/s)")
     grid[2].legend(frameon=False)

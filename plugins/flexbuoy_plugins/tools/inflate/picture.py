@@ -1,5 +1,6 @@
 """The picture of an inflation."""
 
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,12 @@ _PANELS = {
     "greatest_stretch": "Greatest stretch",
 }
 _SHAPES = 6
+_EVENTS: list[dict[str, Any]] = [
+    {"color": colour, "linestyle": dashes}
+    for colour, dashes in zip(
+        ("tab:blue", "tab:orange", "tab:brown", "tab:pink", "tab:gray"), cycle(("--", "-."))
+    )
+]
 
 
 def plot(inflation: dict[str, Any]) -> Any:
@@ -32,29 +39,33 @@ def plot(inflation: dict[str, Any]) -> Any:
         return f"{quantity(state['gauge_pressure'], 'Pa', 3)}, {air} of air"
 
     outline(inflation["made"], color="0.5", linestyle=":", label="as made")
-    for share in np.linspace(0, 1, min(_SHAPES, len(states))):
-        state = states[round(share * (len(states) - 1))]
+    # States crowd where the curve ends or turns, so those that are drawn are chosen by size.
+    sizes = np.cbrt([state["volume"] for state in states])
+    wanted = np.linspace(sizes.min(), sizes.max(), _SHAPES)
+    chosen = np.unique(np.abs(sizes - wanted[:, None]).argmin(axis=1))
+    for share, index in zip(np.linspace(0, 1, len(chosen)), chosen, strict=True):
+        state = states[index]
         outline(state["meridian"], color=colormaps["viridis"](0.9 * share), label=label(state))
     if given:
         outline(given["meridian"], color="tab:red", linewidth=2, label=f"given: {label(given)}")
     shape.axhline(0, color="tab:blue", linewidth=0.8)
     shape.set(xlabel="r (m)", ylabel="Height above still water (m)")
     shape.set_aspect("equal", adjustable="datalim")
-    figure.legend(loc="outside lower center", ncols=4, frameon=False)
+    handles = shape.get_legend_handles_labels()[0]
     factor, unit = prefixed(max(abs(state["gauge_pressure"]) for state in states), "Pa")
     pressures = [state["gauge_pressure"] * factor for state in states]
     for name, title in _PANELS.items():
         axes[name].plot(pressures, [state[name] for state in states], color="black")
         if given:
             axes[name].plot(given["gauge_pressure"] * factor, given[name], "o", color="tab:red")
-        for event in inflation["events"]:
-            axes[name].axvline(event["gauge_pressure"] * factor, color="0.6", linewidth=0.8)
+        for event, style in zip(inflation["events"], cycle(_EVENTS)):
+            place = event["gauge_pressure"] * factor
+            line = axes[name].axvline(place, linewidth=1, label=event["name"], **style)
+            handles += [line] if name == "volume" else []
         axes[name].set(ylabel=title)
         axes[name].ticklabel_format(useOffset=False)
+        if np.ptp(limits := axes[name].get_ylim()) < 1e-4 * limits[1]:  # round-off is no trend
+            axes[name].set_ylim(0.9 * limits[0], 1.1 * limits[1])
     axes["greatest_stretch"].set(xlabel=f"Gauge pressure ({unit})")
-    top = axes["volume"]
-    for index, event in enumerate(inflation["events"]):
-        place = event["gauge_pressure"] * factor, 0.88 - 0.12 * index
-        side = "right" if place[0] > np.mean(top.get_xlim()) else "left"
-        top.text(*place, f" {event['name']} ", transform=top.get_xaxis_transform(), ha=side)
+    figure.legend(handles=handles, loc="outside lower center", ncols=4, frameon=False)
     return figure

@@ -94,8 +94,8 @@ def animation_section(result: Result) -> Section:
     extent = max(half_width, 3 * across)  # of the wave, which must fill a view from above too
     places = np.arange(-(_PLACES // 2), _PLACES // 2 + 1) * extent / (_PLACES // 2)
     profile = np.zeros((len(frames), _PLACES))
+    water = Water(**tomllib.loads(dataset.attrs["case"]).get("water", {}))
     if period:
-        water = Water(**tomllib.loads(dataset.attrs["case"]).get("water", {}))
         offset = turned(middle, -heading)[0] * follows
         profile = wave_profile(times, elevation, places + offset, water, period, frames)
     data = body | {
@@ -107,6 +107,7 @@ def animation_section(result: Result) -> Section:
         "wave": _packed(profile),
         "heading": heading,
         "tilt": tilt,
+        "bed": -water.depth if water.depth < math.inf else None,
         "view": [float(low), float(high), float(half_width), float(1.3 * across), float(extent)],
     }
     note = f"From {number(data['start'])} s to {number(data['end'])} s. "
@@ -116,10 +117,15 @@ def animation_section(result: Result) -> Section:
         note += "; the waves that the buoy makes are not drawn. "
     if drifts:
         note += f"Steady drift in {', '.join(drifts)} is taken out. "
-    if "surface" not in dataset:
+    if "moonpool_elevation" in dataset:
+        note += "The water in the moonpool is not drawn at its own level; see the histories. "
+    if "surface" not in dataset and len(result.summary.get("bodies", ())) > 1:
+        note += "No hulls are stored, so a marker shows the motion of the first body."
+    elif "surface" not in dataset:
         note += "This body has no stored surface, so a marker shows its motion."
     elif data["shapes"]:
-        note += "From the side, the dashed line is the undeformed section."
+        section = "section at rest" if data["whole"] else "undeformed section"
+        note += f"From the side, the dashed line is the {section}."
     return Section("Motion", [Animation(data)], note)
 
 
@@ -141,6 +147,8 @@ def _body(
 ) -> tuple[dict[str, Any], Array]:
     """The drawing's panels, section and deformation, and its points."""
     body: dict[str, Any] = {"faces": [], "shapes": [], "weights": [], "stress": None, "magnify": 1}
+    # The shapes of a device hold its bodies' whole motion too.
+    body["whole"] = len(elastic) == dataset.sizes["coordinate"]
     mesh = stored_mesh(dataset)
     if mesh is None:
         corners = reach * turned(np.array([[1, 0, 0], [0, 0, 1], [-1, 0, 0], [0, 0, -1]]), heading)
@@ -160,9 +168,7 @@ def _body(
         body["shapes"] = [_packed(shape, _SHAPE_STEPS) for shape in shapes[:count] @ basis.T]
         body["weights"] = list(map(_packed, (weights * sizes).T[:count]))
         visible = 0.06 * np.ptp(points, axis=0).max() / max(np.abs(amounts @ modes).max(), 1e-30)
-        # The shapes of a device hold its bodies' whole motion too.
-        most = 1 if len(elastic) == dataset.sizes["coordinate"] else 1e6
-        body["magnify"] = float(f"{np.clip(visible, 1, most):.1g}")
+        body["magnify"] = float(f"{np.clip(visible, 1, 1 if body['whole'] else 1e6):.1g}")
     if "peak_stress" in dataset:
         peaks, (values, known) = dataset["peak_stress"].values, stress_on(dataset, points)
         shares = np.clip((values - peaks.min()) / (np.ptp(peaks) or 1), 0, 1)

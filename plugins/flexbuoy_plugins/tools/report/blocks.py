@@ -81,6 +81,11 @@ def percent(share: float, sign: str = "") -> str:
     return support.percent(share, 1, sign).replace("%", "\xa0%")
 
 
+def differs(gain: Any) -> bool:
+    """Whether any gain over a twin is more than round-off. A rigid buoy is its own twin."""
+    return gain is not None and bool((np.abs(gain) > 1e-9).any())
+
+
 def verdict(gain: float | None) -> str:
     return (
         "" if gain is None else f"flexing {'loses' if gain < 0 else 'gains'} {percent(abs(gain))}"

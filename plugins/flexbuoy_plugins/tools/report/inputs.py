@@ -7,8 +7,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import attrs
+import numpy as np
 
 from flexbuoy import Case
+from flexbuoy_plugins.tools.key_units import key_unit
 from flexbuoy_plugins.tools.report.blocks import Section, Table
 
 
@@ -41,7 +43,7 @@ def _tables(name: str, content: Any, part: Any, holds: Any = None) -> Iterator[T
     rows = []
     for key, value in content.items():
         metadata = fields[key].metadata if key in fields else {}
-        unit = metadata.get("unit", "")
+        unit = key_unit(part, key) if metadata and type(part) is kind else metadata.get("unit", "")
         first = value[0] if isinstance(value, list) and value else value
         if isinstance(first, dict) and not unit:
             yield from _tables(
@@ -56,7 +58,8 @@ def _text(value: Any) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, float):
-        return f"{value:.9g}"
+        short = np.format_float_scientific(value, 8, trim="-", exp_digits=1).replace("+", "")
+        return short if abs(value) >= 1e6 else f"{value:.9g}"
     if isinstance(value, dict):
         return ", ".join(f"{key} = {_text(item)}" for key, item in value.items())
     if isinstance(value, list):

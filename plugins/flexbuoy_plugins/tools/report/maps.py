@@ -27,6 +27,11 @@ def titled(values: xr.DataArray) -> str:
     return f"{values.name} ({unit})" if unit not in ("", "1") else str(values.name)
 
 
+def stroke_unit(dataset: xr.Dataset) -> str:
+    """That of a study's peak stroke: rad for a take-off that turns."""
+    return str(dataset["peak_stroke"].attrs["units"]) if "peak_stroke" in dataset else "m"
+
+
 def label(value: object) -> str:
     """A key's value, which may be text, or infinite."""
     return number(value) or str(value)
@@ -60,7 +65,7 @@ def heat_maps(
         shade = colours(0.5 + 0.2 * value / limit if signed else 0.6 * value / limit)
         shown = value * factor
         if abs(shown) >= 1:
-            text = f"{shown:.{0 if abs(shown) >= 99.5 else 1}f}"
+            text = f"{shown:.{int(abs(shown) < 99.95) + int(abs(shown) < 9.995)}f}"
         else:  # a small one keeps a digit, so that only nothing reads as 0
             text = number(shown, digits=2 if abs(shown) >= 0.1 or limit * factor < 1 else 1)
             text = text.replace("e-0", "e-")

@@ -12,12 +12,13 @@ from flexbuoy_plugins.tools.report.blocks import (
     Chapter,
     Section,
     Table,
+    differs,
     number,
     percent,
     verdict,
 )
 from flexbuoy_plugins.tools.report.fatigue import fatigue_sections, life_card
-from flexbuoy_plugins.tools.report.maps import heat_maps
+from flexbuoy_plugins.tools.report.maps import heat_maps, stroke_unit
 from flexbuoy_plugins.tools.wording import watt_hours
 
 # Each group shares a colour scale.
@@ -52,7 +53,7 @@ _OF_THE_TWIN = ("gain", "rigid_mean_power", "rigid_capture_width", "rigid_dampin
 
 
 def matrix_chapter(dataset: xr.Dataset, summary: dict[str, Any]) -> Chapter:
-    if "rigid_mean_power" in dataset and not dataset["rigid_mean_power"].any():
+    if "gain" in dataset and not differs(dataset["gain"]):
         dataset = dataset.drop_vars([name for name in dataset if name in _OF_THE_TWIN])
     else:
         dataset = dataset.drop_vars("share_of_limit", errors="ignore")
@@ -81,7 +82,8 @@ def matrix_chapter(dataset: xr.Dataset, summary: dict[str, Any]) -> Chapter:
         if maps and (title != "Best damping" or summary["best_damping"]):
             sections.append(Section(title, maps, "" if sections else note))
     if not valid.all():
-        caption = f"{int((problems != '').sum())} cells, by height"
+        count = int((problems != "").sum())
+        caption = f"{count} cell{'s' * (count > 1)}, by height"
         table = _by_height(problems, "Reason", caption)
         sections.insert(1, Section("Outside the model's range", [table]))
     if mixed:
@@ -92,7 +94,7 @@ def matrix_chapter(dataset: xr.Dataset, summary: dict[str, Any]) -> Chapter:
     if site := summary.get("site"):
         cards = _site_cards(site) + cards
         fatigue = site.get("fatigue"), dataset, "site_annual_damage", "Over the site's year."
-        sections[1:1] = [_site(site), *fatigue_sections(*fatigue)]
+        sections[1:1] = [_site(site, stroke_unit(dataset)), *fatigue_sections(*fatigue)]
     elif valid.any():
         most = quantity(float(power.where(valid).max()), "W")
         cards.insert(0, ("Greatest mean power", most, "within the model's range"))
@@ -117,8 +119,9 @@ def _by_height(words: xr.DataArray, heading: str, caption: str) -> Table:
 def _site_cards(site: dict[str, Any]) -> list[tuple[str, str, str]]:
     gain, outside = site["annual_gain"], site["share_of_energy_outside_range"]
     beside = "Rigid twin", watt_hours(site["rigid_annual_energy"]), verdict(gain)
-    if gain is None and site.get("share_of_limit"):
-        beside = "Share of the capture limit", percent(site["share_of_limit"]), _IDLE_TWIN
+    if not differs(gain) and site.get("share_of_limit"):
+        remark = _IDLE_TWIN if gain is None else ""
+        beside = "Share of the capture limit", percent(site["share_of_limit"]), remark
     return [
         ("Annual energy", watt_hours(site["annual_energy"]), ""),
         beside,
@@ -127,14 +130,15 @@ def _site_cards(site: dict[str, Any]) -> list[tuple[str, str, str]]:
     ]
 
 
-def _site(site: dict[str, Any]) -> Section:
+def _site(site: dict[str, Any], stroke: str) -> Section:
     records = [["Records used", str(site["records"])]]
     records += [[f"Dropped: {reason}", str(count)] for reason, count in site["dropped"].items()]
     figures = [
         ["Mean power", quantity(site["mean_power"], "W")],
-        ["Mean power of the rigid twin", quantity(site["rigid_mean_power"], "W")],
         ["Time outside the model's range", percent(site["share_of_time_outside_range"])],
     ]
+    if differs(site["annual_gain"]):
+        figures.insert(1, ["Mean power of the rigid twin", quantity(site["rigid_mean_power"], "W")])
     if "expected_annual_energy" in site:
         shares = site["share_of_energy_by_method"]
         figures += [
@@ -144,7 +148,7 @@ def _site(site: dict[str, Any]) -> Section:
             ["Energy in cells that failed", percent(site["share_of_energy_from_failed_cells"])],
         ]
     if site.get("peak_stroke") is not None:
-        figures.append(["Peak stroke", quantity(site["peak_stroke"], "m")])
+        figures.append(["Peak stroke", quantity(site["peak_stroke"], stroke)])
     if site.get("peak_strain") is not None:
         figures.append(["Peak strain", percent(site["peak_strain"])])
     return Section("Site", [Table([], figures), Table([], records)], f"From {site['source']}.")

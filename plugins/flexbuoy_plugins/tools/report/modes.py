@@ -46,8 +46,8 @@ def modes_section(result: Result, case: Case | None) -> Section:
         )
         if any(len(own) > 1 for own in groups):
             notes.append(
-                "A mode that varies round the axis is also drawn whole, red where it moves "
-                "outwards. Its cosine and sine count as one."
+                "A mode that varies round the axis is also drawn whole, from the side that moves, "
+                "red where it moves outwards. Its cosine and sine count as one."
             )
     frequencies = _frequencies(case, swept="frequency" in dataset)
     if frequencies is None:
@@ -96,9 +96,10 @@ def mode_groups(dataset: xr.Dataset) -> list[list[int]]:
 
 
 def _lowest(modes: list[dict[str, Any]], key: str, dataset: xr.Dataset) -> list[dict[str, Any]]:
-    """On a round hull, a cosine and its sine are listed once."""
+    """A cosine and its sine on a round hull are listed once, as is a mode that bodies share."""
+    repeats = "harmonic" in dataset or len(np.unique(dataset.get("coordinate_body", 0))) > 1
     values = np.array([mode[key] for mode in modes])
-    new = (np.diff(values, prepend=-1) > 1e-6 * values) | ("harmonic" not in dataset)
+    new = (np.diff(values, prepend=-1) > 1e-6 * values) | (not repeats)
     return list(compress(modes, new))[:_LISTED]
 
 
@@ -116,7 +117,7 @@ def _frequencies(case: Case | None, *, swept: bool) -> dict[str, Any] | None:
 
 
 def _draw(mesh: PanelMesh, axes: Axes, *, whole: bool) -> None:
-    """The mesh's one mode in section and, if `whole`, from above beside that."""
+    """The mesh's one mode in section and, if `whole`, in three dimensions beside that."""
     size, section = np.ptp(mesh.points, axis=0).max(), cut(mesh)
     points = section.points[:, ::2]
     moved = points + 0.1 * size * section.modes[0, :, ::2]
@@ -139,8 +140,11 @@ def _draw_whole(mesh: PanelMesh, amount: float, shift: float, axes: Axes) -> Non
     normals /= np.linalg.norm(normals, axis=1, keepdims=True).clip(1e-300)
     outward = np.vecdot(mesh.panel_means(mesh.modes[0]), normals)
     x, y, z = np.moveaxis(turned(mesh.displaced(np.array([amount])).points, -0.5)[mesh.faces], 2, 0)
-    order = np.argsort((z * np.sin(_TILT) - y * np.cos(_TILT)).mean(axis=1))  # from far to near
-    corners = np.stack([x + shift, y * np.sin(_TILT) + z * np.cos(_TILT)], axis=-1)
+    # A flexible bottom under a rigid hull shows only from below.
+    upward = np.average(normals[:, 2], weights=outward**2 + 1e-300)
+    tilt = -_TILT if upward < -0.5 else _TILT
+    order = np.argsort((z * np.sin(tilt) - y * np.cos(tilt)).mean(axis=1))  # from far to near
+    corners = np.stack([x + shift, y * np.sin(tilt) + z * np.cos(tilt)], axis=-1)
     panels = PolyCollection(
         list(corners[order]), cmap="coolwarm", antialiased=False, linewidth=0, rasterized=True
     )

@@ -200,7 +200,8 @@ def _pair(dataset: xr.Dataset, name: str, axes: Axes, bins: int = 0) -> float:
     if twin is not None and twin.dims == own.dims and len(elastic_coordinates(dataset)):
         curves.insert(0, (twin, RIGID, "rigid twin"))
     if name.endswith(("heave", "elevation")) and unit == "m" and dataset["elevation"].values.any():
-        curves.insert(0, (dataset["elevation"], WAVE, "wave"))
+        several = "coordinate_body" in dataset and len(set(dataset["coordinate_body"].values)) > 1
+        curves.insert(0, (dataset["elevation"], WAVE, "wave" + " at the origin" * several))
     if unit.startswith("rad") and name != "heave_lag":
         factor, unit = 360 / tau, unit.replace("rad", "deg")
     elif unit != "m/m":
@@ -266,7 +267,7 @@ def _histories(result: Result) -> Section:
         series["Inner surface"] = "moonpool_elevation"
     plots = [
         *((title, close, name) for title, name in series.items()),
-        ("Force of the power take-off", close, "pto_force"),
+        ("Vertical force of the power take-off", close, "pto_force"),
         ("Harvested power", close, "power"),
         *((_caption(name), close, name) for name in map(str, whole) if _READING.match(name)),
         ("Energy harvested, whole run", whole, "energy"),
@@ -286,7 +287,8 @@ def _histories(result: Result) -> Section:
 def _stress(dataset: xr.Dataset, summary: dict[str, Any]) -> Section:
     if "peak_stress" not in dataset:
         return Section("Stress", [], "This body has no stress field.")
-    x, y, heights = dataset["station_position"].values.T
+    scale, length = prefixed(np.abs(stations := dataset["station_position"].values).max(), "m")
+    x, y, heights = scale * stations.T
     factor, unit = prefixed(summary["peak_stress"], "Pa")
     peaks = dataset["peak_stress"].values * factor
 
@@ -296,13 +298,16 @@ def _stress(dataset: xr.Dataset, summary: dict[str, Any]) -> Section:
         axes.set(xlabel=label, ylabel=unit, ylim=(0, 1.1 * peaks.max() or 1))
         axes.locator_params(axis="x", nbins=5)
 
-    charts: list[Chart] = [
-        chart("Peak stress by radius", partial(draw, np.hypot(x, y), "Distance from the axis (m)"))
-    ]
+    # The devices of an array share no axis.
+    coaxial = "power_by_device" not in summary or "device_shown" in summary
+    charts: list[Chart] = []
     if np.ptp(heights) > 1e-6 * np.ptp(x):
-        label = "Height above still water (m)"
-        charts.insert(0, chart("Peak stress by height", partial(draw, heights, label)))
-    if np.ptp(y) > 1e-6 * np.ptp(x):
+        label = f"Height above still water ({length})"
+        charts.append(chart("Peak stress by height", partial(draw, heights, label)))
+    if coaxial:
+        label = f"Distance from the axis ({length})"
+        charts.append(chart("Peak stress by radius", partial(draw, np.hypot(x, y), label)))
+    if coaxial and np.ptp(y) > 1e-6 * np.ptp(x):
         off_axis = np.hypot(x, y) > 1e-9 * np.ptp(x)
         angles = np.where(off_axis, np.degrees(np.arctan2(y, x)), np.nan)
         charts.append(chart("Peak stress round the wall", partial(draw, angles, "Azimuth (deg)")))

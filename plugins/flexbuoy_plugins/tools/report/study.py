@@ -1,5 +1,6 @@
 """The chapter on a power matrix, a sweep or an optimisation."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, Protocol
 
@@ -9,7 +10,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from flexbuoy import InputError
-from flexbuoy.support import quantity
+from flexbuoy.support import Array, quantity
 from flexbuoy_plugins.tools.linear import LIFE
 from flexbuoy_plugins.tools.report.blocks import (
     Chapter,
@@ -17,16 +18,18 @@ from flexbuoy_plugins.tools.report.blocks import (
     Section,
     Table,
     comparison,
+    differs,
     percent,
     verdict,
 )
 from flexbuoy_plugins.tools.report.charts import BUOY, RIGID, chart, plain_logarithms
 from flexbuoy_plugins.tools.report.inputs import inputs_section, stored_case
-from flexbuoy_plugins.tools.report.maps import heat_maps, label, scaled, titled
+from flexbuoy_plugins.tools.report.maps import heat_maps, label, scaled, stroke_unit, titled
 from flexbuoy_plugins.tools.report.matrix import matrix_chapter
 from flexbuoy_plugins.tools.seeds import over_seeds
 from flexbuoy_plugins.tools.wording import sweep_warnings, watt_hours
 
+_Row = tuple[str, str, float, str]  # label, key, factor and unit
 _MOST_FAILURES = 200
 _QUANTITIES = {
     "mean_power": "Mean power",
@@ -74,10 +77,17 @@ def study_chapter(study: Reportable) -> Chapter:
     return attrs.evolve(chapter, sections=[*chapter.sections, inputs])
 
 
+def _in_units(rows: Sequence[_Row], dataset: xr.Dataset) -> list[_Row]:
+    return [(*row[:3], stroke_unit(dataset)) if row[1] == "peak_stroke" else row for row in rows]
+
+
 def _sweep(dataset: xr.Dataset, summary: dict[str, Any]) -> Chapter:
     cards = [("Points", str(summary["points"]), f"{summary['failed']} failed")]
     sections = []
+    if "gain" in dataset and dataset["gain"].notnull().any() and not differs(dataset["gain"]):
+        dataset = dataset.drop_vars(["gain", "rigid_mean_power"])
     if best := summary["best"]:
+        best = best if "gain" in dataset else best | {"gain": None, "rigid_mean_power": None}
         gain = best.get("gain")
         remark = "" if gain is None else f"{percent(gain, '+')} over its rigid twin"
         cards.append(("Best mean power", quantity(best["mean_power"], "W"), remark))
@@ -85,7 +95,7 @@ def _sweep(dataset: xr.Dataset, summary: dict[str, Any]) -> Chapter:
         rows = [[titled(dataset[key]), label(value)] for key, value in best["point"].items()]
         tables = [Table(["Key", "Value"], rows)] if rows else []
         sections = [
-            Section("Best point", [*tables, comparison(_BEST, best, twin)]),
+            Section("Best point", [*tables, comparison(_in_units(_BEST, dataset), best, twin)]),
             *_slices(dataset),
         ]
     if summary["failed"]:
@@ -114,7 +124,7 @@ def _slices(dataset: xr.Dataset) -> list[Section]:
     power = figures["mean_power"]
     place = np.unravel_index(np.nanargmax(power.values), power.shape)
     best = dict(zip(power.dims, place, strict=True))
-    note += "Other keys are held at the best point." * (len(keys) > 1)
+    held = "Other keys are held at the best point. "
 
     def others(*free: str) -> dict[Any, Any]:
         return {key: index for key, index in best.items() if key not in free}
@@ -126,7 +136,8 @@ def _slices(dataset: xr.Dataset) -> list[Section]:
         groups = [{name: caption} for name, caption in _QUANTITIES.items()]
         groups[0]["rigid_mean_power"] = "Mean power of the rigid twin"
         maps = [each for group in groups for each in heat_maps(plane, group, problems)]
-        sections.append(Section("Maps", maps, f"{note} Hatched cells failed."))
+        failures = "Hatched cells failed." * bool((problems != "").any())
+        sections.append(Section("Maps", maps, note + held * (len(keys) > 2) + failures))
     for key in keys:
         line = figures.isel(others(key))
         charts = [
@@ -134,8 +145,17 @@ def _slices(dataset: xr.Dataset) -> list[Section]:
             for name, caption in _QUANTITIES.items()
             if name in line and line[name].notnull().any()
         ]
-        sections.append(Section(f"Along {key}", charts, note))
+        sections.append(Section(f"Along {key}", charts, note + held * (len(keys) > 1)))
     return sections
+
+
+def _span(axes: Axes, places: Array) -> None:
+    """Suit the abscissa to a key's values, which may cover decades."""
+    if places.min() > 0 and places.max() >= 100 * places.min():
+        axes.set_xscale("log")
+        axes.xaxis.set_major_formatter("{x:g}")
+    else:
+        axes.locator_params(axis="x", nbins=5)
 
 
 def _curve(line: xr.Dataset, key: str, name: str, axes: Axes) -> None:
@@ -144,11 +164,7 @@ def _curve(line: xr.Dataset, key: str, name: str, axes: Axes) -> None:
     if values.dtype.kind in "if" and np.isfinite(values).all():
         line = line.sortby(key)
         places, style = line[key].values, "-" if len(values) > 40 else "o-"
-        if places[0] > 0 and places[-1] >= 100 * places[0]:
-            axes.set_xscale("log")
-            axes.xaxis.set_major_formatter("{x:g}")
-        else:
-            axes.locator_params(axis="x", nbins=5)
+        _span(axes, places)
         axes.update_datalim([(places[0], 0), (places[-1], 0)], updatey=False)  # failed ends too
     else:
         places, style = np.arange(len(values)), "o"
@@ -168,6 +184,8 @@ def _curve(line: xr.Dataset, key: str, name: str, axes: Axes) -> None:
 
 def _optimisation(dataset: xr.Dataset, summary: dict[str, Any]) -> Chapter:
     rigid, gain = summary.get("rigid") or {}, summary.get("gain")
+    if gain is not None and not differs(gain):
+        rigid, gain = {}, None
     cards = [("Best mean power", quantity(summary["mean_power"], "W"), "")]
     if summary.get("annual_energy") is not None:
         remark = ""
@@ -185,9 +203,9 @@ def _optimisation(dataset: xr.Dataset, summary: dict[str, Any]) -> Chapter:
 
     keys = [(titled(dataset[key]), key, 1.0, "") for key in summary["best"]]
     tables = [comparison(keys, summary["best"], rigid.get("best", {}))]
-    tables.append(comparison(_BEST, summary, rigid))
+    tables.append(comparison(_in_units(_BEST, dataset), summary, rigid))
     for side, rows in _LIMITS.items():
-        if limits := comparison(rows, summary.get("limits") or {}, {}).rows:
+        if limits := comparison(_in_units(rows, dataset), summary.get("limits") or {}, {}).rows:
             tables.append(Table(["Limit", side], limits))
 
     def draw(along: str, axes: Axes) -> None:
@@ -200,7 +218,7 @@ def _optimisation(dataset: xr.Dataset, summary: dict[str, Any]) -> Chapter:
             top = summary["best"][along], summary["mean_power"] * factor
             axes.plot(*top, "*", color=RIGID, markersize=11, label="best")
         axes.set(xlabel=titled(dataset[along]), ylabel=unit)
-        axes.locator_params(axis="x", nbins=5)
+        _span(axes, places)
 
     charts: list[Chart] = [
         chart(f"Mean power by {along}", partial(draw, along))

@@ -87,7 +87,8 @@ document.querySelectorAll(".animation").forEach((figure) => {
     const [factor, amplification] = [magnifier, amplifier].map((input) =>
       Number((10 ** input.value).toPrecision(2)));
     const freedoms = pose.map((values) => values ? amplification * now(values) : 0);
-    const moved = placed(freedoms, weights.map((values) => factor * now(values)));
+    const flexing = data.whole ? amplification : factor;
+    const moved = placed(freedoms, weights.map((values) => flexing * now(values)));
     const levels = Array.from({ length: places }, (_, at) => amplification * now(wave, places, at));
     const depth = ([x, , z]) => {
       const at = Math.min(Math.max((x / extent + 1) / 2, 0), 1 - 1e-9) * (places - 1);
@@ -117,6 +118,10 @@ document.querySelectorAll(".animation").forEach((figure) => {
     pen.fillStyle = "#f8fafc";
     pen.fillRect(0, 0, width, height);
     fill([...near, [near.at(-1)[0], height], [near[0][0], height]], "#b8e2f9");
+    if (data.bed !== null) {
+      const [, level] = project([0, halfBreadth, data.bed]);
+      if (level < height) fill([[0, level], [width, level], [width, height], [0, height]], "#e7dcc0");
+    }
     for (let at = 0; tilt && at < places - 1; at++) {
       const slope = (levels[at + 1] - levels[at]) * places / (2 * extent);
       const light = 0.96 + 0.04 * Math.tanh(8 * slope);
@@ -167,7 +172,7 @@ document.querySelectorAll(".animation").forEach((figure) => {
     stroke("#0f172a", 2);
     pen.fillStyle = "#0f172a";
     pen.font = "13px system-ui, sans-serif";
-    pen.fillText(`${bar} m`, 14, height - 21);
+    pen.fillText(bar < 0.1 ? `${Number((1000 * bar).toPrecision(1))} mm` : `${bar} m`, 14, height - 21);
     // The body's own axes, which show the heading, and any turn of a hull that is round
     ["x", "y", "z"].forEach((name, axis) => {
       const arm = [0, 1, 2].map((other) => Number(other === axis));
@@ -176,7 +181,8 @@ document.querySelectorAll(".animation").forEach((figure) => {
       if (Math.hypot(x, up) < 0.15) return;
       trace([[54, 54], [54 + 32 * x, 54 - 32 * up]]);
       stroke("#475569", 1.2);
-      pen.fillText(name, 51 + 42 * x, 58 - 42 * up);
+      const aside = name === "y" && Math.abs(x) < 0.2 ? -10 : 0; // clear of the z axis
+      pen.fillText(name, 51 + 42 * x + aside, 58 - 42 * up);
     });
 
     slider.value = frame;
