@@ -232,7 +232,7 @@ def _stress(axes: Axes, stations: Array, peaks: Array, *, several: bool) -> None
     if not flat:
         axes.axhline(0, color=_WAVE)
         place = axes.get_yaxis_transform()
-        axes.text(0.03, 0, "still water", transform=place, va="bottom", size="small", **_HALO)
+        axes.text(0.1, 0, "still water", transform=place, va="bottom", size="small", **_HALO)
     worst = peaks.argmax()
     axes.plot(across[worst], up[worst], "ko", mfc="none", markersize=9, clip_on=False, **_HALO)
     axes.set_title(f"\N{WHITE CIRCLE} peak {peaks[worst]:.4g} {unit}", fontsize="medium", pad=4)

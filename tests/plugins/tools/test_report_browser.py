@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 from selenium import webdriver
 from selenium.webdriver.support.wait import WebDriverWait
 
-from flexbuoy import Body, Case, Result
+from flexbuoy import Body, Case, Layout, Result
 from flexbuoy.support import FREEDOMS
 from flexbuoy_plugins import Bretschneider, FrequencyDomain, RegularWave, RigidHull, StillWater
 from flexbuoy_plugins.tools.matrix.study import power_matrix
@@ -158,6 +158,17 @@ def test_a_box_is_drawn_turned_and_seen_across_its_waves(browser, tmp_path):
     true = np.ptp(turn.apply(points), axis=0)
     assert drawn[0] / drawn[1] == pytest.approx(true[0] / true[1], rel=1e-3)
     assert picture(browser) != slide(browser, ".amplifier", 0.2)
+
+
+@pytest.mark.slow
+def test_the_bodies_of_a_device_are_magnified_with_the_waves(browser, tmp_path):
+    pair = Layout(positions=[[0, 0], [9, 0]])
+    dataset = simulation(shell=RIGID, array=pair, coupler=FrequencyDomain()).run(6).dataset
+    dataset["elevation"][:] = 0  # so that only the bodies can change the picture
+    write_report(Result(dataset), tmp_path / "a.html")
+    visit(browser, tmp_path / "a.html")
+    assert slide(browser, ".time", 0) != slide(browser, ".amplifier", 0.3)
+    assert not find(browser, ".magnifier").is_displayed()
 
 
 def test_markup_stays_text_in_a_page_of_everything(browser, result, studies, tmp_path):

@@ -232,7 +232,8 @@ def _response(dataset: xr.Dataset, summary: dict[str, Any]) -> Section:
             bottom, top = axes.get_ylim()
             axes.set_ylim(bottom, 1.5 * top)
             limit = dataset["capture_width_limit"] * factor
-            axes.plot(dataset["frequency"], limit, ":", color="black", label="bound")
+            if limit.min() < 1.5 * top:
+                axes.plot(dataset["frequency"], limit, ":", color="black", label="bound")
         if period := summary["sea"].get("peak_period"):
             axes.axvline(tau / period, color=WAVE, linewidth=1, label="sea's peak")
 
