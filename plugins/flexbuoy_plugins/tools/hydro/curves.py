@@ -67,7 +67,7 @@ def plot(sets: Sequence[Curves], title: str) -> Any:
     figure = Figure(figsize=(11, 7), layout="constrained")
     figure.suptitle(title, parse_math=False)
     grid = figure.subplots(2, 2, sharex=True).ravel()
-    factors = {}
+    factors: dict[str, float] = {}
     for axes, (name, (label, *units)) in zip(grid, _PANELS.items(), strict=False):
         largest = max(np.abs(getattr(curves, name)).max() for curves in sets)
         unit = units[sets[0].turns]
