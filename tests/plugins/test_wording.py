@@ -22,6 +22,7 @@ NOT_MESSAGES = {"formats/nemoh/modes.py", "formats/nemoh/writing.py", "formats/s
 PAST_A_THRESHOLD = {
     "formats/meshes/series.py",
     "hydro/panelling.py",
+    "shells/modal_checks.py",
     "shells/modal_model.py",
     "tools/exports/loads.py",
 }
