@@ -1,5 +1,6 @@
 """The linear steady state, frequency by frequency."""
 
+import attrs
 import numpy as np
 
 from flexbuoy._base.arrays import Array
@@ -18,6 +19,7 @@ from flexbuoy._fluid.hydrodynamics import Coefficients
 from flexbuoy._sea.waves import Waves
 
 NOISE = 3e-3  # of the strongest way of radiating: the power limit counts none that is weaker
+_FILES_REACH = 40.0  # k R of a hull of unknown size: at more, a sea no longer moves it
 _BLOCK = 50_000  # matrix entries at once, which then stay in the processor's cache
 
 
@@ -91,8 +93,9 @@ def open_loop(model: Model, frequencies: Array | Waves, *, force: Array | None =
         [np.zeros((len(frequencies), size, 1), complex), inner.loads[among]], axis=2
     )
     motion, radiation = np.zeros_like(loads), np.zeros_like(loads)
-    limit = _crests(model, waves) * model.water.energy_flux(frequencies)
-    limit /= model.water.wavenumber(frequencies)
+    crest = model.water.energy_flux(frequencies) / model.water.wavenumber(frequencies)
+    any_hull = not (structure.surface and structure.surface.is_round)
+    most = _most_crests(model, waves) * crest if any_hull else None
     covered = np.flatnonzero(band := in_band(model, frequencies))
     inelastic = structure.inelastic_share(frequencies)[:, None, None]
     damping = add(structure.damping, [action.damping for action in model.actions])
@@ -126,8 +129,8 @@ def open_loop(model: Model, frequencies: Array | Waves, *, force: Array | None =
             given = loads[place]
             found = _solved(fluid, springs, *matrices, free, given.reshape(len(some), len(own), -1))
             motion[place], radiation[place] = (one.reshape(given.shape) for one in found)
-            if not (structure.surface and structure.surface.is_round):
-                general[rows] += _general_limit(fluid, given[..., 0])
+            if most is not None:
+                general[rows] += _general_limit(fluid, given[..., 0], most[rows])
     rates = -1j * frequencies[:, None, None]
     states = inner.states[among, :, :size] @ motion
     states[..., 1:] += inner.states[among, :, size:]
@@ -149,7 +152,7 @@ def open_loop(model: Model, frequencies: Array | Waves, *, force: Array | None =
         radiation=radiation,
         excitation=loads[..., 0],
         harvest=_harvest(model, rates, motion),
-        limit=np.maximum(limit, general),
+        limit=np.maximum(_crests(model, waves) * crest, general),
     )
 
 
@@ -194,17 +197,32 @@ def _crests(model: Model, waves: Waves) -> Array:
     return shares @ np.where(chosen.orders, 2.0, 1.0)
 
 
-def _general_limit(fluid: Coefficients, excitation: Array) -> Array:
+def _most_crests(model: Model, waves: Waves) -> Array:
+    """The most that one way of radiating could take, likewise: 2 M + 1, with harmonics up to M."""
+    structure = model.structure
+    hulls = [(one.structure.surface, one.position) for one in structure.parts if not one.dry]
+    radii = [
+        hull and hull.radius + np.hypot(*at) for hull, at in hulls or [(structure.surface, (0, 0))]
+    ]
+    reach = model.water.wavenumber(waves.frequencies) * max(radii) if all(radii) else _FILES_REACH
+    in_step = attrs.evolve(waves, amplitudes=np.abs(waves.amplitudes))
+    return (2 * (reach + 2) + 1) * np.abs(in_step.gathered(np.ones(len(waves.frequencies)))) ** 2
+
+
+def _general_limit(fluid: Coefficients, excitation: Array, most: Array) -> Array:
     """Ex^H B^+ Ex / 8, over the ways of radiating that stand clear of the solver's noise.
 
-    `excitation` is (frequency, coordinate, component), and the limit (frequency, component).
+    `excitation` is (frequency, coordinate, component), and the limit (frequency, component). A way
+    that seems to take over `most`, of that shape, has lost its damping in the noise too.
     """
     scale = np.sqrt(np.abs(np.einsum("fii->fi", fluid.damping)))
     scale = np.maximum(scale, 1e-6 * scale.max(axis=1, keepdims=True) + 1e-150)
     scaled = fluid.damping / scale[:, :, None] / scale[:, None]
     force = excitation / scale[..., None]
-    inverse = np.linalg.pinv(scaled, rtol=NOISE, hermitian=True)
-    return np.vecdot(force.mT, (inverse @ force).mT).real / 8
+    strengths, ways = np.linalg.eigh(scaled)
+    clear = strengths > NOISE * np.abs(strengths).max(axis=1, keepdims=True)
+    powers = np.abs(ways.mT @ force) ** 2 / np.where(clear, 8 * strengths, np.inf)[..., None]
+    return np.where(powers <= most[:, None], powers, 0).sum(axis=1)
 
 
 def _harvest(model: Model, rates: Array, motion: Array) -> Array:

@@ -153,7 +153,7 @@ def check_motion(run: Outcome, figures: dict[str, Any], elevation: Array) -> Non
         return
     # A sudden start rings faster than the samples can follow, which spoils only its own share.
     balance, later = figures["energy_balance"], energy_balance(trajectory, figures["peaks_from"])
-    if (residual := min(abs(balance["residual"]), abs(later["residual"]))) > 0.01:
+    if min(residual := abs(balance["residual"]), abs(later["residual"])) > 0.01:
         warn(
             f"The energy balance misses by {residual:.1%}, above 1%. Shorten the integrator's "
             "step, the coupling interval or time.sample_interval."

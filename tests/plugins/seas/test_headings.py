@@ -121,3 +121,27 @@ def test_a_body_of_a_device_meets_each_heading_where_it_stands(position):
     lags = np.exp(1j * one.water.wavenumber(waves.frequencies) * along)[:, None]
     found, wanted = respond(placed, waves).motion[:, :6], respond(one, waves).motion * lags
     assert relative_error(*(waves.amplitudes[:, None] * one for one in (found, wanted))) < 2e-3
+
+
+def test_damping_that_is_lost_in_noise_does_not_raise_the_power_limit(tmp_path):
+    class Noisy(Capytaine):
+        def solve(self, problem):
+            solved = super().solve(problem)
+            kept = np.where(solved.frequencies > 2.5, 1e-15, 1)
+            return attrs.evolve(solved, damping=solved.damping * kept[:, None, None])
+
+    frequencies, limits = np.array([1.0, 3.0]), []
+    for solver in (Capytaine(), Noisy()):
+        case = Simulation(
+            shell=box_hull(tmp_path, (2, 2, 2), 1),
+            sea=Bretschneider(significant_height=0.1, peak_period=4),
+            hydro=solver,
+        )
+        with collect_warnings():
+            model = case.model(refine=False)
+            limits.append(open_loop(model, frequencies).limit)
+    # A small hull in heave takes the power in a wavelength over 2 pi.
+    crest = model.water.energy_flux(frequencies) / model.water.wavenumber(frequencies)
+    assert limits[1] == pytest.approx(crest, rel=0.05) and limits[1][0] == pytest.approx(
+        limits[0][0], rel=0.01
+    )

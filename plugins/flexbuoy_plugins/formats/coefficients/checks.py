@@ -111,7 +111,7 @@ def check(data: HydroData, dof: int, lone: HydroData | None = None) -> list[Find
             miss_from(reference),
             "their median" if reference == middle else "the stored one",
         )
-        detail = f"estimates of infinite-frequency added mass are within {percent(miss)} of "
+        detail = f"estimates of infinite-frequency added mass differ by {percent(miss)} from "
         results.append(("Ogilvie", miss < _OGILVIE, detail + against))
     return [Finding(name, label, bool(passed), detail) for name, passed, detail in results]
 

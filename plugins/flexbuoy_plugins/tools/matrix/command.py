@@ -166,7 +166,7 @@ def _sources(site: dict[str, Any], mixed: bool) -> list[str]:
     outside = f"{percent(site['share_of_energy_outside_range'])} is outside the model's range"
     if mixed:
         return [f"Of that, {' and '.join(shares)}; {outside}. Sampling error: {error}."]
-    if gain := site["expected_annual_gain"]:
+    if abs(gain := site["expected_annual_gain"] or 0) > 1e-9:  # a rigid hull has round-off
         expected += f" ({percent(gain, 2, '+')})"
     return [
         f"Expected annual energy, without the luck of the seed: {expected}, with a sampling error "
@@ -178,6 +178,6 @@ def _life(figures: dict[str, Any]) -> str:
     if figures["life_years"] is None:
         return "Fatigue life: endless."
     return (
-        f"Fatigue life: {figures['life_years']:.3g} years, at {location(figures['position'])}; "
-        f"annual damage {figures['annual_damage']:.3g}."
+        f"Fatigue life: {significant(figures['life_years'], 3)} years, "
+        f"at {location(figures['position'])}; annual damage {figures['annual_damage']:.3g}."
     )

@@ -127,7 +127,7 @@ def run_cells(
 
     def run(changes: dict[int, dict[str, float]]) -> list[Record]:
         own = [seas[indices[place]] | more for place, more in changes.items()]
-        label = f"Running {len(own)} cells"
+        label = "Running the cells"
         found = run_each(runner, case, own, label, costly=model.solver.costly) if own else []
         # Copies, since the journal keeps its own
         done = dict(zip(changes, map(dict, found), strict=True))

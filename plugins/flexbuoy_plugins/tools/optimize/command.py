@@ -12,6 +12,7 @@ from flexbuoy.support import (
     located,
     percent,
     quantity,
+    significant,
 )
 from flexbuoy_plugins.tools.site_arguments import site_from
 from flexbuoy_plugins.tools.study_command import add_study_arguments, finish, running
@@ -94,7 +95,7 @@ def _describe(summary: dict[str, Any]) -> list[str]:
     if summary["peak_strain"] is not None:
         lines[-1] += f"; peak strain: {percent(summary['peak_strain'], 2)}"
     if LIFE in summary:
-        life = "endless" if summary[LIFE] is None else f"{summary[LIFE]:.3g} years"
+        life = "endless" if summary[LIFE] is None else f"{significant(summary[LIFE], 3)} years"
         lines.append(f"Fatigue life: {life}")
     if summary["gain"] is not None:
         rigid = summary["rigid"]

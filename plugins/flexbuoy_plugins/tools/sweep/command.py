@@ -10,7 +10,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from flexbuoy import InputError, RunError
-from flexbuoy.support import add_case_arguments, load_case, located, parse_value, percent, quantity
+from flexbuoy.support import (
+    add_case_arguments,
+    load_case,
+    located,
+    parse_value,
+    percent,
+    quantity,
+    significant,
+)
 from flexbuoy_plugins.tools.sweep import MOST_POINTS
 from flexbuoy_plugins.tools.wording import sweep_warnings
 
@@ -174,5 +182,5 @@ def _describe(study: Study) -> str:
         line += f", {percent(best['share_of_limit'])} of the capture limit"
     lines.append(f"{line}, at {where}" if where else line)
     if best.get(LIFE) is not None:
-        lines.append(f"Fatigue life at that point: {best[LIFE]:.3g} years")
+        lines.append(f"Fatigue life at that point: {significant(best[LIFE], 3)} years")
     return "\n".join(lines + [f"Warning: {warning}" for warning in sweep_warnings(summary)])
