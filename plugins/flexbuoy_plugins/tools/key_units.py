@@ -1,11 +1,17 @@
 """The units of a force's keys, which differ if its stroke is a turn."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import attrs
 
+from flexbuoy import Force
 from flexbuoy_plugins.forces.attachment import AttachedForce
 from flexbuoy_plugins.forces.drag import QuadraticDrag
+from flexbuoy_plugins.forces.generator import Generator
+from flexbuoy_plugins.forces.hydraulic import Hydraulic
+from flexbuoy_plugins.forces.linear import Damper
+from flexbuoy_plugins.forces.nonlinear import CoulombDamper
 
 # About an axis, N is N m and m is rad.
 _ON_A_TURN = {
@@ -28,3 +34,12 @@ def key_unit(component: Any, key: str) -> str:
     if isinstance(component, QuadraticDrag) and key == "area":
         return "m5"
     return _ON_A_TURN.get(unit, unit)
+
+
+def stroke_unit(forces: Sequence[Force]) -> str:
+    """That of the stroke that studies watch, which is the first take-off's."""
+    for force in forces:
+        rubs = isinstance(force, CoulombDamper) and force.harvests
+        if rubs or isinstance(force, Damper | Generator | Hydraulic):
+            return "rad" if getattr(force, "_turns", False) else "m"
+    return "m"

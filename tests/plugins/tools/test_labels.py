@@ -135,3 +135,17 @@ def test_studies_of_a_rigid_buoy_do_not_compare_it_with_itself():
     ):
         text = study_html(study)
         assert "Mean power" in text and "twin" not in text
+
+
+def test_studies_of_a_take_off_that_turns_are_in_its_units():
+    body = Body(freedoms=["heave", "pitch"], centre_of_mass=[0, 0, -0.5])
+    forces = [Damper(damping=4e3, direction="pitch")]
+    case = Case(simulation=simulation(shell=RIGID, body=body, forces=forces, coupler=STEADY))
+    key = "forces.0.damping"
+    for study, name in (
+        (power_matrix(case, heights=[0.2], periods=[4], best_damping=True), "damping"),
+        (sweep(case, {key: [4e3]}, workers=1), key),
+        (optimize(case, {key: (2e3, 2e4)}), key),
+    ):
+        assert study.dataset[name].attrs["units"] == "N m s/rad"
+        assert "Peak stroke (rad)" in study_html(study)

@@ -14,6 +14,7 @@ from flexbuoy.support import Array, collect_warnings, one_thread, warn
 from flexbuoy_plugins.formats.sites.site import Site
 from flexbuoy_plugins.seas.simple import RegularWave
 from flexbuoy_plugins.tools.climate import SeaStates, calmed, require_site, spectrum_shape
+from flexbuoy_plugins.tools.key_units import stroke_unit
 from flexbuoy_plugins.tools.life import DamageIn, linear_damage, site_life, worst_in_each
 from flexbuoy_plugins.tools.matrix import cautions
 from flexbuoy_plugins.tools.matrix.axes import choose_axes
@@ -37,7 +38,7 @@ from flexbuoy_plugins.tools.matrix.site import (
 )
 from flexbuoy_plugins.tools.sea_runs import fingerprint, require_one_heading
 from flexbuoy_plugins.tools.study import Study
-from flexbuoy_plugins.tools.sweep.grid import Grid
+from flexbuoy_plugins.tools.sweep.grid import Grid, unit_of
 from flexbuoy_plugins.tools.sweep.run import Runner
 from flexbuoy_plugins.tools.tuning import only_take_off, take_offs
 
@@ -208,7 +209,10 @@ def matrix_study(
         if runs and (failed := int(runs.problems[FAILED].sum())):
             cautions.warn_of_failures(failed, marked, summary["site"])
     tuned = [take_off] if take_off else take_offs(model)
-    dataset = assemble(axes, variables, tuned[0].setting.unit if tuned else None, stations)
+    unit = (unit_of(case, tuned[0].key) or tuned[0].setting.unit) if tuned else None
+    dataset = assemble(axes, variables, unit, stations)
+    if "peak_stroke" in dataset:
+        dataset["peak_stroke"].attrs["units"] = stroke_unit(simulation.forces)
     return Study.of(
         "matrix",
         attrs.evolve(case, simulation=attrs.evolve(simulation, water=model.water)),

@@ -36,7 +36,7 @@ def add_to(commands: Any) -> None:
         "--max-stroke",
         type=float,
         metavar="METRES",
-        help="the greatest stroke either way from rest, in m",
+        help="the greatest stroke either way from rest, in m, or in rad for a turn",
     )
     parser.add_argument(
         "--max-strain",
@@ -73,10 +73,11 @@ def _optimize(arguments: argparse.Namespace) -> Iterator[str]:
     with running(arguments, "optimize") as runner:
         with located(f"{arguments.case}: "):
             study = search(runner, case, ranges, site, *limits)
-        yield from finish(runner, study.noting(notes), arguments, _describe(study.summary))
+        lines = _describe(study.summary, study.dataset["peak_stroke"].attrs["units"])
+        yield from finish(runner, study.noting(notes), arguments, lines)
 
 
-def _describe(summary: dict[str, Any]) -> list[str]:
+def _describe(summary: dict[str, Any], stroke: str) -> list[str]:
     from flexbuoy_plugins.tools.linear import LIFE
 
     lines = [f"Best of {summary['evaluations']} designs:", *_settings(summary["best"])]
@@ -91,7 +92,7 @@ def _describe(summary: dict[str, Any]) -> list[str]:
             f", from runs in {len(seas)} seas, with a sampling error of "
             f"{watt_hours(summary['annual_sampling_error'], 2)}"
         )
-    lines.append(f"Peak stroke: {quantity(summary['peak_stroke'], 'm', 3)}")
+    lines.append(f"Peak stroke: {quantity(summary['peak_stroke'], stroke, 3)}")
     if summary["peak_strain"] is not None:
         lines[-1] += f"; peak strain: {percent(summary['peak_strain'], 2)}"
     if LIFE in summary:

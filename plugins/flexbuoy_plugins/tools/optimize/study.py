@@ -10,6 +10,7 @@ from flexbuoy import Case, InputError
 from flexbuoy.support import LIMITS, YEAR, Array, collect_warnings, one_thread, progress, warn
 from flexbuoy_plugins.formats.sites.site import Site
 from flexbuoy_plugins.tools.climate import require_site
+from flexbuoy_plugins.tools.key_units import stroke_unit
 from flexbuoy_plugins.tools.linear import LIFE
 from flexbuoy_plugins.tools.optimize.design import ERROR, Design
 from flexbuoy_plugins.tools.optimize.objective import Objective
@@ -185,6 +186,7 @@ def search(
         key: ([design.values[key] for design in tried], unit_of(case, key) or "1") for key in ranges
     }
     units = _UNITS | ({LIFE: "years"} if min_life else {})
+    units["peak_stroke"] = stroke_unit(case.simulation.forces)
     columns |= {
         name: ([d.figures.get(name, np.nan) for d in tried], unit) for name, unit in units.items()
     }

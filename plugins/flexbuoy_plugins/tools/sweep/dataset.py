@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from flexbuoy_plugins.tools.key_units import stroke_unit
 from flexbuoy_plugins.tools.linear import LIFE
 from flexbuoy_plugins.tools.seeds import over_seeds
 from flexbuoy_plugins.tools.study import Study
@@ -24,6 +25,7 @@ def assemble(grid: Grid, records: Sequence[Record]) -> Study:
 
     lasts = any(LIFE in record["figures"] for record in records)
     units = {name: unit for name, unit in UNITS.items() if name != LIFE or lasts}
+    units["peak_stroke"] = stroke_unit(grid.case.simulation.forces)
     variables = {
         name: variable([record["figures"].get(name) for record in records], float, units=unit)
         for name, unit in units.items()

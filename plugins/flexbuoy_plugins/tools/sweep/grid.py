@@ -14,6 +14,7 @@ import numpy as np
 
 from flexbuoy import Case, InputError
 from flexbuoy.support import UnknownKeyError, collect_warnings
+from flexbuoy_plugins.tools.key_units import key_unit
 from flexbuoy_plugins.tools.sweep import MOST_POINTS
 
 _MOST_KEYS = 16
@@ -169,5 +170,5 @@ def _unit(case: Case, address: tuple[str, ...]) -> str:
         part: Any = case.timing if address[0] == "time" else getattr(case.simulation, address[0])
         for step in address[1:-1]:
             part = part[int(step)] if address[0] == "forces" else getattr(part, step)
-        return attrs.fields_dict(type(part))[address[-1]].metadata["unit"]
+        return key_unit(part, address[-1])
     return "path" if address[-1] == "path" else ""
