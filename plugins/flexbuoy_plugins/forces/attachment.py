@@ -124,6 +124,7 @@ class PlacedForce(Force):
             peak_damping=peak_damping * along,
             peak_stiffness=peak_stiffness * along,
             harvests=harvests,
+            stroke=direction,
             laws=(attrs.evolve(steady, stroke=direction, harvests=harvests),) if steady else (),
         )
 

@@ -35,10 +35,12 @@ class Reactive(AttachedForce):
     efficiency: float = fields.number(_EFFICIENCY, least=0.01, most=1, default=1.0)
 
     def action(self, structure: Structure, ambient: Ambient) -> Action:
-        along = np.outer(*[self._stroke(structure)] * 2)
+        stroke = self._stroke(structure)
+        along = np.outer(stroke, stroke)
         return Action(
             damping=self.damping * along,
             stiffness=self.stiffness * along,
+            stroke=stroke,
             harvests=True,
             efficiency=self.efficiency,
         )

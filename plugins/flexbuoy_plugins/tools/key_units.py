@@ -7,11 +7,11 @@ import attrs
 
 from flexbuoy import Force
 from flexbuoy_plugins.forces.attachment import AttachedForce
+from flexbuoy_plugins.forces.control import Reactive
 from flexbuoy_plugins.forces.drag import QuadraticDrag
 from flexbuoy_plugins.forces.generator import Generator
 from flexbuoy_plugins.forces.hydraulic import Hydraulic
 from flexbuoy_plugins.forces.linear import Damper
-from flexbuoy_plugins.forces.nonlinear import CoulombDamper
 
 # About an axis, N is N m and m is rad.
 _ON_A_TURN = {
@@ -39,7 +39,7 @@ def key_unit(component: Any, key: str) -> str:
 def stroke_unit(forces: Sequence[Force]) -> str:
     """That of the stroke that studies watch, which is the first take-off's."""
     for force in forces:
-        rubs = isinstance(force, CoulombDamper) and force.harvests
-        if rubs or isinstance(force, Damper | Generator | Hydraulic):
-            return "rad" if getattr(force, "_turns", False) else "m"
+        always = isinstance(force, Damper | Generator | Hydraulic | Reactive)
+        if isinstance(force, AttachedForce) and getattr(force, "harvests", always):
+            return "rad" if force._turns else "m"
     return "m"

@@ -14,7 +14,7 @@ from flexbuoy.coupling import respond
 from flexbuoy.support import one_thread
 from flexbuoy_plugins import Bretschneider, Capytaine, FrequencyDomain, RegularWave, StillWater
 from flexbuoy_plugins.tools.exports.surfaces import as_mesh, spread
-from helpers import EXAMPLE, RIGID, ROOT, relative_error, simulation, sphere
+from helpers import EXAMPLE, RIGID, ROOT, can, relative_error, simulation, sphere
 from sharing import unestimated
 
 pytestmark = pytest.mark.usefixtures("shared_work")
@@ -115,6 +115,13 @@ def test_frames_hold_the_motion_and_the_stress_of_the_run(command):
     assert np.ptp(pressure[12:, front]) > 1.1 * np.ptp(pressure[12:, lee])
     series(command, result, "--frames", 2)
     assert len(list(Path("a&b-frames").iterdir())) == 2
+
+
+def test_rigid_parts_have_no_stress(command):
+    frame = series(command, simulation(shell=can()).run(4), "--frames", 2)[1][0]
+    heights = (frame.points - frame.point_data["displacement"])[:, 2]
+    stress = frame.point_data["von_mises_stress"]
+    assert stress[heights < heights.min() + 1e-4].all() and not stress[heights > 0].any()
 
 
 @pytest.fixture(scope="module")

@@ -149,3 +149,12 @@ def test_studies_of_a_take_off_that_turns_are_in_its_units():
     ):
         assert study.dataset[name].attrs["units"] == "N m s/rad"
         assert "Peak stroke (rad)" in study_html(study)
+
+
+def test_a_reactive_take_off_that_turns_has_a_dampers_stroke():
+    body, strokes = Body(freedoms=["heave", "pitch"], centre_of_mass=[0, 0, -0.5]), []
+    keys = {"damping": 4e3, "direction": "pitch"}
+    for force in (Damper(**keys), flexbuoy_plugins.Reactive(stiffness=0, **keys)):
+        case = Case(simulation=simulation(shell=RIGID, body=body, forces=[force], coupler=STEADY))
+        strokes.append(power_matrix(case, heights=[0.2], periods=[4]).dataset["peak_stroke"])
+    assert strokes[1].item() == pytest.approx(strokes[0].item()) and strokes[1].units == "rad"

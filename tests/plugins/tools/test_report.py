@@ -14,9 +14,10 @@ from scipy.optimize import brentq
 
 from flexbuoy import Case, Meridian, Result, Water
 from flexbuoy_plugins import Bretschneider, FrequencyDomain
+from flexbuoy_plugins.tools.exports.surfaces import near_stations
 from flexbuoy_plugins.tools.report.animation import animation_section, wave_profile
 from flexbuoy_plugins.tools.report.charts import thinned
-from flexbuoy_plugins.tools.report.geometry import cut, near_stations, stored_mesh
+from flexbuoy_plugins.tools.report.geometry import cut, stored_mesh
 from flexbuoy_plugins.tools.report_page import write_report
 from flexbuoy_plugins.tools.sweep.run import sweep
 from helpers import EXAMPLE, simulation, sphere

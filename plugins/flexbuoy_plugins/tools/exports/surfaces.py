@@ -66,10 +66,24 @@ def turned(vectors: Array, angle: float) -> Array:
 def stress_at(field: StressField, points: Array) -> Array:
     """Its static state and each coordinate's stress: (1 + coordinate, point, face, component)."""
     stress = np.moveaxis(spread(np.moveaxis(field.stress, 1, -1), field.points, points), -1, 1)
+    stress = stress * near_stations(field.points, points)[:, None, None]  # rigid parts have none
     if field.waviness is None:
         return stress
     cosine, sine = (Harmonics.none(1) + field.waviness).factors(azimuths(points))
     return stress * np.stack([cosine, cosine, sine], axis=-1)[:, :, None, : stress.shape[-1]]
+
+
+def near_stations(stations: Array, points: Array) -> Array:
+    """Which points lie where stress is known. A can's rigid wall, for one, has no stations."""
+    size, both = np.ptp(points, axis=0).max(), np.concatenate([stations, points])
+    across = stations[:, 1] / size
+    if np.abs(across).max() < 1e-6:  # each stands for a ring
+        both = np.column_stack([np.hypot(both[:, 0], both[:, 1]), both[:, 2]])
+    elif across.min() > -1e-6 or across.max() < 1e-6:  # or for both sides
+        both[:, 1] = np.abs(both[:, 1])
+    tree = KDTree(both[: len(stations)])
+    spacing = tree.query(tree.data, k=[min(5, len(stations))])[0].max()
+    return tree.query(both[len(stations) :])[0] <= spacing
 
 
 def spread(values: Array, sources: Array, targets: Array) -> Array:

@@ -98,7 +98,7 @@ def _describe(summary: dict[str, Any], stroke: str) -> list[str]:
     if LIFE in summary:
         life = "endless" if summary[LIFE] is None else f"{significant(summary[LIFE], 3)} years"
         lines.append(f"Fatigue life: {life}")
-    if summary["gain"] is not None:
+    if summary["gain"]:  # a rigid buoy is its own twin
         rigid = summary["rigid"]
         lines.append(
             f"Gain: {percent(summary['gain'], 2, '+')} over the rigid twin's best of "

@@ -6,11 +6,10 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 import xarray as xr
-from scipy.spatial import KDTree
 
 from flexbuoy import Harmonics, Meridian, PanelMesh
 from flexbuoy.support import Array
-from flexbuoy_plugins.tools.exports.surfaces import as_mesh, azimuths, spread
+from flexbuoy_plugins.tools.exports.surfaces import as_mesh, azimuths, near_stations, spread
 
 _MOST_PANELS = 3000
 
@@ -78,19 +77,6 @@ def stress_on(dataset: xr.Dataset, points: Array) -> tuple[Array, Array]:
     angles = azimuths(meridians[:, radii.argmax()])
     weights = [np.interp(azimuths(points), angles, row, period=tau) for row in np.eye(len(angles))]
     return (along * weights).sum(axis=0), near_stations(profile, points)
-
-
-def near_stations(stations: Array, points: Array) -> Array:
-    """Which points lie where stress is known. A can's rigid wall, for one, has no stations."""
-    size, both = np.ptp(points, axis=0).max(), np.concatenate([stations, points])
-    across = stations[:, 1] / size
-    if np.abs(across).max() < 1e-6:  # each stands for a ring
-        both = np.column_stack([np.hypot(both[:, 0], both[:, 1]), both[:, 2]])
-    elif across.min() > -1e-6 or across.max() < 1e-6:  # or for both sides
-        both[:, 1] = np.abs(both[:, 1])
-    tree = KDTree(both[: len(stations)])
-    spacing = tree.query(tree.data, k=[min(5, len(stations))])[0].max()
-    return tree.query(both[len(stations) :])[0] <= spacing
 
 
 def cut(mesh: PanelMesh) -> Cut:

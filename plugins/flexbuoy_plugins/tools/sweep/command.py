@@ -176,7 +176,7 @@ def _describe(study: Study) -> str:
     line = f"Most power: {quantity(best['mean_power'], 'W')}"
     if len(best["point"]) < len(study.dataset.sizes):
         line += " (mean over seeds)"
-    if best["gain"] is not None:
+    if best["gain"]:  # a rigid buoy is its own twin
         line += f", {percent(best['gain'], 1, '+')} against rigid"
     elif best.get("share_of_limit") is not None:
         line += f", {percent(best['share_of_limit'])} of the capture limit"
