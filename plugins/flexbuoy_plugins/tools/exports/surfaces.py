@@ -5,6 +5,7 @@ from pathlib import Path
 
 import attrs
 import numpy as np
+import scipy
 
 from flexbuoy import Harmonics, Meridian, PanelMesh, StressField
 from flexbuoy.support import Array
@@ -81,7 +82,7 @@ def near_stations(stations: Array, points: Array) -> Array:
         both = np.column_stack([np.hypot(both[:, 0], both[:, 1]), both[:, 2]])
     elif across.min() > -1e-6 or across.max() < 1e-6:  # or for both sides
         both[:, 1] = np.abs(both[:, 1])
-    tree = KDTree(both[: len(stations)])
+    tree = scipy.spatial.KDTree(both[: len(stations)])
     spacing = tree.query(tree.data, k=[min(5, len(stations))])[0].max()
     return tree.query(both[len(stations) :])[0] <= spacing
 
