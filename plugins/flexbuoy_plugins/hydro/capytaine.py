@@ -191,6 +191,14 @@ class Capytaine(LiveSolver):
         )
 
     def drift(self, problem: HydroProblem) -> Drift:
+        """Prepare the mean drift force on a lone body, from the momentum of its far field.
+
+        Args:
+            problem: As `solve` takes it, at frequencies that span the sea.
+
+        Returns:
+            A `support.Drift`, which gives (component, 2), N/m2.
+        """
         rings = isinstance(problem.surface, Meridian) and not self.costly
         return far_field_drift(problem, lambda own: self._solve(own, stations(own)), rings=rings)
 

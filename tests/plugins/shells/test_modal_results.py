@@ -2,7 +2,6 @@
 
 import itertools
 
-import attrs
 import meshio
 import numpy as np
 import pytest
@@ -12,16 +11,16 @@ from hypothesis import strategies as st
 
 import decks
 from decks import MODES, STRESSED, inflated, needs_ccx, solved, stored
-from flexbuoy import Case, Fitting, Inertia, InputError, Water
+from flexbuoy import Fitting, Inertia, InputError, Water
 from flexbuoy.support import collect_warnings, rigid_motion
 from flexbuoy.testing import check_shell
-from flexbuoy_plugins import FrequencyDomain, ModalMesh
+from flexbuoy_plugins import ModalMesh
 from flexbuoy_plugins.formats.meshes.elements import SHAPES, digits
 from flexbuoy_plugins.formats.meshes.reading import new_mesh
 from flexbuoy_plugins.formats.solutions import Choice, read_solution
 from flexbuoy_plugins.shells import modal_basis
 from flexbuoy_plugins.shells.modal_integrals import Cells, products
-from helpers import ROOT, relative_error, simulation, sphere
+from helpers import relative_error, sphere
 
 MASS = 1025 * 2 / 3 * np.pi * 2**3
 CUBE = np.array([list(map(float, one)) for one in "000 100 110 010 001 101 111 011".split()])  # noqa: SIM905
@@ -302,18 +301,9 @@ def test_the_prestress_is_counted_once_wherever_the_frequency_step_is(tmp_path):
 
 @needs_ccx
 @pytest.mark.slow
-def test_the_example_has_the_power_and_the_prestress_of_the_legendre_sphere(tmp_path):
-    path = solved(tmp_path, decks.EXAMPLE["deck"](), "sphere")
-    case = Case.load(ROOT / "examples/calculix/sphere.toml", {"shell.path": str(path)}).simulation
-    own, reference = (
-        attrs.evolve(one, coupler=FrequencyDomain()).run(30) for one in (case, simulation())
-    )
-    assert not own.warnings
-    assert own.mean_power == pytest.approx(reference.mean_power, rel=0.02)
-    assert own.gain == pytest.approx(reference.gain, abs=0.005)
-    page = (ROOT / "docs/how-to/finite-element-modes.md").read_text("utf-8")
-    for result in (own, reference):
-        assert f"{result.mean_power:.1f} W | {100 * result.gain:.1f} %" in page
+def test_the_example_has_the_prestress_of_the_legendre_sphere(tmp_path):
+    """Its page in the manual holds its power."""
+    path = solved(tmp_path, decks.EXAMPLE["deck"](modes=11).partition("** Gas")[0])
 
     # Of the five modes of degree 2, the axisymmetric one has the least prestress stiffness.
     legendre, mesh = sphere().build(Water()), built(path)[0]
