@@ -97,8 +97,8 @@ def truncation(model: Model, body: Part) -> Truncation:
         return max(growth(reach, dent), *(growth(stroke, one) for one in added))
 
     # The stand-in's own faults add to either remainder, so the lesser error is the truer.
-    worst = max(min(error(one, left) for left in one.remainders) for one in wall.stand_ins())
-    return Truncation(figure, worst)
+    errors = [min(error(one, left) for left in one.remainders) for one in wall.stand_ins()]
+    return Truncation(figure, max(errors, default=0.0))
 
 
 def _gas_spring(model: Model, body: Part, sea: Waves) -> tuple[Array, Array]:

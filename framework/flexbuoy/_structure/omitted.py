@@ -62,6 +62,7 @@ class Omitted:
         self._rigid = _orthonormal(rigid) @ rigid
         elastic = structure.elastic_coordinates
         shapes = self._deforming(self._flat(mesh.modes[elastic]))
+        shapes[np.linalg.norm(shapes, axis=1) < _DEPENDENT * self._sizes[elastic]] = 0  # rigid
         # Combinations that are orthogonal both in stiffness and over the area; no mass is needed.
         amounts = _orthonormal(shapes)
         stiffness = part(_wall_stiffness(structure), elastic)
@@ -99,6 +100,8 @@ class Omitted:
         from scipy.sparse.linalg import splu
 
         mesh, shapes, stiffnesses = self._mesh, self._shapes, self._stiffnesses
+        if not (len(shapes) and stiffnesses.all()):
+            return  # its modes are those of a mechanism, and tell nothing of the wall
         strains = _strains(mesh.points, mesh.faces[:, :3], _THICKNESS * mesh.radius) / self._scales
         energies = ((strains @ shapes.T) ** 2).reshape(len(self._areas), -1, len(shapes))
         springs = _GROUNDING * stiffnesses.min() * eye_array(len(self._scales))

@@ -303,7 +303,7 @@ def test_the_prestress_is_counted_once_wherever_the_frequency_step_is(tmp_path):
 @pytest.mark.slow
 def test_the_example_has_the_prestress_of_the_legendre_sphere(tmp_path):
     """Its page in the manual holds its power."""
-    path = solved(tmp_path, decks.EXAMPLE["deck"](modes=11).partition("** Gas")[0])
+    path = solved(tmp_path, decks.EXAMPLE["deck"]().partition("** Gas")[0])
 
     # Of the five modes of degree 2, the axisymmetric one has the least prestress stiffness.
     legendre, mesh = sphere().build(Water()), built(path)[0]

@@ -19,6 +19,7 @@ from flexbuoy.support import collect_warnings
 from flexbuoy_plugins import (
     AirTurbine,
     Ballast,
+    Capsule,
     Capytaine,
     Damper,
     RegularWave,
@@ -114,9 +115,16 @@ LOSING = {
     ),
     "damper-with-no-stroke": (Cut(whole=diaphragm(harmonics=2), kept=slice(4), wavy=True), POLE),
 }
+SLOW = ("one-harmonic", "can-with-all-but-its-softest", "damper-with-no-stroke")
 
 
-@pytest.mark.parametrize(("shell", "changes"), LOSING.values(), ids=LOSING)
+@pytest.mark.parametrize(
+    ("shell", "changes"),
+    [
+        pytest.param(*case, id=name, marks=[pytest.mark.slow] * (name in SLOW))
+        for name, case in LOSING.items()
+    ],
+)
 def test_a_basis_that_loses_power_is_warned_of(shell, changes):
     model, warnings = lacking(simulation(shell=shell, **changes))
     with collect_warnings():
@@ -199,6 +207,32 @@ def test_the_bending_modes_of_a_sphere_tell_how_it_breathes():
     rings = np.arange(0, len(structure.surface.points), 10)
     structure = attrs.evolve(structure, surface=structure.surface.thinned(rings).revolved(64))
     assert swelling(structure) == pytest.approx([2 * np.pi * 2**4 * 0.7 / 2e8] * 2, rel=0.01)
+
+
+@pytest.mark.parametrize("share", [0, 1], ids=["inner-mass", "rigid-motion"])
+def test_a_coordinate_that_deforms_nothing_is_not_judged(share):
+    structure = bending()
+    modes = np.array([structure.surface.modes[0], *[share * structure.surface.modes[0]] * 4])
+    wall = Omitted(attrs.evolve(structure, surface=attrs.evolve(structure.surface, modes=modes)))
+    assert not list(wall.stand_ins())
+
+
+def test_a_static_shape_carries_its_own_load():
+    """A long capsule's differs much from the pressure that causes it, since it also lengthens."""
+    shell = Capsule(**WALL | {"radius": 1, "height": 6, "thickness": 0.05}, youngs_modulus=8e7)
+    whole = shell.build(Water())
+    volumes = whole.gas_volume()[1]
+    rows = np.eye(whole.size)[:2]
+    rows[1, 1:] = np.linalg.solve(whole.elastic_stiffness[1:, 1:], volumes[1:])
+    structure = Structure(
+        names=("heave", "static"),
+        mass=np.eye(2),
+        damping=np.zeros((2, 2)),
+        elastic_stiffness=rows @ whole.elastic_stiffness @ rows.T,
+        static_stiffness={},
+        surface=attrs.evolve(whole.surface, modes=np.tensordot(rows, whole.surface.modes, 1)),
+    )
+    assert min(swelling(structure)) < 0.01 * rows[1] @ volumes < max(swelling(structure))
 
 
 @settings(max_examples=5, deadline=None)
