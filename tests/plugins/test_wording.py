@@ -26,7 +26,6 @@ PAST_A_THRESHOLD = {
     "shells/modal_model.py",
     "tools/exports/loads.py",
 }
-MAY_SHOW_ZERO = {"formats/meshes/gaps.py", "tools/field.py"}
 
 
 def has_fixed_decimals(name):
@@ -38,14 +37,8 @@ def test_no_message_has_a_fixed_number_of_decimals():
     names = {path.relative_to(PACKAGE).as_posix() for path in PACKAGE.rglob("*.py")}
     found = set(filter(has_fixed_decimals, names))
     assert found >= NOT_MESSAGES
-    left = found - NOT_MESSAGES - PAST_A_THRESHOLD - MAY_SHOW_ZERO
+    left = found - NOT_MESSAGES - PAST_A_THRESHOLD
     assert not left, "use flexbuoy.support's percent, significant or quantity"
-
-
-@pytest.mark.xfail(reason="a small gap's share, and the least wave height, can be shown as zero")
-@pytest.mark.parametrize("name", sorted(MAY_SHOW_ZERO))
-def test_nor_has_that_of_a_gap_or_a_wave_field(name):
-    assert not has_fixed_decimals(name)
 
 
 def test_a_very_light_hull_is_not_said_to_weigh_nothing():
@@ -72,12 +65,7 @@ def without_a_schema(*names):
 
 
 def test_every_key_has_a_schema():
-    assert not without_a_schema(*set(flexbuoy_plugins.__all__) - {"ModalMesh"})
-
-
-@pytest.mark.xfail(reason="editors do not check its lists of numbers")
-def test_every_key_of_a_modal_mesh_has_a_schema():
-    assert not without_a_schema("ModalMesh")
+    assert not without_a_schema(*flexbuoy_plugins.__all__)
 
 
 SIX = [1, 2, 3, 4, 5, 6]

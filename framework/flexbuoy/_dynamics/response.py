@@ -200,11 +200,14 @@ def _crests(model: Model, waves: Waves) -> Array:
 def _most_crests(model: Model, waves: Waves) -> Array:
     """The most that one way of radiating could take, likewise: 2 M + 1, with harmonics up to M."""
     structure = model.structure
-    hulls = [(one.structure.surface, one.position) for one in structure.parts if not one.dry]
-    radii = [
-        hull and hull.radius + np.hypot(*at) for hull, at in hulls or [(structure.surface, (0, 0))]
+    hulls = [
+        (one.structure.surface, np.hypot(*one.position)) for one in structure.parts if not one.dry
     ]
-    reach = model.water.wavenumber(waves.frequencies) * max(radii) if all(radii) else _FILES_REACH
+    radii = [
+        hull.radius + away if hull else np.inf for hull, away in hulls or [(structure.surface, 0)]
+    ]
+    reach = model.water.wavenumber(waves.frequencies) * max(radii)
+    reach = np.where(np.isfinite(reach), reach, _FILES_REACH)
     in_step = attrs.evolve(waves, amplitudes=np.abs(waves.amplitudes))
     return (2 * (reach + 2) + 1) * np.abs(in_step.gathered(np.ones(len(waves.frequencies)))) ** 2
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from flexbuoy import Fitting, InputError, PanelMesh, StressField, Structure, Water, fields
 from flexbuoy.support import Array, located, rigid_motion, warn
+from flexbuoy_plugins.formats import schemas
 from flexbuoy_plugins.formats.meshes.walls import Side
 from flexbuoy_plugins.formats.modal_tables import read_matrix, read_mode_table
 from flexbuoy_plugins.formats.solutions import Choice, Solution, read_solution
@@ -19,6 +20,8 @@ from flexbuoy_plugins.shells.modal_basis import Basis
 from flexbuoy_plugins.shells.modal_model import ElementModel
 
 _UNBALANCED = 0.1  # of the static load: a pressure on a thick shell's face misses by nearly this
+
+_NUMBERS = schemas.array(schemas.NUMBER, 1)
 
 
 def _steps(value: Any) -> tuple[int, ...]:
@@ -48,12 +51,14 @@ class ModalMesh(GasFilledShell):
         checks.numbers,
         default=None,
         unit="Hz",
+        schema=_NUMBERS,
     )
     modal_masses: tuple[float, ...] | None = fields.custom(
         "Modal masses of the shapes as they are scaled in the file, in place of its own: one for "
         "each mode, the rigid ones included, or one for all",
         checks.positive_numbers,
         default=None,
+        schema=schemas.either(schemas.NUMBER, _NUMBERS),
         unit="kg",
     )
     mode_table: Path | None = fields.path(
@@ -66,6 +71,7 @@ class ModalMesh(GasFilledShell):
         "a column for each mode. It leaves out follower pressures, and rules out static shapes",
         checks.symmetric_matrix,
         default=None,
+        schema=schemas.array(_NUMBERS, 1),
         unit="N/m",
     )
     prestress_table: Path | None = fields.path(
@@ -76,6 +82,7 @@ class ModalMesh(GasFilledShell):
         "for none",
         _steps,
         default=None,
+        schema=schemas.array({"type": "integer"}, 0),
     )
     frequency_step: int | None = fields.integer(
         "The number of the step with the modes; by default the first that has no prestress",

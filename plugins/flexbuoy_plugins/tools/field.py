@@ -18,9 +18,11 @@ from flexbuoy.support import (
     load_case,
     located,
     one_thread,
+    significant,
     warn,
     write_files,
 )
+from flexbuoy_plugins.tools.plot_files import check_plot_name
 
 _MOST_POINTS = 600  # along a side
 _LEAST_PER_WAVE = 6  # points in a wavelength; reflections make fringes half as long
@@ -28,8 +30,7 @@ _LEAST_PER_WAVE = 6  # points in a wavelength; reflections make fringes half as 
 
 def map_field(arguments: argparse.Namespace) -> Iterator[str]:
     picture = arguments.out or Path(f"{arguments.case.stem}-field.png")
-    if picture.suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise InputError(f"--out {picture}: end the name in .png, .pdf or .svg.")
+    check_plot_name(picture, "--out")
     if not 8 <= arguments.points <= _MOST_POINTS:
         raise InputError(f"--points {arguments.points}: give 8 to {_MOST_POINTS}.")
     if arguments.margin is not None and not 0 < arguments.margin <= 1e5:
@@ -63,7 +64,7 @@ def map_field(arguments: argparse.Namespace) -> Iterator[str]:
         figures = {"least": least, "greatest": most, "power_by_device": powers.tolist()}
         yield json.dumps(figures | {"files": list(map(str, files)), "warnings": warnings})
         return
-    yield f"Wave height over the incident one: {least:.3f} to {most:.3f}"
+    yield f"Wave height over the incident one: {significant(least, 3)} to {significant(most, 3)}"
     yield from (f"Warning: {warning}" for warning in warnings)
     yield f"Wrote {picture} and {table}"
 

@@ -7,9 +7,9 @@ from typing import Any
 from flexbuoy import InputError
 
 
-def check_plot_name(path: Path | None) -> None:
+def check_plot_name(path: Path | None, flag: str = "--plot") -> None:
     if path and path.suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise InputError(f"--plot {path}: end the name in .png, .pdf or .svg.")
+        raise InputError(f"{flag} {path}: end the name in .png, .pdf or .svg.")
 
 
 def save_plot(path: Path, figure: Callable[[], Any]) -> None:

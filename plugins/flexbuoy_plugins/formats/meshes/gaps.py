@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from flexbuoy import InputError, PanelMesh
-from flexbuoy.support import Array, warn
+from flexbuoy.support import Array, percent, warn
 from flexbuoy_plugins.formats.meshes.polygons import (
     area_vectors,
     as_panels,
@@ -70,7 +70,8 @@ def sealed(hull: PanelMesh) -> tuple[PanelMesh, Array, Array]:
         )
     if gaps.any():
         warn(
-            f"The mesh has gaps {_places(groups, ends, gaps)}. They make {share:.2%} of its area, "
+            f"The mesh has gaps {_places(groups, ends, gaps)}. They make {percent(share, 2)} "
+            "of its area, "
             "and are taken as closed."
         )
     if (abutting | sunk | holes).any():
