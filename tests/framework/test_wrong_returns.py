@@ -1,11 +1,14 @@
 """A plugin that returns the wrong thing is named, with the shape that it should have given."""
 
+from contextlib import suppress
+
 import attrs
 import numpy as np
 import pytest
 
 import flexbuoy_plugins as parts
-from flexbuoy import Body, InputError, Law, State, States, Water, Waves, testing
+from flexbuoy import Account, Body, InputError, Law, State, States, Water, Waves, testing
+from flexbuoy.support import collect_warnings
 from helpers import simulation, sphere
 
 pytestmark = pytest.mark.usefixtures("shared_work")
@@ -90,8 +93,13 @@ FAULTS = [
     (COUPLER, "couple", nothing, r"Give a Trajectory, as march.trajectory\(\) does"),
     (COUPLER, "couple", field("velocity", np.transpose), rf"time x n .*\(\d+, {N}\)"),
     (COUPLER, "couple", field("series", lambda _: {}), r"series\['power'\] is None.* in W"),
-    (RUBBER, "energy", np.sum, r"of shape \(\), and must be complex, of shape \(\d"),
-    (RUBBER, "energy", np.abs, "must be complex"),
+    (RUBBER, "energy", np.sum, r"for each state in J/m3, of shape \(3,\)"),
+    (RUBBER, "energy", np.abs, "it is not analytic"),
+    (RUBBER, "energy", lambda energy: energy + np.abs(energy), "it is not analytic"),
+    (RUBBER, "energy", float, "it fails with .* not abs, maximum, sum, float"),
+    (SEA, "waves", field("heading", lambda _: 30.0), "in radians"),
+    (SHELL, "build", field("surface.points", lambda points: points[::-1]), "faces inwards"),
+    (parts.Slider(), "held", lambda _: [1, 1, 0, 1, 1, 1], r"of shape \(stroke, 6\)"),
     (parts.Slider(), "held", np.transpose, r"stroke x 6 real numbers, of shape \(stroke, 6\)"),
 ]
 
@@ -161,6 +169,10 @@ def states(**changes):
         (states(evolve=lambda t, q, v, x, w: q), "as a pair"),
         (states(evolve=lambda t, q, v, x, w: (q, q)), r"rates from evolve .* of shape \(\d,\)"),
         (states(account=lambda *_: 0.0), "Give an Account"),
+        (
+            states(units={}, account=lambda t, q, v, x, w: Account(delivered=v[0] ** 2)),
+            "deliver power that none of their laws takes",
+        ),
         (states(laws=(Law(function=np.sum, typical=1.0),)), "its signal's shape"),
         (lambda action: attrs.evolve(action, states=States), "Give a States"),
     ],
@@ -168,6 +180,28 @@ def states(**changes):
 def test_and_for_the_states_of_a_force(spoil, words):
     with pytest.raises(InputError, match=words):
         run(spoiled(parts.AirTurbine(resistance=2e3, reservoir=50), "action", spoil))
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (field("mass", lambda mass: mass / 1000), "a weight and pulls of 168.4 N"),
+        (
+            field("static_stiffness", lambda terms: terms | {"water": terms["water"] / 9.81}),
+            "heave stiffness",
+        ),
+        (field("surface.modes", lambda modes: modes[..., ::-1]), "does not lift every point"),
+    ],
+)
+def test_a_shell_that_does_not_float_as_it_is_built_is_warned_of(spoil, words):
+    with collect_warnings() as warnings, suppress(InputError):
+        simulation(shell=spoiled(SHELL, "build", spoil)).model(refine=False)
+    assert any("Mine does not float" in one and words in one for one in warnings)
+
+
+def test_a_real_excitation_serves_in_time():
+    whole = run(spoiled(SOLVER, "solve", field("excitation", lambda force: force.real + 0j)))
+    assert run(spoiled(SOLVER, "solve", field("excitation", np.real))).energy == whole.energy
 
 
 def test_and_for_a_transfer_function():

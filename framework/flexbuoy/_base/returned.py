@@ -74,9 +74,16 @@ class Returned:
             if finite and not np.isfinite(array).all():
                 self.refuse(f"{name} holds nan or inf. Give finite numbers.")
             self.sizes = sizes
-            return array
+            kind = {"whole": array.dtype.kind, "real": "f", "complex": "c"}[numbers]
+            return (
+                array
+                if array.dtype.kind == kind
+                else array.astype({"f": float, "c": complex}[kind])
+            )
         found = f"has shape {array.shape}" if numeric and array.ndim else f"is {_shown(value)}"
         wanted = f"{' x '.join(axes)} {numbers} numbers" if axes else "one number"
+        if len(axes) == 1 and len(shape) > 1:
+            wanted = f"a {numbers} number for each {shape}"
         wanted += unit and f" in {unit}"
         wanted += f", of shape {_tuple([self.sizes.get(one, one) for one in axes])}" * bool(axes)
         self.refuse(f"{name} {found}, and must be {wanted}. {hint}".strip())

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from flexbuoy._base.component import type_name
-from flexbuoy._base.errors import InputError, located
+from flexbuoy._base.errors import InputError, located, warn
 from flexbuoy._base.water import Water
 from flexbuoy._device.freeing import freed
 from flexbuoy._device.grounding import grounded
@@ -23,6 +23,8 @@ from flexbuoy._structure.structure import Fitting, Structure
 
 if TYPE_CHECKING:
     from flexbuoy._case.simulation import Simulation
+
+_ASTRAY = 0.05  # well past the error of a mesh, and the 2 % that a submerged hull may miss by
 
 
 def is_device(case: Simulation) -> bool:
@@ -39,6 +41,7 @@ def built_body(
     if shell is not None:
         with located("shell: "):
             structure = checked(shell, "build", water, fittings)
+        _check_afloat(shell, structure, fittings, water)
     elif body.dry:
         structure = _dry(body, fittings, water)
     elif is_device(case):
@@ -79,6 +82,30 @@ def with_viscous_stress(model: Model) -> Model:
     stress[1:] *= abs(1 + structure.inelastic_share(np.array([model.loss_frequency]))[0])
     field = attrs.evolve(field, stress=stress)
     return attrs.evolve(model, structure=attrs.evolve(structure, stress=field))
+
+
+def _check_afloat(
+    shell: Shell, structure: Structure, fittings: Sequence[Fitting], water: Water
+) -> None:
+    """A plugin's slip in mass, fittings or buoyancy would otherwise give a likely-looking run."""
+    if structure.surface is None or any(fitting.holds for fitting in fittings):
+        return
+    hull, weight = structure.surface.selected(slice(1)), water.density * water.gravity
+    buoyancy = weight * hull.immersed_volume()
+    load = structure.mass[0, 0] * water.gravity + sum(fitting.pull for fitting in fittings)
+    own, waterplane = structure.stiffness[0, 0], hull.water_stiffness(weight)[0, 0]
+    if not np.allclose(hull.modes[0], np.eye(hull.points.shape[1])[-1], atol=1e-6):
+        problem = "its first mode does not lift every point by 1 m"
+    elif abs(load - buoyancy) > _ASTRAY * buoyancy:
+        problem = f"it has a weight and pulls of {load:.4g} N, and a buoyancy of {buoyancy:.4g} N"
+    elif abs(own - waterplane) > _ASTRAY * max(waterplane, buoyancy / hull.radius):
+        problem = f"its heave stiffness is {own:.4g} N/m, and its waterplane's {waterplane:.4g} N/m"
+    else:
+        return
+    warn(
+        f"{type(shell).__name__} does not float as it is built: {problem}. Mend its build method; "
+        "flexbuoy.testing.check_shell tests one."
+    )
 
 
 def _require_methods_for_a_pool(case: Simulation) -> None:

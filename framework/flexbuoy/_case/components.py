@@ -11,6 +11,8 @@ from flexbuoy._base import fields
 from flexbuoy._base.component import Component
 from flexbuoy._base.errors import InputError, UnknownKeyError, located, suggest
 from flexbuoy._registry import registry
+from flexbuoy._structure.material import Material
+from flexbuoy._structure.material_check import require_analytic
 
 # Of the tables that may leave theirs out
 USUAL_TYPES = {
@@ -36,11 +38,13 @@ def component(description: str, kind: type[Component], *, default: Any = attrs.N
 
     def convert(value: Any) -> Component:
         if isinstance(value, Mapping):
-            return from_table(kind.table, dict(value), Path())
+            value = from_table(kind.table, dict(value), Path())
         if not isinstance(value, kind):
             raise ValueError(
                 f"give a table with a type. `flexbuoy plugins {kind.table}` lists them."
             )
+        if isinstance(value, Material):
+            require_analytic(value)
         return value
 
     return fields.custom(description, convert, default=default, table=kind.table)

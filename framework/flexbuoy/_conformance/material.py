@@ -4,6 +4,7 @@ import numpy as np
 
 from flexbuoy._conformance.common import asserting, check_component, require, require_close
 from flexbuoy._structure.material import Material, Stretches
+from flexbuoy._structure.material_check import require_analytic
 
 
 @asserting()
@@ -20,18 +21,12 @@ def check_material(material: Material) -> None:
     def energy(values: np.ndarray, shear: np.ndarray | None = None) -> np.ndarray:
         return material.energy(Stretches(values[..., 0], values[..., 1], shear))
 
-    try:
-        stress = material.stress(stretch)
-    except TypeError:
-        stress = 0 * stretch
+    require_analytic(material)
+    stress = material.stress(stretch)
     plain = energy(stretch)
     require(np.isfinite(plain).all(), "energy must be finite")
     require_close(energy(np.array([stretch] * 3)), [plain] * 3, 1e-12, "energy must broadcast")
     require_close(energy(stretch, 0 * first), plain, 1e-9, "no shear must equal a shear of zero")
-    slopes = [(energy(stretch + step) - energy(stretch - step)) / 2e-6 for step in 1e-6 * np.eye(2)]
-    require_close(
-        stress, np.transpose(slopes), 1e-5, "energy must be analytic, and take complex stretches"
-    )
     require(np.abs(stress[0]).max() <= 1e-8 * np.abs(stress).max(), "it must start free of stress")
     moduli = np.linalg.eigvalsh(material.moduli(stretch[0]))
     require(moduli[0] > 1e-7 * moduli[-1], "it must resist every small stretch and shear")

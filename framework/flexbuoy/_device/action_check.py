@@ -20,6 +20,7 @@ _MATRICES = {
 }
 _HINT = "n is structure.size. For heave, use a multiple of {}, with up = structure.motion()[:, 2]."
 _VECTOR, _MATRIX = _HINT.format("up"), _HINT.format("np.outer(up, up)")
+_TRIAL = 1e-6  # m, and m/s
 _MOTION = "time, displacement, velocity"
 
 
@@ -104,8 +105,8 @@ def _laws(check: Returned, name: str, laws: Any) -> list[Law]:
 def _states(check: Returned, states: Any) -> States:
     """With arrays for lists, once its functions have given the right shapes at rest."""
     check.instance("states", states, States)
-    rest = check.array("states.rest", states.rest, "k").astype(float)
-    scales = check.array("states.scales", states.scales, "k").astype(float)
+    rest = check.array("states.rest", states.rest, "k")
+    scales = check.array("states.scales", states.scales, "k")
     start = check.array("states.start", rest if states.start is None else states.start, "k")
     if np.any(scales <= 0):
         check.refuse(f"states.scales holds {scales.min():g}. Give positive numbers.")
@@ -121,6 +122,23 @@ def _states(check: Returned, states: Any) -> States:
     check.instance("the value of account", account, Account, "an Account")
     for name, unit in (("delivered", "W"), ("lost", "W"), ("stored", "J")):
         check.array(f"Account.{name}", getattr(account, name), "", unit)
+    if states.steady and _delivers_without_laws(states, still, rest, scales):
+        check.refuse(
+            "its states are steady, but deliver power that none of their laws takes, so a steady "
+            "state would miss it. Make the load a Law with harvests=True, and with "
+            "proportional=True if it is linear; or leave out steady."
+        )
     if set(account.readings) != set(states.units):
         check.refuse("states.units must name every reading.")
-    return attrs.evolve(states, rest=rest, start=start.astype(float), scales=scales)
+    return attrs.evolve(states, rest=rest, start=start, scales=scales)
+
+
+def _delivers_without_laws(states: States, still: Array, rest: Array, scales: Array) -> bool:
+    """In a few small motions, while every law's output is zero."""
+    random, idle = np.random.default_rng(0), np.zeros(len(states.laws))
+    for _ in range(4):
+        displacement, velocity = _TRIAL * random.normal(size=(2, len(still)))
+        inner = rest + _TRIAL * scales * random.normal(size=len(rest))
+        if states.account(0.0, displacement, velocity, inner, idle).delivered > 0:
+            return True
+    return False

@@ -26,8 +26,13 @@ class Force(Component, ABC):
 
     table = "forces"
 
-    body: str | None = fields.text("Its name; needless if there is only one", default=None)
-    against: str | None = fields.text("Another body; by default the ground", default=None)
+    body: str | None = fields.text(
+        "Name of the body on which it acts; needless if there is only one", default=None
+    )
+    against: str | None = fields.text(
+        "Name of the body that takes its reaction, if it has one; by default the ground",
+        default=None,
+    )
 
     @abstractmethod
     def action(self, structure: Structure, ambient: Ambient) -> Action:

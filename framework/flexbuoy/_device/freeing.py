@@ -53,7 +53,11 @@ def freed(structure: Structure, body: Body, fittings: Sequence[Fitting], water: 
     neutral = abs(height) < NEUTRAL * surface.radius
     if neutral:  # a trace of stiffness keeps round-off from looking like growth
         restoring += (1e-6 * surface.radius - height) * buoyancy * np.eye(2)
-    structure = attrs.evolve(structure, metacentric_height=0.0 if neutral else height)
+    lines = sum(
+        one.pull * (inertia.centre[2] - one.fairlead[2]) for one in fittings if one.fairlead
+    )
+    height = float(height * (not neutral) + lines / buoyancy) + 0.0
+    structure = attrs.evolve(structure, metacentric_height=height)
     if not added:
         return attrs.evolve(structure, freedoms=body.freedoms)
 

@@ -19,8 +19,12 @@ class Joint(Component, ABC):
 
     table = "joints"
 
-    body: str | None = fields.text("Its name; needless if there is only one", default=None)
-    against: str | None = fields.text("Another body; by default the ground", default=None)
+    body: str | None = fields.text(
+        "Name of the body that it holds; needless if there is only one", default=None
+    )
+    against: str | None = fields.text(
+        "Name of the body that it ties that one to; by default the ground", default=None
+    )
     point: tuple[float, ...] | None = fields.vector(
         "In the device's axes; by default the body's centre of mass", "m"
     )

@@ -17,6 +17,7 @@ from flexbuoy._sea.waves import Waves
 from flexbuoy._structure.structure import Fitting
 from flexbuoy._structure.structure_check import checked_structure
 
+_MOST_HEADING = 4 * np.pi  # a turn, and the spread round it; more must be in degrees
 _COMPONENTS = {
     "frequencies": "component; rad/s",
     "amplitudes": "component; m; complex",
@@ -49,6 +50,8 @@ def _waves(check: Returned, waves: Any) -> Waves:
         check.refuse(
             f"frequencies holds {waves.frequencies.min():g}. Give positive ones, in rad/s."
         )
+    if (turn := np.abs(np.append(waves.directions, waves.heading)).max()) > _MOST_HEADING:
+        check.refuse(f"it has a heading of {turn:g}. Give headings in radians.")
     if np.all(np.diff(waves.frequencies) >= 0):
         return waves
     order = np.argsort(waves.frequencies, kind="stable")
@@ -152,9 +155,8 @@ def _trajectory(check: Returned, run: Any, model: Any) -> Trajectory:
 
 
 def _held(check: Returned, strokes: Any) -> Any:
-    lone = np.ndim(strokes) == 1 and len(strokes) == 6
-    hint = "Each row is three shifts and then three turns."
-    return check.array("its value", [strokes] if lone else strokes, "stroke 6", hint=hint)
+    hint = "Each row is one stroke, of three shifts and three turns, as np.eye(6)[[0]] is surge."
+    return check.array("its value", strokes, "stroke 6", hint=hint)
 
 
 def _fittings(check: Returned, fittings: Any, water: Any) -> list[Fitting]:
@@ -162,7 +164,7 @@ def _fittings(check: Returned, fittings: Any, water: Any) -> list[Fitting]:
     for one in fittings:
         check.array("mass", one.mass, "", "kg")
         check.array("pull", one.pull, "", "N")
-        check.fields(one, {"angle": "; rad", "point": "3; m"})
+        check.fields(one, {"angle": "; rad", "point": "3; m", "fairlead": "3; m"})
     return fittings
 
 

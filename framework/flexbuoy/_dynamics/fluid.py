@@ -264,5 +264,6 @@ def _check_top_frequency(model: Model, sweep: Coefficients, inertia: Array, driv
         warn(
             f"The top frequency, {top:.3g} rad/s, is too low for "
             f"{list_modes(model.structure.names, shares, 0.01)}: radiation damping has not died "
-            "away there, and the memory assumes a tail. Solve higher frequencies."
+            "away there, and the memory assumes a tail. Check the result with the "
+            "'frequency-domain' coupler, which needs none; or give files with higher frequencies."
         )

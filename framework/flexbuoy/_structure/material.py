@@ -11,7 +11,6 @@ from flexbuoy._base import fields
 from flexbuoy._base.arrays import Array
 from flexbuoy._base.component import Component
 from flexbuoy._base.errors import InputError
-from flexbuoy._base.returned import Returned
 from flexbuoy._structure.relaxation import Relaxation
 
 _IMAGINARY = 1e-30  # a complex step subtracts nothing, so it may be as small as this
@@ -160,18 +159,8 @@ class Material(Component, ABC):
         """
         steps = 1j * _IMAGINARY * np.eye(2).reshape(2, *[1] * (stretch.ndim - 1), 2)
         nudged = stretch + steps
-        energy = self._nudged_energy(Stretches(nudged[..., 0], nudged[..., 1]))
+        energy = self.energy(Stretches(nudged[..., 0], nudged[..., 1]))
         return np.stack([energy[0].imag, energy[1].imag], axis=-1) / _IMAGINARY
-
-    def _nudged_energy(self, stretches: Stretches) -> Array:
-        energy, shape = self.energy(stretches), stretches.hoop.shape
-        if np.shape(energy) != shape or not np.iscomplexobj(energy):
-            Returned.by(self, "energy").refuse(
-                f"its value is {np.asarray(energy).dtype.name} of shape {np.shape(energy)}, and "
-                f"must be complex, of shape {shape}, as the stretches are. Write it for arrays, "
-                "with NumPy's analytic functions: not abs, maximum, sum or float."
-            )
-        return energy
 
     def moduli(self, stretch: Array) -> Array:
         """Give the tangent stiffness with no shear, which is the energy's Hessian.

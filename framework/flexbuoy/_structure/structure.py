@@ -37,6 +37,8 @@ class Fitting:
         holds: Whether it is the support of a fixed body, which stays where it is drawn.
         chambers: Those whose air its force takes charge of: "hull", "moonpool", or both. The
             framework sees to these, and a shell need not.
+        fairlead: In place of `point`, where the `pull` acts if its force's own stiffness allows
+            for that, as (x, y, z), m. It counts only in the metacentric height.
     """
 
     angle: float | None = None
@@ -45,6 +47,7 @@ class Fitting:
     point: tuple[float, ...] | None = None
     holds: bool = False
     chambers: tuple[str, ...] = ()
+    fairlead: tuple[float, ...] | None = None
 
 
 @attrs.frozen(kw_only=True)

@@ -61,7 +61,9 @@ def _surface(check: Returned, surface: Any) -> Meridian | PanelMesh:
     check.instance("surface", surface, Meridian | PanelMesh, "a Meridian or a PanelMesh")
     if isinstance(surface, Meridian):
         shapes = {"points": "point 2; m", "modes": "n point 2; m/m", "around": "n point; m/m"}
-        return check.fields(surface, shapes, "surface.")
+        return _outward(
+            check, check.fields(surface, shapes, "surface."), "from the keel to the top"
+        )
     shapes = {"points": "point 3; m", "modes": "n point 3; m/m", "faces": "panel 4; ; whole"}
     surface = check.fields(surface, shapes, "surface.")
     if surface.faces.max(initial=0) >= len(surface.points):
@@ -69,6 +71,12 @@ def _surface(check: Returned, surface: Any) -> Meridian | PanelMesh:
             f"surface.faces names the point {surface.faces.max()}, of {len(surface.points)}. "
             "Count them from 0."
         )
+    return _outward(check, surface, "anticlockwise round each panel, as seen from the water")
+
+
+def _outward(check: Returned, surface: Any, order: str) -> Meridian | PanelMesh:
+    if surface.selected(slice(1)).volume() < 0:
+        check.refuse(f"its surface faces inwards. Give the points {order}.")
     return surface
 
 

@@ -29,13 +29,15 @@ def damper(action: Action) -> tuple[float, Array] | None:
 
 
 def main_stroke(model: Model) -> Array:
-    """(coordinate,): that of the first take-off that has one, or else heave."""
+    """(coordinate,): that of the first take-off that has one, or else heave, or a fixed pool's."""
     takers: list[Action | Law] = []
     for action in model.actions:
         takers += [action, *action.laws]
     strokes = [one.stroke for one in takers if one.harvests and one.stroke is not None]
     strokes += [plain[1] for one in model.actions if (plain := damper(one))]
-    return strokes[0] if strokes else np.eye(1, model.structure.size)[0]
+    structure, pool = model.structure, model.structure.moonpool
+    first = pool.piston if pool and "heave" not in structure.freedoms else 0
+    return strokes[0] if strokes else np.eye(1, structure.size, first)[0]
 
 
 class TakeOff(NamedTuple):

@@ -411,3 +411,29 @@ def test_other_mistakes_are_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "moordyn", None)
     with pytest.raises(InputError, match=r"Install flexbuoy\[moorings\]"):
         buoy(MoorDyn(path=written(tmp_path))).model()
+
+
+@pytest.mark.parametrize("freedoms", [["heave"], ["surge", "heave", "pitch"]])
+def test_the_metacentric_height_counts_where_each_kind_of_mooring_pulls(freedoms):
+    pytest.importorskip("moorpy")
+    radius, draft, centre, pull, keel = 2.5, 1.5, 0.4, 1e5, [0, 0, -1.5]
+    buoyancy = 1025 * 9.81 * np.pi * radius**2 * draft
+    by_hand = radius**2 / (4 * draft) - draft / 2 - centre + pull * (centre + draft) / buoyancy
+    line = {"anchor": [0, 0, -30], "fairlead": keel, "length": 14.25, "axial_stiffness": pull}
+    for force in (
+        Mooring(pretension=pull, point=keel),
+        MooringMatrix(stiffness=[0] * 6, pretension=pull, point=keel),
+        MooringLines(lines=[line | {"mass": 0.001, "diameter": 0}]),
+    ):
+        case = Simulation(
+            shell=ShellOfRevolution(
+                points=[[0, -1.5], [2.5, -1.5], [2.5, 1.5], [0, 1.5]], rigid=True
+            ),
+            body=Body(freedoms=freedoms, centre_of_mass=[0, 0, centre], inertia=[5e4] * 3),
+            water=Water(depth=30),
+            sea=StillWater(),
+            forces=[force],
+        )
+        with collect_warnings() as warnings:
+            height = case.model(refine=False).structure.metacentric_height
+        assert height == pytest.approx(by_hand, rel=1e-3) and not warnings

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import flexbuoy_plugins
-from flexbuoy import Body, Case, Layout, Result
+from flexbuoy import Body, Case, InputError, Layout, Result
 from flexbuoy_plugins import Damper, FrequencyDomain, StillWater, optimize, power_matrix, sweep
 from flexbuoy_plugins.forces.attachment import AttachedForce
 from flexbuoy_plugins.tools.hydro import curves
@@ -16,7 +16,8 @@ from flexbuoy_plugins.tools.report import run
 from flexbuoy_plugins.tools.report.animation import animation_section
 from flexbuoy_plugins.tools.report.inputs import inputs_section
 from flexbuoy_plugins.tools.report.notebook import study_html
-from helpers import FIXED, RIGID, simulation, sphere, sunken_sphere
+from helpers import FIXED, RIGID, ROOT, simulation, sphere, sunken_sphere
+from references import water_column
 
 pytestmark = pytest.mark.usefixtures("shared_work")
 STEADY = FrequencyDomain()
@@ -158,3 +159,14 @@ def test_a_reactive_take_off_that_turns_has_a_dampers_stroke():
         case = Case(simulation=simulation(shell=RIGID, body=body, forces=[force], coupler=STEADY))
         strokes.append(power_matrix(case, heights=[0.2], periods=[4]).dataset["peak_stroke"])
     assert strokes[1].item() == pytest.approx(strokes[0].item()) and strokes[1].units == "rad"
+
+
+def test_a_fixed_hull_has_the_stroke_of_its_water_column_or_refuses_a_limit_on_it():
+    column = attrs.evolve(water_column(4.5), coupler=STEADY)
+    swing = column.run(18).summary["moonpool_peak_to_peak"]
+    cell = power_matrix(Case(simulation=column), heights=[column.sea.height], periods=[4.5])
+    assert cell.dataset["peak_stroke"].item() == pytest.approx(swing / 2, rel=0.01)
+
+    membrane = Case.load(ROOT / "examples/submerged-membrane.toml")
+    with pytest.raises(InputError, match="max_stroke: the hull is fixed"):
+        optimize(membrane, {"forces.0.resistance": (100, 1e4)}, max_stroke=0.1)

@@ -10,7 +10,7 @@ import numpy as np
 from flexbuoy import Account, Action, Ambient, Fitting, States, Statics, Structure, Water, fields
 from flexbuoy.support import Array, located, warn
 from flexbuoy_plugins.forces.moorings.engine import Engine
-from flexbuoy_plugins.forces.moorings.fairleads import Fairleads, static_pulls
+from flexbuoy_plugins.forces.moorings.fairleads import Fairleads, pulls_at_rest, static_pulls
 from flexbuoy_plugins.forces.moorings.network import Network
 from flexbuoy_plugins.forces.moorings.packages import package
 from flexbuoy_plugins.forces.moorings.tensions import Anchored, Tensions, in_water
@@ -42,7 +42,7 @@ class MoorDyn(Anchored):
             return Network(layout, water)
 
     def fittings(self, water: Water) -> Sequence[Fitting]:
-        return [Fitting(pull=-float(self._network(water).at_rest[2::3].sum()))]
+        return pulls_at_rest(self._network(water))
 
     def action(self, structure: Structure, ambient: Ambient) -> Action:
         network = self._network(ambient.water)

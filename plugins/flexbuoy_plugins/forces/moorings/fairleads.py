@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from flexbuoy import Structure
+from flexbuoy import Fitting, Structure
 from flexbuoy.support import Array, warn
 from flexbuoy_plugins.forces.resultants import Attached, Pose
 
@@ -84,6 +84,11 @@ def tidy(matrix: Array) -> Array:
     """Exactly symmetric if it is so but for round-off, which would count as feedback."""
     even = (matrix + matrix.T) / 2
     return even if np.abs(matrix - even).max() <= 1e-12 * np.abs(matrix).max() else matrix
+
+
+def pulls_at_rest(lines: Lines) -> list[Fitting]:
+    pairs = zip(lines.at_rest[2::3].tolist(), lines.points, strict=True)
+    return [Fitting(pull=-upward, fairlead=tuple(point)) for upward, point in pairs]
 
 
 def static_pulls(lines: Lines, pose: Pose) -> list[Attached]:

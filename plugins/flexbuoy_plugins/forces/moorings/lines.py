@@ -24,7 +24,7 @@ from flexbuoy import (
 )
 from flexbuoy.support import Array, located, warn
 from flexbuoy_plugins.forces.moorings.catenary import Catenary, Table
-from flexbuoy_plugins.forces.moorings.fairleads import Fairleads, static_pulls
+from flexbuoy_plugins.forces.moorings.fairleads import Fairleads, pulls_at_rest, static_pulls
 from flexbuoy_plugins.forces.moorings.network import Network
 from flexbuoy_plugins.forces.moorings.tangent import tangent
 from flexbuoy_plugins.forces.moorings.tensions import (
@@ -127,7 +127,7 @@ class MooringLines(Anchored):
             return Network(layout, water) if joined else _Spread(layout, water)
 
     def fittings(self, water: Water) -> Sequence[Fitting]:
-        return [Fitting(pull=-float(self._spread(water).at_rest[2::3].sum()))]
+        return pulls_at_rest(self._spread(water))
 
     def action(self, structure: Structure, ambient: Ambient) -> Action:
         spread = self._spread(ambient.water)
@@ -157,7 +157,7 @@ class _Spread:
                     f"line {number} does not run from an anchor to a fairlead. For joined lines, "
                     'floats and clump weights, set linear = true or use the type "moordyn".'
                 )
-            with located(f"line {number} "):
+            with located(f"line {number}: "):
                 self._add(span, ends["Fixed"], ends["Coupled"], water)
             anchors.append(ends["Fixed"])
         self.anchors = np.array(anchors)

@@ -80,7 +80,7 @@ class MooringMatrix(Anchored):
         return load - np.dot(self.damping, speed) if self.damping else load
 
     def fittings(self, water: Water) -> Sequence[Fitting]:
-        return [Fitting(pull=-float(self._load[2]))]
+        return [Fitting(pull=-float(self._load[2]), fairlead=self.point)]
 
     def action(self, structure: Structure, ambient: Ambient) -> Action:
         motion, own, load = structure.motion(self.point), np.array(self.stiffness), self._load

@@ -92,7 +92,10 @@ class Weight:
         if centre is not None and (change := self.tilt_change(centre)) is not None:
             weights = self.frame.weights_for(Frame.about(centre))[3:5]
             weights[:, :2] = 0  # nothing restores surge or sway, solved or not
-            restoring = transformed(weights, restoring) + change
+            lines = [
+                one.pull * (centre[2] - one.fairlead[2]) for one in self.fittings if one.fairlead
+            ]
+            restoring = transformed(weights, restoring) + change + sum(lines) * np.eye(2)
         elif loaded or (centre is not None and not np.array_equal(centre, stored)):
             return None
         else:  # a body that floats freely has the same stiffness about any height

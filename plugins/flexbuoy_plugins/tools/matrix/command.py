@@ -139,7 +139,8 @@ def _describe(study: Study) -> list[str]:
             rigid = watt_hours(site["rigid_annual_energy"])
             beside = f"against {rigid} rigid ({percent(gain, 2, '+')})"
         lines += [
-            f"Site: {site['records']} records; dropped: {dropped or 'none'}.",
+            f"Site: {site['records']} record{'s' * (site['records'] != 1)}; "
+            f"dropped: {dropped or 'none'}.",
             f"Annual energy: {watt_hours(site['annual_energy'])}, {beside}.",
         ]
         if "expected_annual_energy" in site:

@@ -123,6 +123,11 @@ class Objective:
                 raise
             except (InputError, RunError) as error:
                 return Design(values, {}, [], math.inf, str(error))
+        if "peak_stroke" in self._limits and figures["mean_power"] and not figures["peak_stroke"]:
+            raise Hopeless(
+                "max_stroke: the hull is fixed and its take-off has no stroke, so this limits "
+                "nothing. Leave it out, and limit the strain."
+            )
         excess, problems = 0.0, []
         for name in (name for name in self._limits if name in figures):
             value, limit = figures[name], self._limits[name]
