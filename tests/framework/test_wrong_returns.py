@@ -1,7 +1,5 @@
 """A plugin that returns the wrong thing is named, with the shape that it should have given."""
 
-from contextlib import suppress
-
 import attrs
 import numpy as np
 import pytest
@@ -185,7 +183,7 @@ def test_and_for_the_states_of_a_force(spoil, words):
 @pytest.mark.parametrize(
     ("spoil", "words"),
     [
-        (field("mass", lambda mass: mass / 1000), "a weight and pulls of 168.4 N"),
+        (field("mass", lambda mass: mass * 1.5), "a weight and pulls of"),
         (
             field("static_stiffness", lambda terms: terms | {"water": terms["water"] / 9.81}),
             "heave stiffness",
@@ -194,7 +192,7 @@ def test_and_for_the_states_of_a_force(spoil, words):
     ],
 )
 def test_a_shell_that_does_not_float_as_it_is_built_is_warned_of(spoil, words):
-    with collect_warnings() as warnings, suppress(InputError):
+    with collect_warnings() as warnings:
         simulation(shell=spoiled(SHELL, "build", spoil)).model(refine=False)
     assert any("Mine does not float" in one and words in one for one in warnings)
 

@@ -122,7 +122,7 @@ def _states(check: Returned, states: Any) -> States:
     check.instance("the value of account", account, Account, "an Account")
     for name, unit in (("delivered", "W"), ("lost", "W"), ("stored", "J")):
         check.array(f"Account.{name}", getattr(account, name), "", unit)
-    if states.steady and _delivers_without_laws(states, still, rest, scales):
+    if states.steady and _delivers_beyond_laws(states, still, rest, scales):
         check.refuse(
             "its states are steady, but deliver power that none of their laws takes, so a steady "
             "state would miss it. Make the load a Law with harvests=True, and with "
@@ -133,12 +133,17 @@ def _states(check: Returned, states: Any) -> States:
     return attrs.evolve(states, rest=rest, start=start, scales=scales)
 
 
-def _delivers_without_laws(states: States, still: Array, rest: Array, scales: Array) -> bool:
-    """In a few small motions, while every law's output is zero."""
-    random, idle = np.random.default_rng(0), np.zeros(len(states.laws))
+def _delivers_beyond_laws(states: States, still: Array, rest: Array, scales: Array) -> bool:
+    """Whether, in one of a few small motions, it delivers more than its harvesting laws take."""
+    random, harvests = np.random.default_rng(0), [law.harvests for law in states.laws]
     for _ in range(4):
         displacement, velocity = _TRIAL * random.normal(size=(2, len(still)))
         inner = rest + _TRIAL * scales * random.normal(size=len(rest))
-        if states.account(0.0, displacement, velocity, inner, idle).delivered > 0:
+        signals = np.asarray(
+            states.signals(displacement, velocity, inner) if states.signals else ()
+        )
+        outputs = np.array([law.function(u) for law, u in zip(states.laws, signals, strict=True)])
+        taken = np.abs(signals * outputs) @ harvests
+        if states.account(0.0, displacement, velocity, inner, outputs).delivered > 1.01 * taken:
             return True
     return False

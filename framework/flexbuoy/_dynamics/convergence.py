@@ -182,7 +182,8 @@ class Convergence:
                 limit = _STRESS_TOLERANCE if name == "peak_stress" else TOLERANCE
                 whole = sum(part[name] for part in known)
                 finite = not (name == "peak_stress" and stress and stress.point_loads)
-                if finite and np.any((whole > limit) & (values > whole / 4)):
+                own = name != "rigid_mean_power" or model.structure.flexible  # or it is its twin
+                if finite and own and np.any((whole > limit) & (values > whole / 4)):
                     doubts.append(f"{_WORDS.get(name, name)} by about {np.max(values):.1%}")
             if doubts:
                 leave = ", or leave it out to have it chosen" * self._fixed(table)

@@ -20,7 +20,7 @@ def require_analytic(material: Material) -> None:
 
     def energy(stretch: np.ndarray) -> np.ndarray:
         value = material.energy(Stretches(*stretch.T))
-        hint = f"That is the stretches' shape. {_REMEDY}"
+        hint = f"That is the shape of the stretches. {_REMEDY}"
         return check.array(
             "its value", value, "state", "J/m3", numbers="complex", finite=False, hint=hint
         ).real

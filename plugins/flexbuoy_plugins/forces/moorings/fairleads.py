@@ -87,8 +87,10 @@ def tidy(matrix: Array) -> Array:
 
 
 def pulls_at_rest(lines: Lines) -> list[Fitting]:
-    pairs = zip(lines.at_rest[2::3].tolist(), lines.points, strict=True)
-    return [Fitting(pull=-upward, fairlead=tuple(point)) for upward, point in pairs]
+    """Their downward pull, at the centre of that pull."""
+    pulls = -lines.at_rest[2::3]
+    centre = tuple((pulls @ lines.points / pulls.sum()).tolist()) if pulls.sum() else None
+    return [Fitting(pull=float(pulls.sum()), fairlead=centre)]
 
 
 def static_pulls(lines: Lines, pose: Pose) -> list[Attached]:

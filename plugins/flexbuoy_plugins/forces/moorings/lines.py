@@ -26,6 +26,7 @@ from flexbuoy.support import Array, located, warn
 from flexbuoy_plugins.forces.moorings.catenary import Catenary, Table
 from flexbuoy_plugins.forces.moorings.fairleads import Fairleads, pulls_at_rest, static_pulls
 from flexbuoy_plugins.forces.moorings.network import Network
+from flexbuoy_plugins.forces.moorings.packages import package
 from flexbuoy_plugins.forces.moorings.tangent import tangent
 from flexbuoy_plugins.forces.moorings.tensions import (
     ON_BED,
@@ -149,6 +150,7 @@ class _Spread:
         self.lines: list[Catenary] = []
         self.points: list[tuple[float, ...]] = []
         self.lying: list[bool] = []
+        package("moorpy")  # its lack is no one line's fault
         anchors = []
         for number, span in enumerate(layout.spans, 1):
             ends = {layout.points[end].kind: layout.points[end].position for end in span.ends}
@@ -157,7 +159,7 @@ class _Spread:
                     f"line {number} does not run from an anchor to a fairlead. For joined lines, "
                     'floats and clump weights, set linear = true or use the type "moordyn".'
                 )
-            with located(f"line {number}: "):
+            with located(f"line {number} "):
                 self._add(span, ends["Fixed"], ends["Coupled"], water)
             anchors.append(ends["Fixed"])
         self.anchors = np.array(anchors)
