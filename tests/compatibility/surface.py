@@ -1,7 +1,7 @@
 """Prints the public surface: on each line a name, then what is promised of it.
 
 A release is recorded once, with `python tests/compatibility/surface.py`, and its record is never
-written again. `surface.txt` is that of commit 95146cb.
+written again. `surface.txt` is that of commit 95146cb, and `surface-0.2.0.txt` that of version 0.2.0.
 """
 
 import argparse
@@ -38,6 +38,27 @@ time = {duration = 8}
 """
 SITE = "Hs (m),Tp (s),weight\n0.5,4,0.6\n1,6,0.4\n"
 REGULAR = "--set sea.type=regular --set sea.height=0.2 --set sea.period=3"
+FREE = (
+    '--set body.freedoms=["surge","heave"] --set shell.harmonics=1 '
+    "--set fatigue.strain_points=[[0.001,1e11],[0.1,1e4]]"
+)
+AIR = (
+    "--set shell.geometry=as-made --set forces.1.type=air-turbine "
+    "--set forces.1.resistance=2e3 --set forces.1.reservoir=30"
+)
+DEVICE = """
+sea = {type = "regular", height = 0.2, period = 3.5}
+bodies = [
+    {name = "hull", shell = {type = "legendre-sphere", radius = 2, rigid = true}},
+    {name = "weight", dry = true, mass = 3000},
+]
+joints = [{type = "slider", body = "weight", against = "hull"}]
+forces = [
+    {type = "spring", body = "weight", against = "hull", stiffness = 1.2e4},
+    {type = "generator", body = "weight", against = "hull", damping = 2000, inertia = 20},
+]
+time = {duration = 8}
+"""
 # Between them, these give every key and variable that a command can.
 COMMANDS = {
     "run one-way": "run case.toml --set forces.1.type=constraint --set forces.1.at=top --out out",
@@ -50,6 +71,10 @@ COMMANDS = {
     "matrix tuned": "matrix case.toml --heights 0.5,1 --periods 4,6 --best-damping --out out",
     "optimize": "optimize case.toml --site site.csv --vary forces.0.damping=1e3:1e5 --out out",
     "sweep": "sweep case.toml --vary forces.0.damping=4000,8000 --workers 1 --out out",
+    "run free": f"run case.toml {FREE} --out out",
+    "run air": f"run case.toml {AIR} --out out",
+    "run device": "run device.toml --out out",
+    "run array": f"run case.toml {REGULAR} --set array.positions=[[0,0],[20,0]] --out out",
     "sweep linear": "sweep case.toml --vary shell.radius=2,2.1 --linear --workers 1 --out out",
 }
 
@@ -84,13 +109,17 @@ def _members(name, kind):
         yield f"{name} requires", [",".join(sorted(kind.__abstractmethods__))]
 
 
-def _names():
+def _names(recording):
     for module in map(importlib.import_module, MODULES):
         for short in module.__all__:
             item, name = getattr(module, short), f"{module.__name__}.{short}"
             ours = inspect.isclass(item) and item.__module__.startswith("flexbuoy")
             takes = inspect.isfunction(item) or (ours and not issubclass(item, Exception))
-            yield name, list(_arguments(item) if takes else getattr(item, "_fields", []))
+            parts = list(_arguments(item) if takes else getattr(item, "_fields", []))
+            if recording and attrs.has(item):  # a private field is no promise
+                hidden = {one.alias for one in attrs.fields(item) if one.name.startswith("_")}
+                parts = [part for part in parts if re.split("[@=]", part)[0] not in hidden]
+            yield name, parts
             if ours:
                 yield from _members(name, item)
 
@@ -129,6 +158,7 @@ def _outputs():
     for name, command in COMMANDS.items():
         with tempfile.TemporaryDirectory() as folder, chdir(folder):
             Path("case.toml").write_text(CASE)
+            Path("device.toml").write_text(DEVICE)
             Path("site.csv").write_text(SITE)
             with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as error:
                 status = main([*command.split(), "--json"])
@@ -151,11 +181,11 @@ def _variables(path):
         yield f"{name}({','.join(variable.dims)})[{unit}]"
 
 
-def promises():
+def promises(recording=False):
     """Each name, with its arguments, defaults, attributes, keys or variables."""
-    return dict([*_names(), *_tables(), *_flags(_parser(), "command"), *_outputs()])
+    return dict([*_names(recording), *_tables(), *_flags(_parser(), "command"), *_outputs()])
 
 
 if __name__ == "__main__":
-    for name, parts in sorted(promises().items()):
+    for name, parts in sorted(promises(recording=True).items()):
         print(f"{name}: {' '.join(parts)}".rstrip())
