@@ -1,7 +1,7 @@
 """Prints the public surface: on each line a name, then what is promised of it.
 
 A release is recorded once, with `python tests/compatibility/surface.py`, and its record is never
-written again. `surface.txt` is that of commit 95146cb, and `surface-0.2.0.txt` that of version 0.2.0.
+written again. `surface.txt` is that of commit 95146cb, and later ones name their version.
 """
 
 import argparse
