@@ -168,7 +168,7 @@ def states(**changes):
         (states(evolve=lambda t, q, v, x, w: (q, q)), r"rates from evolve .* of shape \(\d,\)"),
         (states(account=lambda *_: 0.0), "Give an Account"),
         (
-            states(units={}, account=lambda t, q, v, x, w: Account(delivered=v[0] ** 2)),
+            states(units={}, account=lambda t, q, v, x, w: Account(delivered=1.0)),
             "deliver power that none of their laws takes",
         ),
         (states(laws=(Law(function=np.sum, typical=1.0),)), "its signal's shape"),

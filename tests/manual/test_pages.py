@@ -45,6 +45,8 @@ def test_a_page_runs_and_prints_what_it_shows(page, tmp_path, monkeypatch):
             give(monkeypatch)
     with ExitStack() as exits:
         Reader(exits).read(page.read_text("utf-8"))
+    if page.stem == "paper":
+        assert len(list(tmp_path.glob("paper-results/*.png"))) == 4
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)

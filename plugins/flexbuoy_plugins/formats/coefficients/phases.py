@@ -33,7 +33,8 @@ class _Heave(NamedTuple):
         force = self.force * np.exp(-1j * self.wavenumbers * distance)
         # A waterplane's force weakens as waves shorten. Without one, a crest draws a hull down.
         lifted = force[0].real > 0 or abs(force[-1]) < abs(force[0])
-        return np.abs(np.angle(force * np.exp(1j * (self.lag if lifted else np.pi - self.lag))))
+        lag = self.lag if lifted else np.pi - self.lag  # within the call, mypy takes a minute on it
+        return np.abs(np.angle(force * np.exp(1j * lag)))
 
     def misfit(self, distance: float) -> float:
         return float((self.misses(distance) / self.allowed).max())
