@@ -167,7 +167,7 @@ def changed(name, change):
         ),
         (
             faulty(parts.Spring, "action", lambda _: Action(stiffness=np.eye(5)), stiffness=1),
-            r"must be n x n .* of shape \(1, 1\)",
+            "must be 1 x 1",
         ),
         (
             faulty(

@@ -35,7 +35,7 @@ class Mine(Force):
         (lambda n: Action(damping=np.eye(n) * 1j), "real numbers"),
         (lambda n: Action(damping=np.eye(n) * np.nan), "nan"),
         (lambda n: Action(damping=[[1], [1, 2]]), r"damping is \[\[1\], \[1, 2\]\]"),
-        (lambda n: Action(damping=np.eye(max(n, 2))), r"shape \(1, 1\)\. n is structure.size"),
+        (lambda n: Action(damping=np.eye(max(n, 2))), r"shape \(1, 1\)\. That is structure.size"),
         (lambda n: Action(constraints={"keel": np.ones(n + 1)}), r"\['keel'\].*shape \(\d+,\)"),
         (lambda n: Action(constraints=[np.ones(n)]), "Give a dictionary"),
         (lambda n: Action(nonlinear=np.ones(n)), "Give a function"),

@@ -81,7 +81,8 @@ class Returned:
                 else array.astype({"f": float, "c": complex}[kind])
             )
         found = f"has shape {array.shape}" if numeric and array.ndim else f"is {_shown(value)}"
-        wanted = f"{' x '.join(axes)} {numbers} numbers" if axes else "one number"
+        named = (str(self.sizes.get(axis, axis)) if axis == "n" else axis for axis in axes)
+        wanted = f"{' x '.join(named)} {numbers} numbers" if axes else "one number"
         if len(axes) == 1 and len(shape) > 1:
             wanted = f"a {numbers} number for each {shape}"
         wanted += unit and f" in {unit}"

@@ -18,7 +18,7 @@ _MATRICES = {
     "peak_damping": "N s/m",
     "peak_stiffness": "N/m",
 }
-_HINT = "n is structure.size. For heave, use a multiple of {}, with up = structure.motion()[:, 2]."
+_HINT = "That is structure.size. For heave, use {} times a number; up = structure.motion()[:, 2]."
 _VECTOR, _MATRIX = _HINT.format("up"), _HINT.format("np.outer(up, up)")
 _TRIAL = 1e-6  # m, and m/s
 _MOTION = "time, displacement, velocity"
