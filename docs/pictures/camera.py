@@ -3,6 +3,9 @@
 import numba
 import numpy as np
 from matplotlib.colors import to_rgb
+from numpy.typing import ArrayLike
+
+from flexbuoy.support import Array
 
 FINE = 3  # samples across a pixel
 LIGHT = np.array([-0.45, 0.6, 0.66])  # from the left, from above, and from behind the eye
@@ -15,7 +18,7 @@ class Camera:
     holds the nearness to the eye, a colour, and whether it shows the inside of a hull.
     """
 
-    def __init__(self, points, size, tilt, turn=20):
+    def __init__(self, points: Array, size: Array, tilt: float, turn: float = 20) -> None:
         tilt, turn = np.radians([tilt, turn])
         right = np.array([np.cos(turn), np.sin(turn), 0])
         eye = np.array([right[1] * np.cos(tilt), -right[0] * np.cos(tilt), np.sin(tilt)])
@@ -26,10 +29,12 @@ class Camera:
         self.solids, self.water = np.zeros((2, FINE * size[1], FINE * size[0], 5))
         self.solids[..., 0] = self.water[..., 0] = -np.inf
 
-    def _project(self, points):
+    def _project(self, points: Array) -> Array:
         return (points @ self.axes.T - self.origin) * self.scale * FINE
 
-    def surface(self, layer, points, faces, colours, shade=0.36):
+    def surface(
+        self, layer: Array, points: Array, faces: Array, colours: ArrayLike, shade: float = 0.36
+    ) -> None:
         """Quadrilaterals, anticlockwise from outside, with a colour at each point."""
         places = self._project(points)[faces]
         normals = np.cross(places[:, 2] - places[:, 0], places[:, 3] - places[:, 1])
@@ -44,14 +49,16 @@ class Camera:
         corners = np.concatenate([places, lit, inside], axis=2)
         _fill(layer, np.concatenate([corners[:, :3], corners[:, [0, 2, 3]]]))
 
-    def sheet(self, layer, grid, colours, shade=0.36):
+    def sheet(self, layer: Array, grid: Array, colours: ArrayLike, shade: float = 0.36) -> None:
         """A surface through points (row, column, 3)."""
         index = np.arange(grid[..., 0].size).reshape(grid.shape[:2])
         faces = np.stack([index[:-1, :-1], index[1:, :-1], index[1:, 1:], index[:-1, 1:]], axis=-1)
         colours = np.broadcast_to(colours, grid.shape).reshape(-1, 3)
         self.surface(layer, grid.reshape(-1, 3), faces.reshape(-1, 4), colours, shade)
 
-    def line(self, layer, points, colour, width=1.0, opacity=1.0):
+    def line(
+        self, layer: Array, points: Array, colour: str, width: float = 1.0, opacity: float = 1.0
+    ) -> None:
         """`width` is in pixels. A line that is not opaque only tints the surface that it is on."""
         places = self._project(points)
         along = np.append(0, np.linalg.norm(np.diff(places, axis=0), axis=1).cumsum())
@@ -67,13 +74,13 @@ class Camera:
         there[..., 1:4] += opacity * (to_rgb(colour) - there[..., 1:4])
         layer[rows[shown], columns[shown]] = there[shown]
 
-    def sink(self):
+    def sink(self) -> None:
         """Make the solids so far a faint part of the water, wherever they lie behind it."""
         sunk = np.isfinite(self.solids[..., 0]) & (self.water[..., 0] > self.solids[..., 0])
         self.water[sunk, 1:4] += 0.42 * (self.solids[sunk, 1:4] - self.water[sunk, 1:4])
         self.solids[sunk, 0] = -np.inf
 
-    def picture(self, tint):
+    def picture(self, tint: float) -> Array:
         """Its pixels (row, column, 3), from the top. Solids in the water take a `tint` of it."""
         solid, water = np.isfinite(self.solids[..., :1]), np.isfinite(self.water[..., :1])
         wet = (self.water[..., :1] > self.solids[..., :1]) & (self.solids[..., 4:] < 0.5)
@@ -88,7 +95,7 @@ class Camera:
 
 
 @numba.njit
-def _fill(layer, triangles):
+def _fill(layer: Array, triangles: Array) -> None:
     """Each corner is a column, a row, and then what a layer holds. The nearest sample is kept."""
     for triangle in triangles:
         x, y = triangle[:, 0], triangle[:, 1]

@@ -25,7 +25,7 @@ from PIL import Image
 from scene import INK, STRESS, Scene, View
 from scipy.spatial import KDTree
 
-from flexbuoy import Case
+from flexbuoy import Case, Result
 from flexbuoy.support import prefixed
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -63,7 +63,7 @@ FRONT_PAGE = {"rubber-sphere": (420, (-4, 4)), "disc": (580, (-14, 14)), "air-ba
 
 
 @cache
-def run(name):
+def run(name: str) -> tuple[Case, Result]:
     """The case of an example, and its result."""
     if name == "plugin":  # so that it need not be installed
         tables = tomllib.loads((EXAMPLES / "plugin/teardrop.toml").read_text("utf-8"))
@@ -82,7 +82,7 @@ def run(name):
     return case, case.run()
 
 
-def panel(figure, title, scene, left, width):
+def panel(figure: Figure, title: str, scene: Scene, left: int, width: int) -> None:
     """Draw a scene with its title, scales and magnification, `width` pixels wide from `left`."""
     view, height = scene.view, round(figure.bbox.height)
     pixels, scale = scene.draw(np.array([width - 16, height - 96]))
@@ -108,7 +108,7 @@ def panel(figure, title, scene, left, width):
         bar.tick_params(labelsize=8.5, length=2, pad=2, colors=INK)
 
 
-def side_by_side(*panels):
+def side_by_side(*panels: tuple[str, int, str, View]) -> Figure:
     """Each panel is an example's name, a width in pixels, a title and a view."""
     figure, left = Figure(figsize=(sum(one[1] for one in panels) / 100, 4.5), dpi=100), 0
     for name, width, title, view in panels:
@@ -117,7 +117,7 @@ def side_by_side(*panels):
     return figure
 
 
-def drawn(name):
+def drawn(name: str) -> Figure:
     if name == "overview":
         return run("sphere")[1].plot()
     if name == "device":
@@ -131,7 +131,7 @@ def drawn(name):
     return side_by_side((name, 880, *GALLERY[name]))
 
 
-def save(figure, path):
+def save(figure: Figure, path: Path) -> None:
     """With a palette, which makes the file a quarter of the size."""
     figure.savefig(full := io.BytesIO(), format="png", dpi=100)
     image = Image.open(full).convert("RGB")
@@ -145,7 +145,7 @@ def save(figure, path):
     small.save(path, optimize=True)
 
 
-def main():
+def main() -> None:
     every = ["device", "overview", *GALLERY]
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(every))

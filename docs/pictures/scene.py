@@ -1,5 +1,7 @@
 """One instant of a run: its hulls, their stress and their lines, in a block of its sea."""
 
+from collections.abc import Iterator
+
 import attrs
 import numpy as np
 from camera import Camera
@@ -7,7 +9,8 @@ from matplotlib import colormaps
 from matplotlib.colors import ListedColormap, Normalize, to_rgb
 from scipy.spatial import KDTree
 
-from flexbuoy import Meridian
+from flexbuoy import Case, Meridian, Result, StressField, Structure
+from flexbuoy.support import Array
 
 STRESS = ListedColormap(colormaps["YlOrRd"](np.linspace(0.04, 0.76, 256)))
 STEEL, RUBBER, SAND, INK = "#eef2f7", "#a78bfa", "#f7dfae", "#1e293b"
@@ -30,13 +33,13 @@ class View:
     tinted: bool = True  # not a plate, which magnified waves would seem to flood
 
     @property
-    def cut(self):
+    def cut(self) -> bool:
         """Whether the near half of everything is cut away."""
         return self.y[0] == 0
 
 
 class Scene:
-    def __init__(self, case, result, view):
+    def __init__(self, case: Case, result: Result, view: View) -> None:
         self.view, self.case, dataset = view, case, result.dataset
         self.model = self.case.simulation.model(self.case.timing)
         settled = dataset.sel(time=slice(result.summary["peaks_from"], None))
@@ -59,7 +62,7 @@ class Scene:
         known = stresses[np.isfinite(stresses)]
         self.stresses = Normalize(0, known.max()) if known.size else None
 
-    def draw(self, size):
+    def draw(self, size: Array) -> tuple[Array, float]:
         """The picture's pixels, and how many of them make a metre."""
         view = self.view
         x, y = np.linspace(*view.x, 361), np.linspace(*view.y, 181)
@@ -83,7 +86,7 @@ class Scene:
                 camera.line(camera.solids, joint["point"] + np.outer([-1, 1], reach), INK, 6)
         return camera.picture(0.25 * view.tinted), camera.scale
 
-    def _incident(self, x, y):
+    def _incident(self, x: Array, y: Array) -> Array:
         """The elevation (x, y) of the waves, without those that the device makes."""
         waves = self.model.waves
         headings = waves.heading if waves.headings is None else waves.headings
@@ -92,7 +95,7 @@ class Scene:
         across = np.exp(1j * np.outer(numbers * np.sin(headings), y))
         return (along * waves.phasors(np.array(self.time)) @ across).real
 
-    def _draw_water(self, camera, sea):
+    def _draw_water(self, camera: Camera, sea: Array) -> None:
         view, layer, heights = self.view, camera.water, sea[..., 2]
         on_bed = view.depth == self.model.water.depth
         camera.sheet(layer, sea, _blend(TROUGH, CREST, Normalize()(heights).data), shade=0.12)
@@ -117,7 +120,7 @@ class Scene:
             camera.sheet(camera.solids, bed, to_rgb(SAND), shade=0.1)
             camera.sink()
 
-    def _draw_hull(self, camera, hull):
+    def _draw_hull(self, camera: Camera, hull: "Hull") -> None:
         colours = np.tile(to_rgb(hull.colour), (len(hull.points), 1))
         if (known := np.isfinite(hull.stress)).any():
             colours[known] = STRESS(self.stresses(hull.stress[known]))[:, :3]
@@ -131,7 +134,7 @@ class Scene:
             for edge in hull.points.reshape(-1, SECTORS, 3).swapaxes(0, 1)[[0, SECTORS // 2]]:
                 camera.line(camera.solids, edge, INK, 2)
 
-    def _roofs(self):
+    def _roofs(self) -> list["Hull"]:
         """A membrane over a moonpool, as the spherical cap that holds its volume."""
         links = [one for force in self.case.tables()["forces"] for one in force.get("links", [])]
         if not links:
@@ -145,7 +148,7 @@ class Scene:
         roof = _revolved(Meridian(points=points, modes=np.zeros((1, 40, 2))), np.zeros(1))
         return [attrs.evolve(roof, colour=RUBBER)]
 
-    def _mooring_lines(self):
+    def _mooring_lines(self) -> Iterator[Array]:
         """The points of each catenary, from its anchor to where its fairlead has moved."""
         water = self.model.water
         for force in self.case.tables()["forces"]:
@@ -173,7 +176,7 @@ class Hull:
     colour: str = STEEL
 
 
-def _hull(body, moved, shown, position):
+def _hull(body: Structure, moved: Array, shown: Array, position: Array) -> Hull:
     """With the stress of the coordinates `moved`, and the shape of those that are `shown`."""
     surface, field = body.surface, body.stress
     if isinstance(surface, Meridian):
@@ -189,7 +192,7 @@ def _hull(body, moved, shown, position):
     return attrs.evolve(hull, points=hull.points + position)
 
 
-def _revolved(meridian, shown):
+def _revolved(meridian: Meridian, shown: Array) -> Hull:
     # Turned by half a sector, the mesh has points on the plane of a cut.
     mesh = meridian.turned(-np.pi / SECTORS).revolved(SECTORS).turned(np.pi / SECTORS)
     index = np.arange(len(mesh.points)).reshape(-1, SECTORS)
@@ -206,7 +209,7 @@ def _revolved(meridian, shown):
     )
 
 
-def _round_stress(meridian, field, moved):
+def _round_stress(meridian: Meridian, field: StressField, moved: Array) -> Array:
     """As (ring, sector). Each ring takes that of the nearest place in the flexible wall."""
     order = np.arange(len(field.points))
     between = np.linspace(0, order[-1], 20 * len(order))
@@ -219,5 +222,5 @@ def _round_stress(meridian, field, moved):
     return stress
 
 
-def _blend(first, second, share):
+def _blend(first: str, second: str, share: Array) -> Array:
     return to_rgb(first) + share[..., None] * np.subtract(to_rgb(second), to_rgb(first))
