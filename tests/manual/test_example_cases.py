@@ -11,7 +11,7 @@ import pytest
 
 from helpers import ROOT
 
-pytestmark = pytest.mark.usefixtures("shared_work")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("shared_work")]
 
 
 @pytest.mark.parametrize(
@@ -26,7 +26,6 @@ def test_example_cases_run_without_warnings(command, case):
     assert summary["mean_power"] > 0 and summary["warnings"] == []
 
 
-@pytest.mark.slow
 def test_the_example_plugin_installs_and_runs(tmp_path):
     """In an environment of its own, which sees the packages of this one."""
     venv.create(tmp_path / "env", symlinks=os.name != "nt")

@@ -27,7 +27,7 @@ from flexbuoy_plugins import (
 from helpers import EXAMPLE, RIGID, simulation, sphere, warned
 from sharing import unestimated
 
-pytestmark = pytest.mark.usefixtures("shared_work")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("shared_work")]
 
 STEADY = FrequencyDomain()
 
@@ -134,7 +134,6 @@ def test_runs_with_no_linear_steady_state_have_an_estimate(parts):
     assert errors[0] > 10 * errors[1] > 0
 
 
-@pytest.mark.slow
 def test_studies_are_refined_and_give_their_errors():
     tube = attrs.evolve(references.open_tube(3.75), forces=[Damper(damping=100)])
     case, run = Case(simulation=tube), tube.run(8)

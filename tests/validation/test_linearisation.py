@@ -24,7 +24,7 @@ from flexbuoy_plugins import (
 )
 from helpers import RIGID, ROOT, can, simulation, warned
 
-pytestmark = pytest.mark.usefixtures("shared_work")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("shared_work")]
 
 SEA = Jonswap(significant_height=0.5, peak_period=4, components=400)
 DAMPER = Damper(damping=4000)

@@ -32,7 +32,7 @@ from flexbuoy_plugins import (
 )
 from helpers import RIGID, made_sphere, simulation, sphere, warned
 
-pytestmark = pytest.mark.usefixtures("shared_work")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("shared_work")]
 
 CYCLES = "constant-voltage", "constant-charge", "constant-field"
 PERMITTIVITY, LAYERS = 3 * 8.8541878e-12, 40

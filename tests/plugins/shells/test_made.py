@@ -32,6 +32,8 @@ from flexbuoy_plugins import (
 )
 from helpers import ROOT, SHEAR_MODULUS, air_bag, made_sphere, simulation, sphere, warned
 
+pytestmark = pytest.mark.slow
+
 RUBBER = ROOT / "examples" / "rubber-sphere.toml"
 MEMBRANE = ROOT / "examples" / "submerged-membrane.toml"
 THIN_BOTTOM = {"radius": 2, "height": 3, "thickness": 0.02, "youngs_modulus": 3e9, "density": 1400}
@@ -98,7 +100,6 @@ def test_a_hull_that_floats_only_once_it_is_filled_is_found():
     assert 1025 * structure.surface.wetted().volume() == pytest.approx(36000, rel=1e-6)
 
 
-@pytest.mark.slow
 def test_collapse_is_found_round_and_out_of_round():
     assert 5e3 < failure(made_sphere(gauge_pressure=0), "collapses") < 1e4
     keys = {"radius": 1, "height": 6, "thickness": 0.02, "youngs_modulus": 3e9, "draft": 0.3}
@@ -341,7 +342,6 @@ def test_a_material_survives_changes_and_storage(tmp_path):
     )
 
 
-@pytest.mark.slow
 def test_the_command_shows_the_curve_even_of_a_case_that_cannot_stand(command, tmp_path):
     status, output, _ = command("inflate", RUBBER, "--set", "shell.gauge_pressure=5e4")
     assert status == 0 and (tmp_path / "rubber-sphere-inflation.png").stat().st_size > 1e4

@@ -20,6 +20,8 @@ from flexbuoy_plugins.tools.report_page import write_report
 from flexbuoy_plugins.tools.sweep.run import sweep
 from helpers import RIGID, simulation, sphere
 
+pytestmark = pytest.mark.slow
+
 MARKUP = "</script><img src=x onerror=window.ran=1><b id=bold>$a_{$"
 FLAGS = (
     "headless disable-gpu disable-quic no-first-run disable-background-networking "
@@ -160,7 +162,6 @@ def test_a_box_is_drawn_turned_and_seen_across_its_waves(browser, tmp_path):
     assert picture(browser) != slide(browser, ".amplifier", 0.2)
 
 
-@pytest.mark.slow
 def test_the_bodies_of_a_device_are_magnified_with_the_waves(browser, tmp_path):
     pair = Layout(positions=[[0, 0], [9, 0]])
     dataset = simulation(shell=RIGID, array=pair, coupler=FrequencyDomain()).run(6).dataset
