@@ -91,7 +91,7 @@ FAULTS = [
     (COUPLER, "couple", nothing, r"Give a Trajectory, as march.trajectory\(\) does"),
     (COUPLER, "couple", field("velocity", np.transpose), rf"time x {N} .*\(\d+, {N}\)"),
     (COUPLER, "couple", field("series", lambda _: {}), r"series\['power'\] is None.* in W"),
-    (RUBBER, "energy", np.sum, r"for each state in J/m3, of shape \(3,\)"),
+    (RUBBER, "energy", np.sum, r"for each state in J/m3, of shape \(4,\)"),
     (RUBBER, "energy", np.abs, "it is not analytic"),
     (RUBBER, "energy", lambda energy: energy + np.abs(energy), "it is not analytic"),
     (RUBBER, "energy", float, "it fails with .* not abs, maximum, sum, float"),

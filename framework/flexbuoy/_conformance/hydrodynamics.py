@@ -76,7 +76,10 @@ def check_hydro_solver(
         )
     if "new-shapes" in solver.capabilities:
         raised = surface.displaced(0.3 * surface.draft * np.eye(len(problem.names))[0])
-        moved = model.solver.solve(attrs.evolve(problem, surface=raised, transient=True))
+        passing = attrs.evolve(problem, surface=raised, transient=True)
+        moved = checked(model.solver, "solve", passing)
+        for name in ("added_mass", "damping", "excitation"):  # which a run spares a passing shape
+            require(np.isfinite(getattr(moved, name)).all(), f"{name} must be finite")
         _require_as_asked(moved, problem)
         require(
             not np.allclose(moved.excitation, force, rtol=1e-3),

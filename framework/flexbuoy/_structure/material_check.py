@@ -6,7 +6,7 @@ from flexbuoy._base.errors import InputError
 from flexbuoy._base.returned import Returned
 from flexbuoy._structure.material import Material, Stretches
 
-_TRIALS = np.array([[1.04, 0.99], [0.97, 1.02], [1.03, 1.03]])
+_TRIALS = np.array([[1, 1], [1.04, 0.99], [0.97, 1.02], [1.03, 1.03]])
 _STEP = 1e-6
 _REMEDY = (
     "Write it for arrays of complex stretches, with NumPy's analytic functions: not abs, maximum, "
@@ -36,5 +36,5 @@ def require_analytic(material: Material) -> None:
         check.refuse(f'it fails with "{error}". {_REMEDY}')
     slope = np.transpose(slopes) / (2 * _STEP)
     known = np.isfinite(slope)
-    if np.any(np.abs(stress - slope)[known] > 1e-4 * np.abs(slope[known]).max(initial=0)):
+    if np.any(np.abs(stress - slope)[known] > 1e-5 * np.abs(slope[known]).max(initial=0)):
         check.refuse(f"it is not analytic, so its stress would be wrong. {_REMEDY}")
