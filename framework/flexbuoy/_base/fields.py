@@ -127,12 +127,13 @@ def numbers(value: Any, wanted: str, *shapes: tuple[int, ...]) -> Array:
     return array.astype(float)
 
 
-def vector(description: str, unit: str = "") -> Any:
-    """Make an optional field that holds `[x, y, z]`, as a tuple of floats. Its default is None.
+def vector(description: str, unit: str = "", *, required: bool = False) -> Any:
+    """Make a field that holds `[x, y, z]` as a tuple of floats, or None if it is left out.
 
     Args:
         description: What the key means, for help text, editors and the reference.
         unit: The SI unit of its three numbers.
+        required: Whether the key must be given.
 
     Returns:
         The field, to assign to an attribute of an attrs class.
@@ -141,7 +142,8 @@ def vector(description: str, unit: str = "") -> Any:
     def convert(value: Any) -> tuple[float, ...]:
         return tuple(numbers(value, "three numbers, as [x, y, z]", (3,)).tolist())
 
-    return custom(description, convert, default=None, unit=unit, schema=list_schema(NUMBER, 3))
+    default = attrs.NOTHING if required else None
+    return custom(description, convert, default=default, unit=unit, schema=list_schema(NUMBER, 3))
 
 
 def integer(description: str, *, least: int, most: int, default: Any = attrs.NOTHING) -> Any:

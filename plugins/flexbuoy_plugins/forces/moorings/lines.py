@@ -36,7 +36,6 @@ from flexbuoy_plugins.forces.moorings.tensions import (
     wet_weight,
 )
 from flexbuoy_plugins.forces.resultants import Attached, Pose, resultants
-from flexbuoy_plugins.formats import schemas
 from flexbuoy_plugins.formats.moordyn import MOST_LINES, Layout, LineType, Point, Span, read_moordyn
 
 _WEIGHTLESS = 1e-6  # of EA: a line that weighs less in all is straight
@@ -44,21 +43,16 @@ _BUOYANT = 0.02  # of its tension: the most lift that may be left out
 _BENT = 0.1  # of the mean tension: how far its tangent may stray from a line's law
 
 
-def _point(description: str) -> Any:
-    """Unlike a `fields.vector`, it must be given."""
-
-    def convert(value: Any) -> tuple[float, ...]:
-        return tuple(fields.numbers(value, "three numbers, as [x, y, z]", (3,)).tolist())
-
-    return fields.custom(description, convert, unit="m", schema=schemas.row(3))
-
-
 @attrs.frozen(kw_only=True)
 class _Line:
     """One line, from an anchor to a fairlead on the body."""
 
-    anchor: tuple[float, ...] = _point("Point [x, y, z] of the anchor, on the bed")
-    fairlead: tuple[float, ...] = _point("Point [x, y, z] of the fairlead, as the body floats")
+    anchor: tuple[float, ...] = fields.vector(
+        "Point [x, y, z] of the anchor, on the bed", "m", required=True
+    )
+    fairlead: tuple[float, ...] = fields.vector(
+        "Point [x, y, z] of the fairlead, as the body floats", "m", required=True
+    )
     length: float = fields.number("Unstretched length", "m", least=1e-3, most=1e5)
     mass: float = fields.number("Mass in air of each metre", "kg/m", least=0, most=1e5)
     diameter: float = fields.number(
